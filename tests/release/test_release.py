@@ -1,0 +1,92 @@
+"""What each release promised, as pin.py wrote it down, still holds."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pin
+import pytest
+from helpers import table
+
+HERE = Path(__file__).parent
+POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
+
+
+@pytest.fixture(scope="module")
+def today():
+    return json.loads(json.dumps(pin.interface()))
+
+
+@pytest.fixture(params=sorted(HERE.glob("interface-*.json")), ids=lambda path: path.stem)
+def released(request):
+    return json.loads(request.param.read_text())
+
+
+@pytest.fixture(params=sorted(HERE.glob("results-format-*.zip")), ids=lambda path: path.stem)
+def stored(request, tmp_path):
+    shutil.unpack_archive(request.param, tmp_path / "results")
+    return tmp_path / "results"
+
+
+def broken_calls(old, new):
+    """The parameters through which a call that worked would now fail, or mean something else."""
+    lost = [p for p in old if p not in new]
+    moved = [p for k, p in enumerate(old) if p[1] in POSITIONAL and new[k : k + 1] != [p]]
+    now_required = [p for p in new if p not in old and p[2] is None and not p[1].startswith("VAR")]
+    return lost + moved + now_required
+
+
+def test_the_check_notices_each_kind_of_break():
+    a, b = ["a", "POSITIONAL_OR_KEYWORD", None], ["b", "POSITIONAL_OR_KEYWORD", "1"]
+    assert not broken_calls([a], [a, b])
+    assert all(broken_calls([a, b], new) for new in ([a], [b, a], [a, [*b[:2], "2"]], [a, b, ["c", b[1], None]]))
+
+
+def test_names_parameters_and_defaults(released, today):
+    assert set(released["names"]) <= set(today["names"])
+    for name, old in released["parameters"].items():
+        assert broken_calls(old, today["parameters"][name]) == [], name
+
+
+def test_attributes_and_methods_of_what_is_returned(released, today):
+    for kind, members in released["members"].items():
+        for name, old in members.items():
+            assert broken_calls(old or [], today["members"][kind][name] or []) == [], (kind, name)
+
+
+def test_flags(released, today):
+    for command, old in released["flags"].items():
+        new = today["flags"][command]
+        assert {flag: new.get(flag) for flag in old} == old
+        assert [flag for flag in new if flag not in old and new[flag]["required"]] == []
+
+
+def test_feature_and_column_names(released, today):
+    assert set(released["features"]) <= set(today["features"])
+    for name, columns in released["columns"].items():
+        assert set(columns) <= set(today["columns"][name]), name
+
+
+def assert_holds(new, old):
+    pd.testing.assert_frame_equal(new[old.columns], old, rtol=1e-6)
+
+
+def test_a_stored_folder_gives_its_statistics_and_report_again(cli, stored):
+    names = ("group_summary", "group_tests", "daynight_tests", "rhythm_tests", "discriminant", "cohort")
+    old, segments = {name: table(stored, name) for name in names}, (stored / "segments.csv").read_bytes()
+    status, printed = cli("compare", stored)
+    assert (status, "differ in sampling rate" in printed, "differ in age" in printed) == (0, True, True)
+    assert "edited" not in printed
+    for name in names:
+        assert_holds(table(stored, name), old[name])
+    assert (stored / "segments.csv").read_bytes() == segments
+    assert "a typical record of well" in (stored / "report.html").read_text("utf-8")
+
+
+def test_the_same_command_runs_into_a_stored_folder_and_gives_the_same_numbers(cli, stored, monkeypatch):
+    old = {path.stem: table(stored, path.stem) for path in stored.glob("*.csv")}
+    monkeypatch.chdir(stored.parent)
+    assert cli(*pin.simulated_cohort(stored.parent), "--out", stored, "--no-report")[0] == 0
+    for name in old:
+        assert_holds(table(stored, name), old[name])
