@@ -12,6 +12,9 @@ from pathlib import Path
 from wfdb_symbolic.errors import InputError
 from wfdb_symbolic.limits import MAX_FILE_BYTES
 
+# Our own files inside a results folder. A folder that has it holds results, not records.
+WORK_FOLDER = ".wfdb-symbolic"
+
 
 @contextmanager
 def opened(path: Path) -> Iterator[BufferedReader]:

@@ -20,7 +20,7 @@ def no_network(tmp_path_factory):
         patch.setenv("WFDB_SYMBOLIC_DATA", str(tmp_path_factory.mktemp("data")))
         patch.setenv("no_proxy", "127.0.0.1")
         patch.setenv("MPLBACKEND", "Agg")
-        patch.setattr("wfdb_symbolic.adapters.physionet.transfer._PAUSES_S", (0, 0, 0))
+        patch.setattr("wfdb_symbolic.adapters.sources.transfer._PAUSES_S", (0, 0, 0))
         yield
 
 

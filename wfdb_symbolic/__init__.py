@@ -13,19 +13,22 @@ __version__ = "0.1.0"
 if _typing.TYPE_CHECKING:
     from .adapters import plots as plots
     from .adapters.ecg.delineate import delineate_qt as delineate_qt
-    from .adapters.neurokit import analyze as analyze
-    from .adapters.neurokit import features as features
-    from .adapters.neurokit import hrv_daynight as hrv_daynight
-    from .adapters.neurokit import hrv_dominance as hrv_dominance
-    from .adapters.neurokit import hrv_patterns as hrv_patterns
-    from .adapters.neurokit import hrv_rhythm as hrv_rhythm
-    from .adapters.neurokit import hrv_rrqt as hrv_rrqt
-    from .adapters.neurokit import hrv_words as hrv_words
-    from .adapters.neurokit import index_series as index_series
-    from .adapters.reading import read as read
-    from .adapters.reading import records as records
-    from .adapters.registration import register as register
-    from .adapters.registration import unregister as unregister
+    from .adapters.neurokit.hrv import analyze as analyze
+    from .adapters.neurokit.hrv import features as features
+    from .adapters.neurokit.hrv import hrv_daynight as hrv_daynight
+    from .adapters.neurokit.hrv import hrv_dominance as hrv_dominance
+    from .adapters.neurokit.hrv import hrv_patterns as hrv_patterns
+    from .adapters.neurokit.hrv import hrv_rhythm as hrv_rhythm
+    from .adapters.neurokit.hrv import hrv_rrqt as hrv_rrqt
+    from .adapters.neurokit.hrv import hrv_words as hrv_words
+    from .adapters.neurokit.hrv import index_series as index_series
+    from .adapters.neurokit.registration import register as register
+    from .adapters.neurokit.registration import unregister as unregister
+    from .adapters.sources.reading import read as read
+    from .adapters.sources.reading import records as records
+    from .adapters.study.request import study as study
+    from .adapters.study.results import Study as Study
+    from .adapters.study.results import load as load
     from .cohort.comparison import compare as compare
     from .cohort.discriminant import discriminate as discriminate
     from .datasets.simulator import simulate as simulate
@@ -40,7 +43,7 @@ if _typing.TYPE_CHECKING:
 _NAMES = {
     "adapters": ("plots",),
     "adapters.ecg.delineate": ("delineate_qt",),
-    "adapters.neurokit": (
+    "adapters.neurokit.hrv": (
         "analyze",
         "features",
         "hrv_daynight",
@@ -51,8 +54,10 @@ _NAMES = {
         "hrv_rrqt",
         "hrv_words",
     ),
-    "adapters.reading": ("read", "records"),
-    "adapters.registration": ("register", "unregister"),
+    "adapters.sources.reading": ("read", "records"),
+    "adapters.neurokit.registration": ("register", "unregister"),
+    "adapters.study.request": ("study",),
+    "adapters.study.results": ("Study", "load"),
     "cohort.comparison": ("compare",),
     "cohort.discriminant": ("discriminate",),
     "datasets.simulator": ("simulate",),

@@ -9,6 +9,10 @@ class InputError(ValueError):
     """Input that cannot be used. The message names the cause and the cure."""
 
 
+class AllFailedError(InputError):
+    """There were records, but none could be analysed, so the folder's earlier results stay."""
+
+
 class AnalysisWarning(UserWarning):
     """A result is NaN or needs care, for the reason in the message."""
 
@@ -20,7 +24,18 @@ class Note(NamedTuple):
     why: str
 
 
+# The subject of the note on a record that could not be analysed at all.
+LEFT_OUT = "whole record"
+_MOST_FAILURES = 10
+
+
 def warn(name: str, notes: Iterable[Note], stacklevel: int = 3) -> None:
     """Issue each note on the record `name` as a warning; `stacklevel` 3 is the caller's caller."""
     for note in notes:
         warnings.warn(f"{name}: {note.what}: {note.why}", AnalysisWarning, stacklevel=stacklevel)
+
+
+def failure_lines(failures: list[tuple[str, str]]) -> list[str]:
+    """A line for each of the first records that were left out, from their names and causes."""
+    lines = [f"Left out {record}: {why}" for record, why in failures[:_MOST_FAILURES]]
+    return lines + [f"... and {len(failures) - _MOST_FAILURES} more."] * (len(failures) > _MOST_FAILURES)

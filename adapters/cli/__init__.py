@@ -1,14 +1,18 @@
 """The command line. Each command imports its work when it runs, so that --help is quick."""
 
+import io
 import os
 import sys
+import warnings
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from wfdb_symbolic import __version__
-from wfdb_symbolic.errors import InputError
+from wfdb_symbolic.errors import AllFailedError, AnalysisWarning, InputError
+
+from .printing import printable
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -30,9 +34,12 @@ def _print_version(asked: bool) -> None:
 
 @app.callback()
 def _options(
+    context: typer.Context,
     version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Show the version.")] = False,
 ) -> None:
     """Symbolic dynamics and rhythmometry of long heartbeat recordings."""
+    # The commands print what a call in Python would warn of.
+    context.with_resource(warnings.catch_warnings(action="ignore", category=AnalysisWarning))
 
 
 @app.command()
@@ -91,14 +98,31 @@ def analyze(
 
     Exit status: 0 all records analysed, 1 some failed, 2 wrong usage or nothing to analyse.
     """
-    from ..reading import read_options
-    from ..study import StudyOptions
-    from .analyze import Request, plan_from, run_analyze
+    from ..study.request import study
+    from .display import show_study
+    from .settings import parse_settings
 
-    settings = [*(settings or []), *(["daynight.estimate_night=true"] if estimate_night else [])]
-    options = read_options(annotator, start, unit, qt_from or qt, column, timezone, dayfirst)
-    plan, statistics = plan_from(only, settings, grid_hz), StudyOptions(groups, reference=reference)
-    raise typer.Exit(run_analyze(Request(sources, options, plan, jobs, statistics, not no_report, scheduler), out))
+    found = study(
+        sources,
+        out=out,
+        start=start,
+        estimate_night=estimate_night,
+        annotator=annotator,
+        unit=unit,
+        column=column,
+        timezone=timezone,
+        dayfirst=dayfirst,
+        qt=qt_from or qt,
+        only=only,
+        grid_hz=grid_hz,
+        groups=groups,
+        reference=reference,
+        jobs=jobs,
+        scheduler=scheduler,
+        report=not no_report,
+        **parse_settings(settings or []),
+    )
+    raise typer.Exit(show_study(found, out))
 
 
 @app.command()
@@ -115,11 +139,13 @@ def compare(
     no_report: NoReport = False,
 ) -> None:
     """Make the statistics and the report again, with other groups or features. No record is read."""
-    from ..study import StudyOptions
-    from .compare import run_compare
+    from ..study.results import load
+    from .display import show_results
 
-    chosen = tuple(name.strip() for name in features.split(",")) if features else None
-    run_compare(folder, StudyOptions(groups, by, reference, chosen), report=not no_report)
+    chosen = [name.strip() for name in features.split(",")] if features else None
+    found = load(folder).regroup(groups, by=by, reference=reference, columns=chosen)
+    found.save(report=not no_report)
+    show_results(found, folder)
 
 
 @app.command()
@@ -129,9 +155,11 @@ def demo(
     jobs: Jobs = None,
 ) -> None:
     """Simulate a cohort as WFDB files, and analyse it. Needs no network."""
-    from .demo import run_demo
+    from ..study.demo import demo_study
+    from .display import say, show_study
 
-    raise typer.Exit(run_demo(out, seed, jobs))
+    say(f"Writing simulated 24 h records to {out / 'records'}")
+    raise typer.Exit(show_study(demo_study(out, seed, jobs), out))
 
 
 @app.command()
@@ -143,11 +171,16 @@ def datasets() -> None:
 
 
 def main() -> None:
-    # The arrays are small, so threads only cost time, and their number could change a result's last digit.
+    # A study computes on one thread, so none need be started.
     for threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(threads, "1")
+    # Windows writes redirected output in a legacy code page, which lacks most of the world's letters.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="wfdb-symbolic")
     except InputError as error:
-        typer.echo(f"Error: {error}", err=True)
-        sys.exit(2)
+        for line in f"Error: {error}".split("\n"):
+            print(printable(line), file=sys.stderr)
+        sys.exit(1 if isinstance(error, AllFailedError) else 2)

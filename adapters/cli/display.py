@@ -1,26 +1,22 @@
 """What the commands print."""
 
-import re
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-import pandas as pd
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from wfdb_symbolic.datasets.catalogue import CATALOGUE, PHYSIONET_CITATION
 
-from wfdb_symbolic.glossary import meaning
+from wfdb_symbolic.display import group_means
+from wfdb_symbolic.errors import LEFT_OUT, failure_lines
 
-from ..batch.jobs import Outcome
-from ..physionet.cache import data_folder, records_on_disk
+from ..sources.cache import data_folder, records_on_disk
+from .printing import printable
 
-_MOST_FAILURES, _MOST_GROUPS = 10, 4
-# The first pattern that matches any feature of a kind picks the rows, so the table stays short.
-_HEADLINES = (
-    (r"HRV_Symbolic_\w+_(0V|2UV)_(Day|Night)\w*", r"HRV_Symbolic_\w+_All", r"HRV_Symbolic_[^_]+_(0V|2UV)"),
-    (r"HRV_Dominance\d_(O|Kurtosis)",),
-    (r"HRV_QT_(Mean|QTVI)",),
-    (r"HRV_Rhythm_MeanNN_Amplitude",),
-)
+if TYPE_CHECKING:
+    from ..study.results import Study
 
 
 def _console(stderr: bool = False) -> Console:
@@ -29,49 +25,43 @@ def _console(stderr: bool = False) -> Console:
 
 
 def say(text: str, *, stderr: bool = False) -> None:
-    _console(stderr).print(_printable(text), soft_wrap=True)
+    _console(stderr).print(printable(text), soft_wrap=True)
 
 
-def _printable(text: str) -> str:
-    return "".join(character if character.isprintable() else "?" for character in text)
+def show_study(study: "Study", folder: Path) -> int:
+    """What a batch did and found. Gives the exit status."""
+    failed = study.notes[study.notes["what"] == LEFT_OUT]
+    for line in failure_lines(list(zip(failed["record"], failed["why"], strict=True))):
+        say(line, stderr=True)
+    if study.resumed:
+        say(f"{study.resumed} unchanged record(s) were taken from an earlier run.")
+    show_results(study, folder)
+    return int(len(failed) > 0)
 
 
-def show_failures(outcomes: list[Outcome]) -> None:
-    failed = [outcome for outcome in outcomes if outcome.failure]
-    for outcome in failed[:_MOST_FAILURES]:
-        say(f"Left out {outcome.key['record']}: {outcome.failure}", stderr=True)
-    if len(failed) > _MOST_FAILURES:
-        say(f"... and {len(failed) - _MOST_FAILURES} more.", stderr=True)
+def show_results(study: "Study", folder: Path) -> None:
+    if "group_summary" in study.tables:
+        _show_means(study)
+    for caution in study.cautions:
+        say(f"Warning ({caution.what}): {caution.why}.", stderr=True)
+    say(f"{len(study.features)} record(s) analysed, {study.notes['what'].eq(LEFT_OUT).sum()} left out.")
+    if len(study.notes):
+        say(f"{len(study.notes)} note(s) on what is NaN or needs care: {folder / 'notes.csv'}")
+    say(f"Features: {folder / 'features.csv'}")
+    if (folder / "report.html").exists():
+        say(f"Report: {folder / 'report.html'}")
 
 
-def show_summary(features: pd.DataFrame) -> None:
-    groups = list(features.groupby("group", sort=False))
-    if len(groups) > _MOST_GROUPS:
-        groups = [(f"all {len(groups)} groups", features)]
-    table = Table("mean ± SD", box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
-    for name, rows in groups:
-        table.add_column(f"{_printable(name)}\nn = {len(rows)}", justify="right", overflow="fold")
-    for feature in _headlines(features):
-        shown = meaning(feature)
-        table.add_row(shown.with_unit, *(_mean_and_sd(rows[feature] * shown.scale) for _, rows in groups))
+def _show_means(study: "Study") -> None:
+    means = group_means(study.tables["group_summary"])
+    plus_minus = "±" if "±".encode(getattr(sys.stdout, "encoding", None) or "utf-8", "ignore") else "+/-"
+    table = Table(f"mean {plus_minus} SD", box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    for group in means:
+        table.add_column(printable(group).replace(" (n = ", "\n(n = "), justify="right", overflow="fold")
+    for label, row in means.iterrows():
+        table.add_row(printable(label), *(cell.replace("±", plus_minus) for cell in row))
     if table.row_count:
         _console().print(table)
-
-
-def _headlines(features: pd.DataFrame) -> list[str]:
-    known = features.columns[features.notna().any()]
-    choices = ([[name for name in known if re.fullmatch(p, name)] for p in patterns] for patterns in _HEADLINES)
-    return [name for choice in choices for name in next(filter(None, choice), [])]
-
-
-def _mean_and_sd(values: pd.Series) -> str:
-    """With the number of values, where some are missing."""
-    count = values.count()
-    if count == 0:
-        return "-"
-    digits = 1 if abs(values.mean()) >= 10 else 2
-    spread = f" ± {values.std():.{digits}f}" if count > 1 else ""
-    return f"{values.mean():.{digits}f}{spread}" + (f" ({count})" if count < len(values) else "")
 
 
 def show_catalogue() -> None:

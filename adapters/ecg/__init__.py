@@ -1,1 +1,3 @@
-"""From raw ECG to beats and beat-to-beat QT, in chunks, on NeuroKit2."""
+"""An ECG to beats and beat-to-beat QT, in chunks, on NeuroKit2."""
+
+QT_METHODS = ("template", "dwt", "prominence")

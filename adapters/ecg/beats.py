@@ -7,9 +7,9 @@ from scipy.ndimage import median_filter
 
 from wfdb_symbolic.arrays import Bools, Floats, Ints
 from wfdb_symbolic.errors import InputError, Note
+from wfdb_symbolic.plausibility import plausible
 from wfdb_symbolic.series import BeatSeries
 
-from ..record import ReadOptions, plausible
 from .delineate import beat_marks
 from .peaks import find_peaks
 from .signal import Ecg
@@ -50,7 +50,7 @@ def measured_qt(ecg: Ecg, beats: BeatSeries, method: str) -> Floats:
     return (ends - onsets) * 1000 / ecg.fs
 
 
-def beats_and_qt(ecg: Ecg, options: ReadOptions, beats: BeatSeries | None = None) -> BeatSeries:
-    """The beats, detected unless they are given, with QT if the options ask for it."""
+def beats_and_qt(ecg: Ecg, qt_method: str | None, beats: BeatSeries | None = None) -> BeatSeries:
+    """The beats, detected unless they are given, with QT if a method is named."""
     beats = detected_beats(ecg, ecg.name) if beats is None else beats
-    return replace(beats, qt_ms=measured_qt(ecg, beats, options.qt_method)) if options.delineates else beats
+    return replace(beats, qt_ms=measured_qt(ecg, beats, qt_method)) if qt_method else beats

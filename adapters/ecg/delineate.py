@@ -10,9 +10,9 @@ from wfdb_symbolic.arrays import Floats, Ints
 from wfdb_symbolic.checks import check_choice, check_number
 from wfdb_symbolic.errors import InputError, Note, warn
 from wfdb_symbolic.limits import MAX_RATE_HZ
+from wfdb_symbolic.timeline import peak_samples
 
-from ..record import QT_METHODS
-from ..timeline import peak_samples
+from . import QT_METHODS
 from .neurokit_marks import neurokit_marks
 from .peaks import find_peaks
 from .signal import Ecg

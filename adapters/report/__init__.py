@@ -1,19 +1,22 @@
-"""report.html: one file, with no script and nothing to fetch."""
+"""report.html, from finished tables: one file, with no script and nothing to fetch."""
 
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from ..study import Study
+from wfdb_symbolic.cohort.statistics import Statistics
+
 from .findings import findings
 from .methods import citations, methods
+from .parts import Details, RunAll
 from .quality import cohort_table, notes_table, records_table
 from .sections import sections
 
 
-def render(tables: dict[str, pd.DataFrame], details: Path, manifest: dict[str, Any], study: Study, workers: int) -> str:
+def render(
+    tables: dict[str, pd.DataFrame], details: Details, manifest: dict[str, Any], statistics: Statistics, run_all: RunAll
+) -> str:
     environment = Environment(
         loader=PackageLoader(__name__, ""),
         autoescape=True,
@@ -21,20 +24,20 @@ def render(tables: dict[str, pd.DataFrame], details: Path, manifest: dict[str, A
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    comparison, records = study.comparison, tables["records"]
+    comparison, records = statistics.comparison, tables["records"]
     single = len(comparison.features) == 1
     return environment.get_template("report.html").render(
         title=f"Record {comparison.features['record'].iloc[0]}" if single else _title(comparison.groups),
         single=single,
         simulated=records["simulated"].eq(True).any(),
         created=manifest["statistics"]["created"][:10],
-        findings=findings(study),
-        cautions=study.cautions,
+        findings=findings(statistics),
+        cautions=statistics.cautions,
         cohort=None if single else cohort_table(comparison),
-        sections=sections(details, manifest["parameters"], study, workers),
+        sections=sections(details, manifest["parameters"], statistics, run_all),
         records=records_table(records, tables["notes"]),
         notes=notes_table(tables["notes"]),
-        methods=methods(manifest, study, records),
+        methods=methods(manifest, statistics, records),
         citations=citations(manifest, records),
     )
 

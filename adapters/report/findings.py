@@ -6,9 +6,9 @@ import pandas as pd
 
 from wfdb_symbolic.clock import clock_text
 from wfdb_symbolic.cohort.comparison import Comparison
+from wfdb_symbolic.cohort.statistics import Statistics
 from wfdb_symbolic.glossary import meaning
 
-from ..study import Study
 from .parts import clock_interval, interval, mean_sd, number, p_phrase
 
 Finding = tuple[str, list[str]]
@@ -16,12 +16,17 @@ _MOST_GROUPS = 6
 _HEADLINES = r"HRV_((RR|QT)_(Mean|SD|QTVI)|Symbolic_.*_(0V|2UV)_.*|Dominance._(O|Kurtosis)|Rhythm_MeanNN_A.*)"
 
 
-def findings(study: Study) -> list[Finding]:
+def findings(statistics: Statistics) -> list[Finding]:
     """Each is a statement, and the details below it."""
-    comparison = study.comparison
+    comparison = statistics.comparison
     if len(comparison.features) == 1:
         return [_one_record(comparison.features.iloc[0])]
-    found = [*_differences(comparison), *_day_and_night(comparison), *_rhythms(comparison), *_discrimination(study)]
+    found = [
+        *_differences(comparison),
+        *_day_and_night(comparison),
+        *_rhythms(comparison),
+        *_discrimination(statistics),
+    ]
     return found or [
         ("Nothing could be tested: that needs groups of two records or more. The tables describe them.", [])
     ]
@@ -95,10 +100,10 @@ def _rhythms(comparison: Comparison) -> Iterator[Finding]:
         yield "The mean 24 h wave of the RR interval:", lines
 
 
-def _discrimination(study: Study) -> Iterator[Finding]:
-    for group, panels in study.panels_by_group().items():
+def _discrimination(statistics: Statistics) -> Iterator[Finding]:
+    for group, panels in statistics.panels_by_group().items():
         yield (
-            f"Telling unseen records of {group} from {study.comparison.groups[0]} (an AUC of 0.5 is chance):",
+            f"Telling unseen records of {group} from {statistics.comparison.groups[0]} (an AUC of 0.5 is chance):",
             [
                 f"{panel.capitalize()} features: AUC {interval(d.auc, *d.auc_ci, 0.01)}.".replace(
                     "Both features", "Both"

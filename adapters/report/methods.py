@@ -8,6 +8,7 @@ from wfdb_symbolic.datasets.catalogue import CATALOGUE, PHYSIONET_CITATION
 
 from wfdb_symbolic.analyses import rules_for
 from wfdb_symbolic.clock import clock_text
+from wfdb_symbolic.cohort.statistics import Statistics
 from wfdb_symbolic.protocols.day_night import DayNightRules
 from wfdb_symbolic.protocols.dominance import DominanceRules
 from wfdb_symbolic.protocols.patterns import PatternRules
@@ -16,8 +17,7 @@ from wfdb_symbolic.protocols.rr_qt import RrQtRules
 from wfdb_symbolic.protocols.words import WordRules
 from wfdb_symbolic.symbolic.quantisers import Quantiser
 
-from ..record import DETECT
-from ..study import Study
+from ..formats.options import DETECT
 
 
 def _span(limits: tuple[float, float]) -> str:
@@ -114,7 +114,7 @@ _SENTENCES: dict[str, Callable[[Any], str]] = {
 }
 
 
-def methods(manifest: dict[str, Any], study: Study, records: pd.DataFrame) -> list[str]:
+def methods(manifest: dict[str, Any], statistics: Statistics, records: pd.DataFrame) -> list[str]:
     """Paragraphs on the data, the features and the statistics."""
     parameters, versions = manifest["parameters"], manifest["versions"]
     read, analyses = parameters["read"], parameters["analyses"]
@@ -141,11 +141,11 @@ def methods(manifest: dict[str, Any], study: Study, records: pd.DataFrame) -> li
         data.append(f"QT was measured in each beat {how.get(read['qt'], marks)}.")
     data.append("No word, difference or window spanned a gap or a removed beat.")
     features = [sentence(rules_for(name, analyses[name])) for name, sentence in _SENTENCES.items() if name in analyses]
-    return [" ".join(part) for part in (data, features, _statistics(study)) if part]
+    return [" ".join(part) for part in (data, features, _statistics(statistics)) if part]
 
 
-def _statistics(study: Study) -> list[str]:
-    c = study.comparison
+def _statistics(statistics: Statistics) -> list[str]:
+    c = statistics.comparison
     tested = c.tests.loc[c.tests["test"] == "welch_t", "p"].count()
     sentences = {
         "Groups were compared by Welch's t test with Hedges' g, and by the Mann-Whitney test.": tested,
@@ -157,7 +157,7 @@ def _statistics(study: Study) -> list[str]:
         "Missing values were left out test by test, and p values were corrected by Holm's method over all tests of a "
         f"kind ({tested} between groups).": tested,
         "Linear discriminants with Ledoit-Wolf shrinkage and equal priors were validated by leaving out one record "
-        "at a time, with imputation and scaling learnt in each fold.": study.discriminations,
+        "at a time, with imputation and scaling learnt in each fold.": statistics.discriminations,
     }
     return [sentence for sentence, applies in sentences.items() if applies]
 

@@ -15,6 +15,10 @@ from wfdb_symbolic.clock import clock_text
 from wfdb_symbolic.errors import InputError
 
 NOTHING = "\N{EN DASH}"
+# Gives the rows of a per-window or per-segment table, by its name, that belong to one record and group.
+Details = Callable[[str, str, str], pd.DataFrame]
+# Gives the result of each call, perhaps from several processes.
+RunAll = Callable[[list[Callable[[], Any]]], list[Any]]
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ import pandas as pd
 
 from wfdb_symbolic.clock import clock_text
 from wfdb_symbolic.cohort.comparison import Comparison
+from wfdb_symbolic.errors import LEFT_OUT
 
-from ..batch.jobs import LEFT_OUT
 from .parts import NOTHING, Table, mean_sd, number
 
 _MOST_ROWS, _MOST_NAMES = 1000, 12

@@ -1,22 +1,19 @@
 """Which figures and tables each analysis shows."""
 
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from wfdb_symbolic.cohort.comparison import Comparison
 from wfdb_symbolic.cohort.rhythms import rhythm_indices
+from wfdb_symbolic.cohort.statistics import Statistics
 from wfdb_symbolic.glossary import index_meaning
 from wfdb_symbolic.protocols.rhythmometry import RhythmRules
 from wfdb_symbolic.results import Result
 from wfdb_symbolic.rhythm.model import fitted
 
 from .. import plots
-from ..batch.running import in_parallel
-from ..output.tables import read_rows
-from ..study import Study
-from .parts import Section
+from .parts import Details, RunAll, Section
 from .statistics import MOST_GROUPS, day_night_table, discriminant_summary, feature_tables, rhythm_tables
 
 _STARS = "Stars: p under 0.05, 0.01 and 0.001 after Holm's correction."
@@ -52,9 +49,8 @@ _ABOUT = {
 }
 
 
-def sections(details: Path, parameters: dict[str, Any], study: Study, workers: int) -> list[Section]:
-    """`details` is the folder of the per-window and per-segment tables."""
-    comparison, rules = study.comparison, parameters["analyses"]
+def sections(details: Details, parameters: dict[str, Any], statistics: Statistics, run_all: RunAll) -> list[Section]:
+    comparison, rules = statistics.comparison, parameters["analyses"]
     made = {key: Section(key, *about) for key, about in _ABOUT.items()}
     single = len(comparison.features) == 1
     source = _record(details, comparison.features.iloc[0]) if single else comparison
@@ -76,20 +72,20 @@ def sections(details: Path, parameters: dict[str, Any], study: Study, workers: i
         if not (single and key in ("rhythm", "clinical")):
             section.tables.extend(feature_tables(comparison, key))
         section.tables[:] = [table for table in section.tables if table.rows]
-    shown = [*made.values(), *([_discrimination(study)] if study.discriminations else [])]
-    drawn = iter(in_parallel([picture.svg_base64 for section in shown for picture in section.pictures], workers))
+    shown = [*made.values(), *([_discrimination(statistics)] if statistics.discriminations else [])]
+    drawn = iter(run_all([picture.svg_base64 for section in shown for picture in section.pictures]))
     for section in shown:
         section.images = [(picture.caption, svg) for picture in section.pictures if (svg := next(drawn))]
     return [section for section in shown if section.images or section.tables]
 
 
-def _record(details: Path, row: pd.Series) -> Result:
+def _record(details: Details, row: pd.Series) -> Result:
     names = ("daynight_windows", "daynight_words", "daynight_examples")
     return Result(row.filter(like="HRV_").to_dict(), {name: _rows(details, name, row) for name in names})
 
 
-def _rows(details: Path, table: str, row: pd.Series) -> pd.DataFrame:
-    return read_rows(details / f"{table}.csv", row["record"], row["key"])
+def _rows(details: Details, table: str, row: pd.Series) -> pd.DataFrame:
+    return details(table, row["record"], row["key"])
 
 
 def _examples(comparison: Comparison, pattern: str) -> list[pd.Series]:
@@ -137,7 +133,7 @@ def _group_figures(made: dict[str, Section], comparison: Comparison, stars: str)
         made["rhythm"].draw(caption, plots.acrophases, comparison, polar=True, index=index)
 
 
-def _day_night_examples(section: Section, details: Path, comparison: Comparison) -> None:
+def _day_night_examples(section: Section, details: Details, comparison: Comparison) -> None:
     examples = [
         (_record(details, row), _whose(comparison, row)) for row in _examples(comparison, "_0V_(Day|Night|All)")
     ]
@@ -151,7 +147,7 @@ def _day_night_examples(section: Section, details: Path, comparison: Comparison)
             section.draw("The words of that window.", plots.word_distribution, record, period=period)
 
 
-def _rhythm_examples(section: Section, details: Path, comparison: Comparison, rules: dict[str, Any]) -> None:
+def _rhythm_examples(section: Section, details: Details, comparison: Comparison, rules: dict[str, Any]) -> None:
     model, single = RhythmRules(**rules["rhythm"]).model, len(comparison.features) == 1
     for row in _examples(comparison, "^HRV_Rhythm_.*_Amplitude$"):
         segments, whose = _rows(details, "segments", row), _whose(comparison, row)
@@ -168,17 +164,17 @@ def _rhythm_examples(section: Section, details: Path, comparison: Comparison, ru
                 section.draw(f"The spectrum of {label} and of its model.", plots.spectrum, fit, index=index)
 
 
-def _discrimination(study: Study) -> Section:
+def _discrimination(statistics: Statistics) -> Section:
     about = (
         "A linear discriminant classes each record after learning from all the others. Its features were not chosen "
         "by their p values."
     )
-    if any(panel == "chosen" for _, panel in study.discriminations):
+    if any(panel == "chosen" for _, panel in statistics.discriminations):
         about = (
             "A linear discriminant classes each record after learning from all the others. If its features were "
             "chosen after a look at these records, the result is too good."
         )
-    section = Section("discriminant", "Telling the groups apart", about, tables=[discriminant_summary(study)])
-    for group, panels in study.panels_by_group().items():
-        section.draw(f"ROC curves for {group} against {study.comparison.groups[0]}.", plots.roc, panels)
+    section = Section("discriminant", "Telling the groups apart", about, tables=[discriminant_summary(statistics)])
+    for group, panels in statistics.panels_by_group().items():
+        section.draw(f"ROC curves for {group} against {statistics.comparison.groups[0]}.", plots.roc, panels)
     return section

@@ -8,9 +8,9 @@ from wfdb_symbolic.clock import clock_text
 from wfdb_symbolic.cohort.comparison import Comparison
 from wfdb_symbolic.cohort.panels import discriminant_table
 from wfdb_symbolic.cohort.rhythms import rhythm_indices
+from wfdb_symbolic.cohort.statistics import Statistics
 from wfdb_symbolic.glossary import index_meaning, meaning
 
-from ..study import Study
 from .parts import NOTHING, Table, clock_interval, interval, mean_sd, number, p_value
 
 _LONG, MOST_GROUPS = 16, 8
@@ -194,7 +194,7 @@ def _own_rhythms(values: pd.Series) -> Table:
     return Table("The model of each index. Intervals and p values are in rhythm_components.csv.", header, rows)
 
 
-def discriminant_summary(study: Study) -> Table:
+def discriminant_summary(statistics: Statistics) -> Table:
     rows = [
         [
             f"{r.positive} ({r.n_positive}) from {r.negative} ({r.n_negative})",
@@ -203,7 +203,7 @@ def discriminant_summary(study: Study) -> Table:
             interval(r.auc, r.auc_low, r.auc_high, 0.01),
             *(interval(*_with_ends(r, name, 100), 100) for name in ("sensitivity", "specificity")),
         ]
-        for r in discriminant_table(study.discriminations).itertuples()
+        for r in discriminant_table(statistics.discriminations).itertuples()
     ]
     header = ["Groups", "Features", "Number", "AUC", "Sensitivity (%)", "Specificity (%)"]
     return Table("Leave-one-out results, with 95 % intervals.", header, rows, 2)

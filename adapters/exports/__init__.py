@@ -1,1 +1,0 @@
-"""RR and ECG files of devices and other programs."""

@@ -1,0 +1,1 @@
+"""Files to beats, or to an ECG and its beats: WFDB records, text tables and the files of devices."""

@@ -1,0 +1,1 @@
+"""The formats of Holter recorders, chest straps and wristbands."""

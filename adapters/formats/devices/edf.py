@@ -1,0 +1,63 @@
+"""The ECG in an EDF or EDF+ file, through edfio."""
+
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+
+import edfio
+import numpy as np
+
+from wfdb_symbolic.arrays import Floats
+from wfdb_symbolic.clock import clock_hour
+from wfdb_symbolic.errors import InputError, Note
+from wfdb_symbolic.series import BeatSeries
+
+from ...ecg.leads import ecg_leads
+from ..options import ReadOptions
+from ..record import PLACEHOLDER_START
+
+
+def recognises(head: bytes) -> bool:
+    return head.startswith(b"0       ") and b"\n" not in head[:256] and bool(re.match(rb"\d+ *\Z", head[184:192]))
+
+
+def read(path: Path, options: ReadOptions) -> BeatSeries:
+    from ...ecg.beats import beats_and_qt  # NeuroKit2 is slow to import
+    from ...ecg.signal import Ecg
+
+    with _blaming(path) as complaints:
+        edf = edfio.read_edf(path, lazy_load_data=True)
+        continuous = not edf.reserved.startswith("EDF+D") or edf.is_continuous
+        labels, units = [s.label for s in edf.signals], [s.physical_dimension for s in edf.signals]
+        leads = [edf.signals[k] for k in ecg_leads(labels, units)]
+        fs = max((lead.sampling_frequency for lead in leads), default=0)
+        leads, length = [lead for lead in leads if lead.sampling_frequency == fs], int(edf.duration * fs + 1e-6)
+    if not continuous:
+        raise InputError(f"{path} is a discontinuous EDF+ recording; convert it to a continuous one.")
+    if not leads:
+        raise InputError(f"{path} has no ECG among its signals ({', '.join(labels[:30])}).")
+
+    def samples(start: int, stop: int) -> Floats:
+        with _blaming(path):
+            return np.column_stack([lead.get_data_slice(start / fs, min(stop / fs, edf.duration)) for lead in leads])
+
+    beats = beats_and_qt(Ecg(str(path), fs, length, samples), options.qt_method)
+    notes, start_hour = [Note("signals", str(complaint.message).rstrip(".")) for complaint in complaints], None
+    with suppress(ValueError, IndexError):
+        start_hour = clock_hour(edf.starttime) or None
+    if start_hour is None:
+        notes.append(PLACEHOLDER_START)
+    return replace(beats, start_hour=start_hour, notes=beats.notes + tuple(notes))
+
+
+@contextmanager
+def _blaming(path: Path) -> Iterator[list[warnings.WarningMessage]]:
+    try:
+        with warnings.catch_warnings(record=True) as complaints:
+            warnings.simplefilter("always", UserWarning)
+            yield complaints
+    except Exception as error:  # a damaged header can raise anything
+        raise InputError(f"{path} is no sound EDF file ({type(error).__name__}: {error}).") from None

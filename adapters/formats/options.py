@@ -1,0 +1,70 @@
+"""What every reader is told."""
+
+import re
+from dataclasses import dataclass
+from zoneinfo import ZoneInfo
+
+from wfdb_symbolic.checks import check_choice
+from wfdb_symbolic.clock import Start, clock_hour
+from wfdb_symbolic.errors import InputError
+
+from ..ecg import QT_METHODS
+from .text.units import rate_of
+
+# As an annotator: find the beats in the signals.
+DETECT = "detect"
+_UNIT_NAMES = dict.fromkeys(("s", "sec", "seconds"), "s") | dict.fromkeys(("ms", "msec", "milliseconds"), "ms")
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """The parameters of `read`."""
+
+    annotator: str | None = None
+    start_hour: float | None = None
+    qt: bool | str = False
+    unit: str | None = None
+    column: str | int | None = None
+    timezone: str | None = None
+    dayfirst: bool | None = None
+
+    @property
+    def qt_annotator(self) -> str | None:
+        """The annotation file whose marks stand in for delineation."""
+        return self.qt if isinstance(self.qt, str) and self.qt not in QT_METHODS else None
+
+    @property
+    def qt_method(self) -> str | None:
+        """How QT is measured in the signals; None if it is not."""
+        return QT_METHODS[0] if self.qt is True else self.qt if self.qt in QT_METHODS else None
+
+
+def read_options(
+    annotator: str | None,
+    start: Start | None,
+    unit: str | None,
+    qt: bool | str,
+    column: str | int | None,
+    timezone: str | None,
+    dayfirst: bool | None,
+) -> ReadOptions:
+    """The options as a user gave them, checked."""
+    if annotator is not None and not _is_ending(annotator):
+        raise InputError(f"annotator is {annotator!r}; give the ending of the annotation file, such as 'atr'.")
+    if not isinstance(qt, bool) and not _is_ending(qt):
+        raise InputError(f"qt is {qt!r}; give True, one of {', '.join(QT_METHODS)}, or an annotator such as 'pu0'.")
+    unit = _UNIT_NAMES.get(str(unit).lower(), unit)
+    if unit not in (None, "ms", "s", "bpm") and not rate_of(str(unit)):
+        raise InputError(f"unit is {unit!r}; give 'ms', 's', 'bpm', or a rate such as '360Hz' for samples.")
+    try:
+        if timezone is not None:
+            ZoneInfo(timezone)
+    except (KeyError, ValueError, TypeError, OSError):
+        raise InputError(f"timezone is {timezone!r}; give a name such as 'Europe/Rome' or 'UTC'.") from None
+    check_choice("dayfirst", dayfirst, (True, False, None))
+    start_hour = None if start is None else clock_hour(start)
+    return ReadOptions(annotator and annotator.lstrip("."), start_hour, qt, unit, column, timezone, dayfirst)
+
+
+def _is_ending(value: object) -> bool:
+    return isinstance(value, str) and bool(re.fullmatch(r"\.?[\w-]{1,40}", value))

@@ -1,0 +1,1 @@
+"""Intervals or beat times as text, in whatever form people and programs save them."""

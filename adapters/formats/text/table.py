@@ -1,0 +1,176 @@
+"""Text tables of intervals or beat times: plain lists, Elite HRV, MMASH, loggers, and what spreadsheets save."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from wfdb_symbolic.arrays import Bools, Floats
+from wfdb_symbolic.errors import InputError, Note
+from wfdb_symbolic.plausibility import plausible
+from wfdb_symbolic.series import BeatSeries
+from wfdb_symbolic.timeline import series_from_intervals
+
+from ...files import decode, read_text
+from ..options import ReadOptions
+from ..wfdb.labels import BEATS, SINUS
+from .cells import is_value, numbers, texts
+from .columns import find_columns, role_of, unit_of
+from .layout import Table, looks_like_table, split_table
+from .stamps import Stamps, is_stamp, unix_stamps, written_stamps
+from .units import MS_IN, in_ms, interval_unit, ms_in, qt_in_ms, rate_of
+
+_START_IN_NAME = re.compile(r"(?<!\d)\d{4}-\d\d-\d\d[ _T]([01]\d|2[0-3])[-_.]([0-5]\d)[-_.]([0-5]\d)(?!\d)")
+_NOT_BEATS = tuple('+~|"[]!x()ptu^@=*')
+_MAYBE_SAMPLES_MS = 450
+_TRUE, _FALSE = ("true", "yes", "y", "t", "x", "wahr"), ("false", "no", "n", "f", "falsch")
+
+
+def recognises(head: bytes) -> bool:
+    return looks_like_table(decode(head))
+
+
+def is_header(cells: list[str]) -> bool:
+    return any(map(role_of, cells)) and not any(map(is_value, cells)) and not set(cells) <= {"t", "T", ""}
+
+
+def read(path: Path, options: ReadOptions) -> BeatSeries:
+    table = split_table(path, read_text(path), is_header)
+    columns = find_columns(table, options.column, options.unit)
+    places = columns.places
+    if "label" in places and "rr" not in places:
+        table = replace(table, cells=table.cells[~texts(table.cells[places["label"]]).isin(_NOT_BEATS).to_numpy()])
+    beats, stamps = (_from_intervals if "rr" in places else _from_beat_times)(table, places, options)
+    start_hour = stamps.start_hour if stamps else None
+    if start_hour is None and (found := _START_IN_NAME.search(path.name)):
+        start_hour = sum(int(part) / 60**k for k, part in enumerate(found.groups()))
+    beats = replace(
+        beats, start_hour=start_hour, notes=table.notes + columns.notes + beats.notes + (stamps.notes if stamps else ())
+    )
+    return plausible(beats, path, "Check its unit (--unit) and its column (--column).")
+
+
+def _where(table: Table, column: int) -> str:
+    return f"{table.path}, {table.title(column)}" if len(table.names) > 1 else str(table.path)
+
+
+def _values(table: Table, column: int) -> Floats:
+    return numbers(table.cells[column], _where(table, column))
+
+
+def _from_intervals(table: Table, places: dict[str, int], options: ReadOptions) -> tuple[BeatSeries, Stamps | None]:
+    column = places["rr"]
+    if (
+        table.spaced
+        and max(places.get("time", 0), places.get("qt", 0)) > column
+        and table.cells.iloc[:-1, -1].isna().any()
+    ):
+        raise InputError(
+            f"{table.path}: some rows lack a cell, and between spaces it is unclear which; write NaN in it."
+        )
+    values, name = _values(table, column), table.names[column]
+    if (role_of(name) == "rate" or unit_of(name) == "bpm") and options.unit != "bpm":
+        raise InputError(
+            f"{_where(table, column)} holds heart rate, not RR intervals; export those instead. "
+            "If there is one rate for each beat, give unit='bpm' (--unit bpm)."
+        )
+    unit = interval_unit(values, options.unit or unit_of(name), _where(table, column))
+    stamps = _stamps(table, places, options) if "time" in places else None
+    times, scale = (None, None) if stamps is None else (stamps.seconds, 1.0)
+    if "time" in places and stamps is None:
+        stated = unit_of(table.names[places["time"]])
+        times, scale = _values(table, places["time"]), MS_IN[stated] / 1000 if stated in MS_IN else None
+        times, scale = (times, 1 / rate) if (rate := rate_of(unit)) and stated == "samples" else (times, scale)
+    beats, origin_s = _series(table, places, in_ms(values, unit), times, scale)
+    if stamps and stamps.start_hour is not None:
+        stamps = replace(stamps, start_hour=(stamps.start_hour + origin_s / 3600) % 24)
+    notes = []
+    if unit == "bpm":
+        notes.append(Note("heart rate", "intervals were computed from rates, whose rounding distorts them"))
+    elif unit == "ms" and not (options.unit or unit_of(name)) and np.median(beats.rr_ms) < _MAYBE_SAMPLES_MS:
+        notes.append(
+            Note("unit", "such short intervals are taken for milliseconds; if they are samples, give unit (--unit)")
+        )
+    return replace(beats, fs=rate_of(unit), notes=beats.notes + tuple(notes)), stamps
+
+
+def _from_beat_times(table: Table, places: dict[str, int], options: ReadOptions) -> tuple[BeatSeries, Stamps | None]:
+    column, stamps = places["time"], _stamps(table, places, options)
+    values = stamps.seconds if stamps else _values(table, column)
+    with np.errstate(invalid="ignore"):
+        steps = np.diff(values, prepend=np.nan)
+    stated, where = "s" if stamps else options.unit or unit_of(table.names[column]), _where(table, column)
+    unit = interval_unit(steps, stated, f"{where}, taken for beat times")
+    if unit == "bpm":
+        raise InputError(f"{where} holds times, not rates; drop unit.")
+    whole = not (values[np.isfinite(values)] % 1).any()
+    if whole and unit == "s":
+        raise InputError(f"{where}: beat times in whole seconds are too coarse for intervals; export the RR intervals.")
+    if whole and stated is None and np.nanmedian(steps) < 550:
+        raise InputError(
+            f"{where}: the beat times may be milliseconds or samples; give unit (--unit): 'ms', or a rate such as "
+            "'500Hz'."
+        )
+    rr_ms = np.round(in_ms(steps, unit), 3 if stamps else 5 if unit == "s" else 8)
+    beats, _ = _series(table, places, rr_ms, values, ms_in(unit) / 1000)
+    return replace(beats, fs=rate_of(unit)), stamps
+
+
+def _stamps(table: Table, places: dict[str, int], options: ReadOptions) -> Stamps | None:
+    """None for a column of plain numbers from the start."""
+    column = places["time"]
+    cells = table.cells[column]
+    if pd.api.types.is_numeric_dtype(cells) or not texts(cells[:1000]).map(is_stamp).any():
+        return unix_stamps(_values(table, column), options)
+    cells = texts(cells)
+    if "date" in places and not re.match(r"\d+[-./]", next(filter(None, cells))):
+        cells = (texts(table.cells[places["date"]]) + " " + cells).where(cells != "", "")
+    return written_stamps(cells, _where(table, column), options, elapsed="elapsed" in table.names[column].lower())
+
+
+def _series(
+    table: Table, places: dict[str, int], rr_ms: Floats, times: Floats | None, scale: float | None
+) -> tuple[BeatSeries, float]:
+    """The series, and the time in the file's column at which its `time_s` is 0."""
+    qt_ms = None
+    if times is not None and not np.isnan(times).all():
+        rr_ms = np.where(np.isnan(times), np.nan, rr_ms)
+    if "qt" in places:
+        qt_ms = qt_in_ms(_values(table, places["qt"]), unit_of(table.names[places["qt"]]), _where(table, places["qt"]))
+    beats, origin_s = series_from_intervals(str(table.path), rr_ms, times, qt_ms, seconds_in_unit=scale)
+    normal, present = beats.normal.copy(), ~np.isnan(rr_ms)
+    notes: list[Note] = []
+    if "label" in places:
+        sinus, notes = _sinus(table, places["label"])
+        normal &= sinus[present] & (
+            np.append(True, sinus[:-1])[present] | (beats.after_gap & np.append(False, present[:-1])[present])
+        )
+    for role in {"bad", "good"} & set(places):
+        normal &= _truth(table, places[role], empty=role == "good")[present] == (role == "good")
+    return replace(beats, normal=normal, notes=tuple(notes)), origin_s
+
+
+def _sinus(table: Table, column: int) -> tuple[Bools, list[Note]]:
+    """Whether the beat of each row is a sinus beat. One with no label is."""
+    labels = texts(table.cells[column]).str.removesuffix(".0")
+    usual = labels.mode().iloc[0] if len(labels) else ""
+    if re.fullmatch("[01]", usual):
+        return labels.isin([usual, ""]).to_numpy(), [Note("beat labels", f"the commonest, {usual}, is taken for sinus")]
+    named = labels.isin([*SINUS, ""]) | labels.str.fullmatch("(?i)normal( beat)?|sinus|nn")
+    sinus = named | ((labels == "n") & ~labels.eq("N").any())
+    if not sinus.any() and usual not in BEATS:
+        raise InputError(
+            f"{_where(table, column)}: {usual[:20]!r} is no known beat label; write N for a sinus beat, or rename the "
+            "column."
+        )
+    return sinus.to_numpy(bool), []
+
+
+def _truth(table: Table, column: int, *, empty: bool) -> Bools:
+    words = texts(table.cells[column]).str.lower()
+    known = words.map(dict.fromkeys(_TRUE, "1") | dict.fromkeys((*_FALSE, "normal", "ok"), "0"))
+    marks = known.where(known.notna(), words.where(~words.str.fullmatch("[a-z ]+"), "1"))
+    values = numbers(marks.astype(object), _where(table, column))
+    return np.where(np.isnan(values), empty, values != 0)

@@ -1,0 +1,80 @@
+"""WFDB annotation files.
+
+They are decoded here, with wfdb's table of labels, because ``wfdb.rdann`` returns the first part of a truncated
+file without a word, never returns from a file that opens with an unknown ``##`` note, and takes far longer than
+all the analyses of a record. The tests compare the two.
+"""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+from wfdb.io.annotation import ann_labels
+
+from wfdb_symbolic.arrays import Ints
+from wfdb_symbolic.errors import InputError
+from wfdb_symbolic.limits import MAX_BEATS, MAX_RATE_HZ
+
+from ...files import read_bytes
+
+# Each 16-bit word has a 6-bit code and 10 bits of data: for an annotation, the samples since the last one.
+_LAST_LABEL, _SKIP, _AUX = 49, 59, 63
+_SYMBOLS = np.full(_LAST_LABEL + 1, " ")
+_SYMBOLS[[label.label_store for label in ann_labels]] = [label.symbol for label in ann_labels]
+_RESOLUTION = re.compile(r"## time resolution: (\d+\.?\d*)")
+
+
+@dataclass(frozen=True)
+class Annotations:
+    """Each annotation's sample and symbol, the text of those that have one, and their rate, or 0 if unknown."""
+
+    samples: Ints
+    symbols: NDArray[np.str_]
+    texts: dict[int, str]
+    fs: float = 0
+
+
+def read_annotations(path: Path) -> Annotations:
+    data = read_bytes(path, 4 * MAX_BEATS)
+    words = np.frombuffer(data, "<u2", len(data) // 2)
+    codes = (words >> 10).astype(np.uint8)
+    steps = np.where(codes <= _LAST_LABEL, words & 1023, 0).astype(np.int32)
+    payload = np.zeros(len(words), bool)
+    texts: dict[int, str] = {}
+    free = 0
+    for at in np.flatnonzero((codes == _SKIP) | (codes == _AUX)).tolist():
+        if at < free:
+            continue
+        byte = 2 * at + 2
+        if codes[at] == _SKIP:
+            free = at + 3
+            steps[at] = int.from_bytes(data[byte + 2 : byte + 4] + data[byte : byte + 2], "little", signed=True)
+        else:
+            size = data[2 * at]
+            free = at + 1 + (size + 1) // 2
+            texts[at] = data[byte : byte + size].decode("latin-1").partition("\0")[0]
+        payload[at + 1 : free] = True
+    steps[payload] = 0
+
+    if (~payload & (codes > _LAST_LABEL) & (codes < _SKIP)).any():
+        raise InputError(f"{path} is damaged or no WFDB annotation file: it holds codes that the format does not have.")
+    ends = np.flatnonzero(~payload & (words == 0))
+    if len(ends) == 0 or len(data) % 2:
+        raise InputError(f"{path} is truncated, or no WFDB annotation file: its end mark is missing. Copy it again.")
+    if words[ends[0] :].any():
+        raise InputError(f"{path} is damaged or no WFDB annotation file: it goes on after its end mark.")
+
+    marks = np.flatnonzero(~payload & (codes > 0) & (codes <= _LAST_LABEL))
+    owners = np.searchsorted(marks, list(texts)) - 1
+    texts = {owner: text for owner, text in zip(owners.tolist(), texts.values(), strict=True) if owner >= 0}
+    samples = np.cumsum(steps, dtype=np.int64)[marks]
+    return Annotations(samples, _SYMBOLS[codes[marks]], texts, _own_rate(path, texts.get(0, "")))
+
+
+def _own_rate(path: Path, first_text: str) -> float:
+    found = _RESOLUTION.match(first_text)
+    if found and not 1 <= float(found[1]) <= MAX_RATE_HZ:
+        raise InputError(f"{path} is damaged: it gives its own sampling rate as {found[1]} Hz.")
+    return float(found[1]) if found else 0

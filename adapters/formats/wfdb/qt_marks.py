@@ -1,0 +1,30 @@
+"""QT from the wave marks of an annotation file, such as the QT Database's q1c and pu0."""
+
+import numpy as np
+
+from wfdb_symbolic.arrays import Floats
+
+from .annotations import Annotations
+from .labels import BEATS
+
+_SAME_BEAT_S = 0.15
+
+
+def marked_qt(annotations: Annotations, beats_s: Floats) -> Floats:
+    """For each of `beats_s`, the time from the "(" before the nearest marked beat to the ")" after its T wave."""
+    symbols, fs, time_s = annotations.symbols, annotations.fs, annotations.samples / annotations.fs
+    beats = np.flatnonzero(np.isin(symbols, BEATS))
+    qt_ms = np.full(len(beats_s), np.nan)
+    if len(beats) == 0:
+        return qt_ms
+    onset_s = np.where((beats > 0) & (symbols[beats - 1] == "("), time_s[beats - 1], np.nan)
+    ends = np.flatnonzero((symbols[:-1] == "t") & (symbols[1:] == ")")) + 1
+    ends = ends[ends > beats[0]][::-1]  # reversed, so that a beat's first T end is assigned last
+    end_s = np.full(len(beats), np.nan)
+    end_s[np.searchsorted(beats, ends) - 1] = time_s[ends]
+
+    marked_s = time_s[beats]
+    nearest = np.searchsorted((marked_s[1:] + marked_s[:-1]) / 2, beats_s)
+    found = (np.abs(marked_s[nearest] - beats_s) <= _SAME_BEAT_S) & (end_s > onset_s)[nearest]
+    qt_ms[found] = np.round((end_s - onset_s)[nearest[found]] * fs) * 1000 / fs
+    return qt_ms

@@ -1,0 +1,116 @@
+"""A WFDB record on this disk, and the series that its files make."""
+
+import os
+from contextlib import AbstractContextManager, suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+from wfdb_symbolic.datasets.catalogue import Database
+
+from wfdb_symbolic.arrays import Floats
+from wfdb_symbolic.errors import InputError, Note
+from wfdb_symbolic.series import BeatSeries
+
+from ..options import DETECT, ReadOptions
+from ..record import START
+from .annotations import Annotations, read_annotations
+from .header import Header, read_header
+from .labels import annotated_series
+from .qt_marks import marked_qt
+
+if TYPE_CHECKING:
+    from ...ecg.signal import Ecg
+
+
+def beside(stem: Path, ending: str) -> Path:
+    """The record's file with that ending. A record's name may itself hold a dot."""
+    return stem.with_name(f"{stem.name}.{ending}")
+
+
+@dataclass(frozen=True)
+class WfdbRecord:
+    """With no `annotator`, the beats are detected in the signals."""
+
+    stem: Path
+    annotator: str | None
+    options: ReadOptions
+    database: Database | None = None
+    notes: tuple[Note, ...] = ()
+
+    @cached_property
+    def files(self) -> tuple[Path, ...]:
+        paths = [beside(self.stem, ending) for ending in ("hea", self.annotator, self.options.qt_annotator) if ending]
+        if self.annotator is None or self.options.qt_method:
+            with suppress(InputError):  # reading will say what is wrong
+                paths += signal_files(paths[0])
+        return tuple(path for path in dict.fromkeys(paths) if os.path.isfile(path))
+
+    @property
+    def beats_from(self) -> str:
+        return self.annotator or DETECT
+
+    def read(self) -> BeatSeries:
+        header_path = beside(self.stem, "hea")
+        header = read_header(header_path) if header_path.exists() or self.annotator is None else None
+        annotations = self._annotations(self.annotator, header) if self.annotator else None
+        beats = self._beats(annotations, header)
+        notes = self.notes + beats.notes
+        if header is not None:
+            beats, notes = replace(beats, **header.facts), notes + header.notes
+        if self.database and self.stem.name in self.database.doubtful_clocks:
+            notes += (Note(START, "the header's time is probably a placeholder; give start (--start) if you know it"),)
+        if self.options.qt:
+            try:
+                beats = replace(beats, qt_ms=self._qt(beats, annotations, header))
+            except InputError as error:
+                notes += (Note("QT", str(error)),)
+        return replace(beats, notes=notes)
+
+    def _annotations(self, annotator: str, header: Header | None) -> Annotations:
+        path = beside(self.stem, annotator)
+        annotations = read_annotations(path)
+        fs = annotations.fs or (header.fs if header else 0)
+        if not fs:
+            raise InputError(f"{path} does not give its sampling rate, and {self.stem.name}.hea is not beside it.")
+        return replace(annotations, fs=fs)
+
+    def _beats(self, annotations: Annotations | None, header: Header | None) -> BeatSeries:
+        if annotations is not None:
+            return annotated_series(annotations, self.stem.name, beside(self.stem, self.beats_from))
+        # Importing NeuroKit2 takes longer than analysing a day of annotations.
+        from ...ecg.beats import detected_beats
+
+        with self._ecg(header) as ecg:
+            return detected_beats(ecg, self.stem.name)
+
+    def _qt(self, beats: BeatSeries, annotations: Annotations | None, header: Header | None) -> Floats:
+        if annotator := self.options.qt_annotator:
+            own = annotations if annotator == self.annotator else None
+            qt_ms = marked_qt(own or self._annotations(annotator, header), beats.time_s)
+            if not np.isfinite(qt_ms).any():
+                raise InputError(f"{beside(self.stem, annotator)} marks no QRS onset and T end on these beats.")
+            return qt_ms
+        if self.options.qt is True and annotations and np.isfinite(qt_ms := marked_qt(annotations, beats.time_s)).any():
+            return qt_ms
+        with self._ecg(header) as ecg:
+            from ...ecg.beats import measured_qt
+
+            return measured_qt(ecg, beats, str(self.options.qt_method))
+
+    def _ecg(self, header: Header | None) -> "AbstractContextManager[Ecg]":
+        if header is None or header.signals == 0:
+            raise InputError(f"{self.stem} has no signals.")
+        from .signals import opened_ecg
+
+        return opened_ecg(header)
+
+
+def signal_files(header_path: Path) -> list[Path]:
+    """The signal files that a header names, with the headers and files of its segments."""
+    header = read_header(header_path)
+    paths = [header_path.parent / name for name in header.parts]
+    segments = [read_header(path) for path in paths] if header.segments else []
+    return paths + [part.path.parent / name for part in segments for name in part.parts]

@@ -1,0 +1,101 @@
+"""Whatever ``nk.hrv_time`` takes, as a BeatSeries."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from wfdb_symbolic.arrays import Floats, as_floats
+from wfdb_symbolic.checks import check_number
+from wfdb_symbolic.clock import Start, clock_hour
+from wfdb_symbolic.errors import InputError, Note, warn
+from wfdb_symbolic.limits import MAX_RATE_HZ
+from wfdb_symbolic.plausibility import is_plausible, is_plausible_qt, plausible
+from wfdb_symbolic.series import BeatSeries
+from wfdb_symbolic.timeline import peak_samples, series_from_intervals
+
+_NAME = "data"
+_PEAK_KEYS = ("ECG_R_Peaks", "PPG_Peaks")
+
+
+def as_beats(data: Any, sampling_rate: float | None = None, start: Start | None = None) -> BeatSeries:
+    """`data` is never changed."""
+    if isinstance(data, str | os.PathLike):
+        from ..sources.reading import read
+
+        return read(data, start=start)
+    beats = data if isinstance(data, BeatSeries) else _converted(data, sampling_rate)
+    return beats if start is None else replace(beats, start_hour=clock_hour(start))
+
+
+def _converted(data: Any, sampling_rate: Any) -> BeatSeries:
+    own_rate: Any = None
+    table: Any = {}
+    if isinstance(data, tuple) and len(data) == 2 and not isinstance(data[0], Real):  # (signals, info) or (peaks, rate)
+        infos = [item for item in data if isinstance(item, Mapping) and "sampling_rate" in item]
+        own_rate = infos[0]["sampling_rate"] if infos else data[1] if isinstance(data[1], Real) else None
+        data = data[0]
+    if isinstance(data, Mapping | pd.DataFrame):
+        if "RRI" in data:
+            return _from_rri(data)
+        if isinstance(data, Mapping):
+            own_rate = data.get("sampling_rate", own_rate)
+        table, data = data, data[_peak_key(data)]
+    samples = peak_samples(data)
+    fs: Any = sampling_rate if own_rate is None else own_rate
+    if fs is None:
+        raise InputError("peaks need their sampling rate: pass sampling_rate, in hertz. None is assumed.")
+    check_number("sampling_rate", fs, 1, MAX_RATE_HZ)
+    if sampling_rate not in (None, fs):
+        warn(
+            _NAME,
+            [Note("sampling_rate", f"the data's own {fs:g} Hz is used, not {sampling_rate}")],
+            stacklevel=6,
+        )
+    rr_ms = np.diff(samples) * 1000 / fs
+    known = ~np.isnan(rr_ms)
+    qt_ms = _qt(table, len(samples), "peaks")
+    qt_ms = None if qt_ms is None else qt_ms[1:][known]
+    beats = BeatSeries(_NAME, rr_ms[known], samples[1:][known] / fs, rr_ms[known] > 0, qt_ms, float(fs))
+    cure = f'Are the peaks sample numbers at {fs:g} Hz? Intervals are passed as {{"RRI": intervals_in_ms}}.'
+    return plausible(beats, _NAME, cure)
+
+
+def _peak_key(data: Any) -> str:
+    keys = [key for key in _PEAK_KEYS if key in data] or [key for key in data if "Peak" in str(key)]
+    if not keys or (len(keys) > 1 and keys[0] not in _PEAK_KEYS):
+        found = ", ".join(map(str, list(data)[:12])) or "nothing"
+        raise InputError(f"{_NAME} holds {found}; it needs ECG_R_Peaks, PPG_Peaks or RRI.")
+    return keys[0]
+
+
+def _from_rri(data: Any) -> BeatSeries:
+    rr_ms = as_floats(data["RRI"], "RRI")
+    finite = rr_ms[np.isfinite(rr_ms)]
+    if len(finite) and not is_plausible(median := float(np.median(finite))):
+        if is_plausible(median * 1000):
+            cure = "It looks like seconds; multiply by 1000."
+        elif 20 <= median <= 220:
+            cure = "It looks like heart rate in beats per minute; pass RR intervals instead."
+        else:
+            cure = "Pass the intervals between beats, not their times."
+        raise InputError(f"the median of RRI is {median:.6g}, which is no RR interval in milliseconds. {cure}")
+    times = data.get("RRI_Time")
+    times = None if times is None else as_floats(times, "RRI_Time")
+    return series_from_intervals(_NAME, rr_ms, times, _qt(data, len(rr_ms), "intervals"))[0]
+
+
+def _qt(table: Any, count: int, of: str) -> Floats | None:
+    if "QT_ms" not in table:
+        return None
+    qt_ms = as_floats(table["QT_ms"], "QT_ms")
+    if len(qt_ms) != count:
+        raise InputError(f"QT_ms has {len(qt_ms)} values for {count} {of}; give one for each, NaN where it is missing.")
+    known = qt_ms[~np.isnan(qt_ms)]
+    if len(known) and not is_plausible_qt(median := float(np.median(known))):
+        raise InputError(f"the median of QT_ms is {median:.6g}, which is no QT interval in milliseconds.")
+    return qt_ms

@@ -1,1 +1,0 @@
-"""The results folder: who owns it, what is in it, and how its tables are written."""

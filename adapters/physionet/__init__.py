@@ -1,1 +1,0 @@
-"""WFDB records, and PhysioNet's databases of them."""

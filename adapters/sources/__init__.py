@@ -1,0 +1,1 @@
+"""A name to the files of its records: folders, databases and downloads."""

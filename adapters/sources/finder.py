@@ -1,0 +1,92 @@
+"""From what the user names (a file, a stem, a folder, a database, a URL) to records."""
+
+import os
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from types import TracebackType
+
+from rich.progress import DownloadColumn
+from wfdb_symbolic.datasets.catalogue import CATALOGUE, Database
+
+from wfdb_symbolic.errors import InputError
+
+from ..formats.options import ReadOptions
+from ..formats.record import Record
+from ..progress import progress_bar
+from .cache import CachedDatabase, data_folder
+from .local import Disk, Entry, Listing
+from .locating import Locator
+from .urls import is_url, parse_url
+
+Source = str | os.PathLike[str]
+
+
+class Finder:
+    """Lists sources. Use it in a `with` block, for the sake of the download bar.
+
+    With `absolute`, the records' paths hold in any working directory, such as a worker's.
+    """
+
+    def __init__(self, options: ReadOptions, *, absolute: bool = False) -> None:
+        self._disk, self._absolute = Disk(options, Locator()), absolute
+        self._progress = progress_bar(DownloadColumn())
+        self._databases: dict[Database, CachedDatabase] = {}
+
+    def __enter__(self) -> "Finder":
+        return self
+
+    def __exit__(self, kind: object, error: object, traceback: TracebackType | None) -> None:
+        if self._progress.live.is_started:
+            self._progress.stop()
+
+    def listing(self, source: Source) -> Listing:
+        """A local file, record or folder comes first; then a database, or a folder in the data folder."""
+        if not isinstance(source, str | os.PathLike) or not os.fspath(source):
+            raise InputError(f"the source is {source!r:.60}; give a path, a database or 'database/record'.")
+        try:
+            path = Path(source).expanduser()
+            first, *rest = path.parts or [""]
+            found = self._disk.listing(Path(os.path.abspath(path)) if self._absolute else path)
+            if not found and (address := parse_url(str(source))):
+                found = self._in_database(*address)
+            elif is_url(str(source)):
+                raise InputError(
+                    f"{source} is no address of a PhysioNet database or record; download the file, and name that."
+                )
+            if not found and first in CATALOGUE:
+                found = self._in_database(CATALOGUE[first], "/".join(rest))
+            if not found and first not in ("", ".."):
+                found = self._disk.listing(data_folder() / path)
+        except InputError:
+            raise
+        except (OSError, ValueError, RuntimeError) as error:
+            raise InputError(f"{source} cannot be read: {error}.") from None
+        if found:
+            return found
+        if path.is_dir():
+            raise InputError(f"the folder {source} holds no record; name one with WFDB records or exports in it.")
+        raise InputError(
+            f"{source} does not exist as a file, a WFDB record or a folder, and is no known database "
+            f"({', '.join(CATALOGUE)})."
+        )
+
+    def _in_database(self, database: Database, record: str) -> Listing:
+        if database not in self._databases:
+            self._databases[database] = CachedDatabase(database, self._progress)
+        cache, options = self._databases[database], self._disk.options
+        if ending := Path(record).suffix:
+            record = record.removesuffix(ending)
+            options = options if ending in (".hea", ".dat") else replace(options, annotator=ending[1:])
+
+        def locate(name: str) -> Record:
+            stem, notes = cache.provide(name, options)
+            return self._disk.locator.wfdb_record(stem, options, notes)
+
+        prefix = database.name if database in CATALOGUE.values() else cache.url
+        names, notes = ([record], ()) if record else cache.record_names()
+        entries = [
+            Entry(name, cache.folder / name, cache.folder, f"{prefix}/{name}{ending}", database, partial(locate, name))
+            for name in names
+        ]
+        return Listing(entries, notes)

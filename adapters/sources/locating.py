@@ -1,0 +1,78 @@
+"""Which files on this disk make up one record."""
+
+import glob
+import os
+from functools import cache
+from pathlib import Path
+
+from wfdb_symbolic.datasets.catalogue import CATALOGUE, Database
+
+from wfdb_symbolic.errors import InputError, Note
+
+from ..formats import recognition
+from ..formats.devices.ishne import IshneRecord
+from ..formats.options import DETECT, ReadOptions
+from ..formats.recognition import ISHNE_ANNOTATIONS, ISHNE_SIGNALS, USUAL_ANNOTATORS, WFDB_ANNOTATIONS
+from ..formats.wfdb.record import WfdbRecord, beside, signal_files
+
+
+def database_of(stem: Path) -> Database | None:
+    """The database after which the record's folder is named, as in ``nsrdb`` or ``nsrdb/1.0.0``."""
+    folder = stem.absolute().parent
+    above = CATALOGUE.get(folder.parent.name)
+    return above if above and folder.name == above.version else CATALOGUE.get(folder.name)
+
+
+class Locator:
+    """Puts records together from their files. It recognises each file once, however often it meets it."""
+
+    def __init__(self) -> None:
+        self.kind_of = cache(recognition.recognise)
+
+    def annotators_of(self, stem: Path) -> list[str]:
+        """The endings of the record's annotation files that hold beats."""
+        candidates = [path for path in _siblings(stem) if recognition.may_be_annotator(path.suffix[1:])]
+        return [path.suffix[1:] for path in candidates if self._holds_beats(path)]
+
+    def _holds_beats(self, path: Path) -> bool:
+        try:
+            return self.kind_of(path) == WFDB_ANNOTATIONS
+        except InputError:  # reading will say why it cannot be opened
+            return path.suffix[1:] in USUAL_ANNOTATORS
+
+    def ishne_record(self, path: Path, options: ReadOptions) -> IshneRecord:
+        """A signal file and the annotation file of the same name are one record."""
+        files = {self.kind_of(file): file for file in (*_siblings(path.with_suffix("")), path) if file.is_file()}
+        return IshneRecord(path, files.get(ISHNE_SIGNALS), files.get(ISHNE_ANNOTATIONS), options)
+
+    def wfdb_record(self, stem: Path, options: ReadOptions, notes: tuple[Note, ...] = ()) -> WfdbRecord:
+        database = database_of(stem)
+        return WfdbRecord(stem, self._beat_annotator(stem, options.annotator, database), options, database, notes)
+
+    def _beat_annotator(self, stem: Path, asked_for: str | None, database: Database | None) -> str | None:
+        """The one that was asked for, else the catalogue's, else the only one there; else None, for the signals."""
+        if asked_for == DETECT:
+            return None
+        for annotator in [asked_for] if asked_for else database.annotators if database else ():
+            if beside(stem, annotator).exists():
+                return annotator
+        found = self.annotators_of(stem)
+        if asked_for:
+            there = f"the annotators there are {', '.join(found)}" if found else "it has no annotation file"
+            raise InputError(f"{beside(stem, asked_for)} does not exist; {there}.")
+        if not found or (database and database.partly_annotated):
+            if not any(os.path.isfile(path) for path in signal_files(beside(stem, "hea"))):
+                raise InputError(
+                    f"{stem} has neither beat annotations nor signals; put its annotation file, such as "
+                    f"{stem.name}.atr, or its signal file beside it."
+                )
+            return None
+        if len(found) > 1:
+            raise InputError(
+                f"{stem} has several annotators: {', '.join(found)}. Choose one with annotator (--annotator)."
+            )
+        return found[0]
+
+
+def _siblings(stem: Path) -> list[Path]:
+    return sorted(path for path in stem.parent.glob(f"{glob.escape(stem.name)}.*") if path.stem == stem.name)

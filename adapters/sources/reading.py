@@ -1,0 +1,65 @@
+"""`read` and `records`."""
+
+from wfdb_symbolic.clock import Start
+from wfdb_symbolic.errors import InputError, warn
+from wfdb_symbolic.series import BeatSeries
+
+from ..formats.options import ReadOptions, read_options
+from ..formats.record import read_record
+from .finder import Finder, Source
+
+
+def read(
+    source: Source,
+    *,
+    annotator: str | None = None,
+    start: Start | None = None,
+    unit: str | None = None,
+    qt: bool | str = False,
+    column: str | int | None = None,
+    timezone: str | None = None,
+    dayfirst: bool | None = None,
+) -> BeatSeries:
+    """Read one record as it was measured: nothing is cleaned or dropped.
+
+    Parameters
+    ----------
+    source
+        A file of any known format; a WFDB record by its stem; or "database/record" or a PhysioNet URL, which is
+        downloaded if it is not in the data folder.
+    annotator
+        The ending of a WFDB annotation file. By default the catalogue's, or the only one there. With none, or
+        with "detect", the beats are found in the signals.
+    start
+        The clock at the start of the recording, in place of the record's own.
+    unit
+        Of a text table's intervals or beat times: "ms", "s", a rate such as "360Hz" for samples, or "bpm" for one
+        heart rate for each beat. By default the header's, or the one of "ms" and "s" that fits.
+    qt
+        True also gives QT: from the annotator's own wave marks if it has them, else measured in the signals. Or
+        name a method of `delineate_qt`, or an annotation file with wave marks, such as "pu0".
+    column
+        The text table's column of intervals, by name or by number from 1.
+    timezone
+        Where Unix times were recorded, such as "Europe/Rome". By default their clock is UTC.
+    dayfirst
+        Whether 01/02/2024 is in February.
+    """
+    options = read_options(annotator, start, unit, qt, column, timezone, dayfirst)
+    with Finder(options) as finder:
+        entries = finder.listing(source).entries
+        if len(entries) != 1:
+            example = f", such as {entries[0].source!r}" if entries else ""
+            raise InputError(f"{source} holds {len(entries)} records; name one{example}. records() lists them.")
+        record = entries[0].locate()
+    beats, _ = read_record(record, options.start_hour)
+    warn(beats.name, beats.notes)
+    return beats
+
+
+def records(source: Source) -> list[str]:
+    """The records of a folder or a database, each named as `read` takes it."""
+    with Finder(ReadOptions()) as finder:
+        listing = finder.listing(source)
+    warn(str(source), listing.notes)
+    return [entry.source for entry in listing.entries]

@@ -1,0 +1,112 @@
+"""The batch: from sources to a results folder."""
+
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+import pandas as pd
+from rich.progress import MofNCompleteColumn
+
+from wfdb_symbolic.analyses import Plan
+from wfdb_symbolic.checks import check_choice
+from wfdb_symbolic.cohort.statistics import Statistics
+from wfdb_symbolic.errors import AllFailedError, InputError, Note, failure_lines
+
+from ..formats.options import ReadOptions
+from ..progress import progress_bar
+from .checkpoints import keep_only
+from .csv_files import write_table
+from .folder import ResultsFolder, read_manifest
+from .jobs import Job, Outcome, gather
+from .loading import StoredResults
+from .results import Study
+from .statistics import Grouping, cohort_of, statistics_of, with_columns
+from .subjects import matched
+from .work import FACTS, Setting, software
+from .workers import run_jobs, worker_count
+from .writing import batch_manifest, batch_tables, report_page, stamped, warn_of_report, write_conclusion, write_details
+
+
+@dataclass(frozen=True)
+class Request:
+    """The arguments of `study`, checked."""
+
+    sources: list[str]
+    options: ReadOptions
+    plan: Plan
+    workers: int | None
+    grouping: Grouping = field(default_factory=Grouping)
+    report: bool = True
+    scheduler: str | None = None
+    seeds: dict[str, int] = field(default_factory=dict)
+
+
+def run_batch(folder: ResultsFolder, request: Request, scratch: object = None) -> Study:
+    """Find the records, analyse each, compare their groups, and write it all."""
+    subjects = request.grouping.subjects
+    jobs, others = gather(request.sources, request.options, no_record=subjects.path if subjects else None)
+    if not jobs:
+        raise InputError("\n".join(["there is nothing to analyse.", *_failures(others)]))
+    listed, notes = _listed(jobs, request.grouping)
+    workers = worker_count(request.workers, len(jobs), slow=bool(request.options.qt))
+    with progress_bar(MofNCompleteColumn()) as progress:
+        advance = partial(progress.advance, progress.add_task("Analysing", total=len(jobs)))
+        setting = Setting(request.options, request.plan, software())
+        outcomes, resumed = run_jobs(jobs, setting, folder.checkpoints, workers, request.scheduler, advance)
+    outcomes = _regrouped(outcomes, listed) + others
+    if not any(outcome.facts for outcome in outcomes) and read_manifest(folder.path):
+        said = f"no record could be analysed, so the earlier results in {folder.path} stay."
+        raise AllFailedError("\n".join([said, *_failures(outcomes)]))
+    statistics = _conclude(folder, request, outcomes, notes, 1 if request.scheduler else workers)
+    return Study(StoredResults(folder.path, scratch), statistics, resumed)
+
+
+def _failures(outcomes: list[Outcome]) -> list[str]:
+    return failure_lines([(outcome.key["record"], outcome.failure) for outcome in outcomes if outcome.failure])
+
+
+def _conclude(
+    folder: ResultsFolder, request: Request, outcomes: list[Outcome], notes: list[Note], workers: int
+) -> Statistics | None:
+    tables, statistics = batch_tables(outcomes), None
+    manifest = stamped(batch_manifest(outcomes, request.sources, request.options, request.plan), request.grouping)
+    manifest["seeds"] |= request.seeds
+    if groups := set(tables["features"]["group"]) - {""}:
+        reference = request.grouping.reference  # all its records may have failed
+        cohort = cohort_of(tables["features"], tables["records"], manifest["parameters"], Grouping())
+        cohort.cautions.extend(notes)
+        statistics = statistics_of(cohort, reference if reference in groups else None, None, workers)
+    with folder.staging() as stage:
+        for name, table in tables.items():
+            write_table(table, stage / f"{name}.csv")
+        write_details(stage, outcomes)
+        manifest["batch_files"] = sorted(path.name for path in stage.iterdir())
+        page = partial(report_page, tables, stage, manifest, statistics, workers) if statistics else None
+        fault = write_conclusion(stage, manifest, statistics, page if request.report else None)
+    keep_only(folder.checkpoints, {outcome.checkpoint for outcome in outcomes})
+    warn_of_report(fault)
+    return statistics
+
+
+def _listed(jobs: list[Job], grouping: Grouping) -> tuple[pd.DataFrame, list[Note]]:
+    """What the table of subjects says of each job. It and the reference are checked before the long work starts."""
+    keys = pd.DataFrame([job.key for job in jobs]).rename(columns={"group": "source"})
+    listed, notes = matched(keys, grouping.subjects) if grouping.subjects else (keys[[]], [])
+    if grouping.reference is not None:
+        groups = list(listed.get("group", keys["source"]).dropna().unique())
+        check_choice("reference (--reference)", grouping.reference, groups)
+    return listed, notes
+
+
+def _regrouped(outcomes: list[Outcome], listed: pd.DataFrame) -> list[Outcome]:
+    if listed.columns.empty:
+        return outcomes
+    facts = with_columns(pd.DataFrame([o.key | dict.fromkeys(FACTS) | o.facts for o in outcomes]), listed)
+    facts["group"] = facts["group"].fillna("")
+    clash = facts.duplicated(["record", "group"], keep=False)
+    facts.loc[clash, "record"] = [
+        f"{o.key['group']}/{o.key['record']}" for o, twice in zip(outcomes, clash, strict=True) if twice
+    ]
+    return [
+        replace(outcome, key={name: row.pop(name) for name in outcome.key}, facts=row if outcome.facts else {})
+        for outcome, row in zip(outcomes, facts.to_dict("records"), strict=True)
+    ]

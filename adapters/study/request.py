@@ -1,0 +1,116 @@
+"""`study`: its arguments checked, the batch run, and its warnings given."""
+
+import os
+import shutil
+import tempfile
+import weakref
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from wfdb_symbolic.analyses import Plan
+from wfdb_symbolic.checks import check_choice, check_number
+from wfdb_symbolic.clock import Start
+from wfdb_symbolic.cohort.table import label_text
+from wfdb_symbolic.errors import LEFT_OUT, InputError, Note, warn
+
+from ..formats.options import read_options
+from ..sources.finder import Source
+from .batch import Request, run_batch
+from .folder import ResultsFolder
+from .results import Folder, Study
+from .statistics import Grouping
+from .subjects import read_subjects
+
+
+def study(
+    sources: Source | Iterable[Source],
+    *,
+    out: Folder | None = None,
+    start: Start | None = None,
+    estimate_night: bool = False,
+    annotator: str | None = None,
+    unit: str | None = None,
+    column: str | int | None = None,
+    timezone: str | None = None,
+    dayfirst: bool | None = None,
+    qt: bool | str = False,
+    only: str | Iterable[str] | None = None,
+    grid_hz: float | None = None,
+    groups: Any = None,
+    reference: Any = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    report: bool = True,
+    **options: Mapping[str, Any],
+) -> Study:
+    """Analyse many records and compare their groups, as ``wfdb-symbolic analyze`` does.
+
+    A record that fails is left out with a warning, and the rest go on.
+
+    Parameters
+    ----------
+    sources
+        Records, files, folders or databases. Each folder or database is a group.
+    out
+        The results folder: new, empty, or from an earlier run, whose finished records are not analysed again.
+        Without it nothing is kept.
+    start, annotator, unit, column, timezone, dayfirst, qt
+        As for `read`, for every record.
+    estimate_night
+        Where there is no clock, take the slowest hours for the night.
+    only, grid_hz, **options
+        As for `features`.
+    groups
+        A file or a DataFrame of ``record``, ``group`` and any clinical columns, in place of the sources' groups.
+    reference
+        The group that the others are held against; by default the first.
+    jobs
+        Worker processes; by default up to 8, as cores and records allow.
+    scheduler
+        The address of a Dask cluster to run the records on.
+    report
+        Whether `out` gets a report.html.
+    """
+    check_choice("estimate_night", estimate_night, (True, False))
+    if estimate_night and isinstance(day_night := options.get("daynight", {}), Mapping):
+        options["daynight"] = {**day_night, "estimate_night": True}
+    if jobs is not None:
+        check_number("jobs", jobs, 1, 10_000, whole=True)
+    request = Request(
+        _source_names(sources),
+        read_options(annotator, start, unit, qt, column, timezone, dayfirst),
+        Plan.of(only, options, grid_hz),
+        jobs,
+        Grouping(
+            None if groups is None else read_subjects(groups),
+            reference=None if reference is None else label_text(reference),
+        ),
+        report and out is not None,
+        scheduler,
+    )
+    scratch = _Scratch() if out is None else None
+    with ResultsFolder.claim(scratch.path if scratch else Path(out or "").expanduser()) as folder:
+        found = run_batch(folder, request, scratch)
+    left_out = found.notes[found.notes["what"] == LEFT_OUT]
+    warn("study", [Note(f"{row.record} is left out", row.why) for row in left_out.itertuples()])
+    warn("study", found.cautions)
+    if others := len(found.notes) - len(left_out):
+        warn("study", [Note("notes", f"{others} more on what is NaN or needs care are in .notes")])
+    return found
+
+
+class _Scratch:
+    """A temporary folder that is removed when nothing refers to it any more."""
+
+    def __init__(self) -> None:
+        self.path = Path(tempfile.mkdtemp(prefix="wfdb-symbolic-"))
+        weakref.finalize(self, shutil.rmtree, self.path, ignore_errors=True)
+
+
+def _source_names(sources: Any) -> list[str]:
+    listed = [sources] if isinstance(sources, str | os.PathLike) or not isinstance(sources, Iterable) else list(sources)
+    for source in listed:
+        if not isinstance(source, str | os.PathLike):
+            raise InputError(f"a source is {source!r:.60}; give paths, databases or 'database/record'.")
+    return [os.fspath(source) for source in listed]

@@ -1,0 +1,157 @@
+"""`Study` and `load`."""
+
+import os
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from wfdb_symbolic.cohort.comparison import Comparison
+from wfdb_symbolic.cohort.statistics import Statistics
+from wfdb_symbolic.cohort.table import label_text
+from wfdb_symbolic.display import group_means, html_card
+from wfdb_symbolic.errors import LEFT_OUT, InputError, Note, warn
+
+from ..files import replacing
+from .folder import ResultsFolder
+from .loading import StoredResults, batch_outputs
+from .statistics import Cohort, Grouping, cohort_of, statistics_of, stored_cohort
+from .subjects import read_subjects
+from .writing import report_page, stamped, warn_of_report, write_conclusion
+
+Folder = str | os.PathLike[str]
+
+
+class Study:
+    """The results of many records, as `study` and `load` give them.
+
+    Attributes
+    ----------
+    features, records, notes
+        A row of features for each record; a row of facts and quality for each; and what was left out or needs care.
+    tables
+        Every table of the results folder by its name, such as ``"segments"`` or ``"group_tests"``.
+    cautions
+        Confounds, and whatever else bears on the comparison of the groups.
+    folder
+        The results folder. Without `out` it is a temporary one, which lasts as long as the study.
+    resumed
+        How many records were taken from an earlier run into that folder.
+    """
+
+    def __init__(self, stored: StoredResults, statistics: Statistics | None = None, resumed: int = 0) -> None:
+        self._stored, self._known = stored, statistics
+        self.folder, self.resumed = stored.folder, resumed
+        self.features, self.records, self.notes = (stored[name] for name in ("features", "records", "notes"))
+        self.tables: Mapping[str, pd.DataFrame] = stored
+        said = self.tables.get("cautions", pd.DataFrame()).itertuples(index=False)
+        self.cautions = tuple(dict.fromkeys([*(Note(*row) for row in said), *stored.edits]))
+
+    def compare(
+        self,
+        groups: Any = None,
+        *,
+        by: str | None = None,
+        reference: Any = None,
+        columns: str | Iterable[str] | None = None,
+    ) -> Comparison:
+        """Compare the groups, and warn of each confound. With no argument, as the study's own tables do.
+
+        Parameters
+        ----------
+        groups
+            A file or a DataFrame of ``record``, ``group`` and any clinical columns; or a column's name, as for `by`.
+        by
+            The column that holds the groups, in `groups` or in `records`; by default ``group``.
+        reference, columns
+            As for the function `compare`.
+        """
+        unchanged = groups is None and by is None and reference is None and columns is None
+        chosen = self if unchanged else self.regroup(groups, by=by, reference=reference, columns=columns)
+        comparison = chosen._statistics.comparison
+        warn("compare", comparison.notes)
+        return comparison
+
+    def regroup(
+        self,
+        groups: Any = None,
+        *,
+        by: str | None = None,
+        reference: Any = None,
+        columns: str | Iterable[str] | None = None,
+    ) -> "Study":
+        """The same records with other statistics, chosen as in `compare`. It starts from the groups of `features`."""
+        if self.features.empty:
+            raise InputError(f"{self.folder} holds no analysed record; its notes.csv says why.")
+        if isinstance(groups, str) and by is None and groups in self.records:
+            groups, by = None, groups
+        grouping = Grouping(
+            None if groups is None else read_subjects(groups),
+            by or "group",
+            None if reference is None else label_text(reference),
+            None if columns is None else (columns,) if isinstance(columns, str) else tuple(columns),
+        )
+        features, records, _ = self._stored.batch_tables.values()
+        cohort = cohort_of(features, records, self._stored.manifest["parameters"], grouping)
+        cohort.cautions.extend(self._stored.edits)
+        statistics = statistics_of(cohort, grouping.reference, grouping.features, workers=1)
+        manifest = stamped(self._stored.manifest, grouping)
+        return Study(self._stored.with_statistics(statistics.tables(), manifest), statistics)
+
+    def report(self, path: Folder) -> Path:
+        """Write the report to `path`, as one file that opens offline, and return that path."""
+        self._stored.check_unchanged()
+        target = Path(path).expanduser()
+        page = self._page()
+        try:
+            with replacing(target) as partial:
+                partial.write_text(page, "utf-8", "replace")
+        except OSError as error:
+            raise InputError(f"the report cannot be written to {target}: {error.strerror}.") from None
+        return target
+
+    def save(self, *, report: bool = True) -> None:
+        """Put this study's statistics and report in place of those in its folder. The records' tables stay."""
+        with ResultsFolder.claim(self.folder) as folder:
+            self._stored.check_unchanged()
+            manifest = self._stored.manifest | {"outputs": batch_outputs(self._stored.manifest)}
+            with folder.staging(keep=manifest["batch_files"]) as stage:
+                fault = write_conclusion(stage, manifest, self._statistics, self._page if report else None)
+        warn_of_report(fault)
+
+    def _page(self) -> str:
+        return report_page(self._stored.batch_tables, self.folder, self._stored.manifest, self._statistics)
+
+    @cached_property
+    def _statistics(self) -> Statistics:
+        """A folder holds only their tables, so for a loaded study they are made again, from the same groups."""
+        if self._known or "cohort" not in self._stored:
+            return self._known or self.regroup()._statistics
+        features, records, _ = self._stored.batch_tables.values()
+        cohort = Cohort(stored_cohort(features, records, self._stored["cohort"]), list(self.cautions))
+        return statistics_of(cohort, None, self._stored.manifest["statistics"]["features"], workers=1)
+
+    def __repr__(self) -> str:
+        groups = self.tables.get("cohort", self.features)["group"].value_counts(sort=False)
+        sizes = ", ".join(f"{count} {group}" for group, count in groups.head(8).items()) + ", ..." * (len(groups) > 8)
+        left_out = self.notes["what"].eq(LEFT_OUT).sum()
+        return f"Study({len(self.features)} records: {sizes}; {left_out} left out, {len(self.notes)} notes)"
+
+    def _repr_html_(self) -> str:
+        means = group_means(self.tables.get("group_summary", pd.DataFrame()))
+        return html_card(repr(self), means, self.cautions, tables=self.tables)
+
+
+def load(folder: Folder) -> Study:
+    """The study in a results folder of this or any earlier release. No record is read.
+
+    Parameters
+    ----------
+    folder
+        The `out` of an earlier `study`, or the ``--out`` of the command line.
+    """
+    stored = StoredResults(Path(folder).expanduser())
+    warn(str(folder), stored.edits)
+    return Study(stored)

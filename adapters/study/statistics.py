@@ -1,0 +1,128 @@
+"""From the tables of a batch to the statistics of its groups."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from wfdb_symbolic.cohort.comparison import compared
+from wfdb_symbolic.cohort.panels import panel_calls
+from wfdb_symbolic.cohort.statistics import Statistics
+from wfdb_symbolic.cohort.table import chi_square_sources, chosen_columns, group_order, grouped
+from wfdb_symbolic.errors import InputError, Note
+
+from ..formats.options import DETECT
+from .subjects import Subjects, matched
+from .work import FACTS
+from .workers import in_parallel
+
+_COVARIATES = ("age", "sex", "nyha", "fs", "hours", "corrected")
+
+
+@dataclass(frozen=True)
+class Grouping:
+    """Which groups are compared, and in which features. `by` is a column of the records or of the subjects."""
+
+    subjects: Subjects | None = None
+    by: str = "group"
+    reference: str | None = None
+    features: tuple[str, ...] | None = None
+
+    def for_manifest(self) -> dict[str, Any]:
+        path, checksum = (str(self.subjects.path), self.subjects.sha256) if self.subjects else (None, None)
+        chosen = {"by": self.by, "reference": self.reference, "features": self.features}
+        return {"groups": path, **chosen, "groups_sha256": checksum}
+
+
+@dataclass(frozen=True)
+class Cohort:
+    """A row of features and covariates for each record that has a group, and what needs care about them.
+
+    The column `key` is the record's group in the batch's own tables.
+    """
+
+    table: pd.DataFrame
+    cautions: list[Note]
+
+
+def cohort_of(features: pd.DataFrame, records: pd.DataFrame, parameters: dict[str, Any], grouping: Grouping) -> Cohort:
+    """`parameters` are those of the batch, as run.json holds them."""
+    facts = features[["record", "group"]].merge(records, how="left", on=["record", "group"])
+    notes: list[Note] = []
+    if grouping.subjects:
+        columns, notes = matched(facts, grouping.subjects)
+        facts = with_columns(facts, columns)
+    if grouping.by not in facts:
+        raise InputError(f"there is no column {grouping.by!r} to group by; there are {', '.join(facts.columns[1:])}.")
+    facts["fs"] = facts["fs"].astype(float).clip(upper=parameters["grid_hz"])
+    kept = [name for name in facts if name in _COVARIATES or name not in (*FACTS, *features)]
+    table = pd.concat(
+        [features.assign(key=features["group"]), facts[kept].drop(columns=grouping.by, errors="ignore")], axis=1
+    )
+    table = grouped(table, facts[grouping.by].tolist())
+    if left_out := len(features) - len(table):
+        notes.append(Note("groups", f"{left_out} record(s) have no group, and are in no statistic"))
+    return Cohort(table, [*_origins(facts, grouping.by, parameters), *notes])
+
+
+def stored_cohort(features: pd.DataFrame, records: pd.DataFrame, cohort: pd.DataFrame) -> pd.DataFrame:
+    """The table that stored statistics were made from. Its groups are in cohort.csv, even if their file is gone."""
+    # One name may occur in two sources. Such records are told apart by their length and their corrected beats.
+    twins = features["record"].duplicated().any()
+    identity = ["record", *(name for name in ("hours", "corrected") if twins and name in cohort)]
+    keyed = features.merge(records[[*identity, "group"]], how="left").rename(columns={"group": "key"})
+    own = [name for name in cohort if name in identity or not name.startswith("HRV_")]
+    numbered = [table.assign(twin=table.groupby(identity).cumcount()) for table in (cohort[own], keyed)]
+    joined = numbered[0].merge(numbered[1], on=[*identity, "twin"])
+    return grouped(joined[list(dict.fromkeys([*features, "key", *own]))], "group")
+
+
+def statistics_of(cohort: Cohort, reference: str | None, features: Sequence[str] | None, workers: int) -> Statistics:
+    """The tests between the groups, and the discriminants."""
+    table = cohort.table
+    chosen = None if features is None else chosen_columns(table, features, chi_square_sources(table))
+    panels, undone = panel_calls(table, group_order(table, reference), chosen)
+    calls: list[Callable[[], Any]] = [partial(compared, table, features, reference), *panels.values()]
+    comparison, *results = in_parallel(calls, workers)
+    found = {key: result for key, result in zip(panels, results, strict=True) if not isinstance(result, Note)}
+    undone += [result for result in results if isinstance(result, Note)]
+    cautions = list(dict.fromkeys([*comparison.notes, *cohort.cautions, *undone]))
+    return Statistics(replace(comparison, notes=tuple(cautions)), found)
+
+
+def with_columns(facts: pd.DataFrame, columns: pd.DataFrame) -> pd.DataFrame:
+    """The file's groups replace the sources'. Its age, sex and NYHA class replace a header's where it gives one."""
+    facts = facts.copy()
+    for name, values in columns.items():
+        if name in ("age", "sex", "nyha") and values.notna().any():
+            facts[name] = values.astype(object).where(values.notna(), facts[name].astype(object)).infer_objects()
+        elif name == "group" or name not in FACTS:
+            facts[name] = values
+        elif values.notna().any():
+            facts[f"{name} (listed)"] = values
+    return facts
+
+
+def _origins(facts: pd.DataFrame, by: str, parameters: dict[str, Any]) -> list[Note]:
+    notes = []
+    if (simulated := facts["simulated"].eq(True)).any():
+        notes.append(
+            Note(
+                "simulated data",
+                f"{simulated.sum()} of {len(facts)} record(s) are simulated, and say nothing about patients",
+            )
+        )
+    origins = facts.groupby(by)["database"].agg(lambda names: frozenset(names.dropna()) - {""})
+    if all(origins) and origins.nunique() > 1:
+        why = "the groups come from different databases, so recorders, beat labelling and treatment may differ as well"
+        notes.append(Note("databases", why))
+    if (detected := facts["beats_from"].eq(DETECT)).any():
+        why = f"in {detected.sum()} record(s) the beats were detected and flagged automatically, with no review"
+        notes.append(Note("beat labels", why))
+    if parameters["read"]["start_hour"] is not None and len(facts) > 1:
+        notes.append(
+            Note("start time", "--start gave every record the same clock, on which day, night and acrophase rest")
+        )
+    return notes

@@ -1,0 +1,140 @@
+"""The table of subjects, which gives each record its group, and perhaps clinical columns."""
+
+import csv
+import io
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from wfdb_symbolic.errors import InputError, Note
+
+from ..files import read_text, sha256
+
+_RECORD = ("record", "records", "record_id", "record id", "name", "file", "filename", "subject", "id")
+_MISSING = ("", "na", "n/a", "nan", "null", "?", "-", "#n/a")
+_NUMBER = r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?"
+_OURS = ("group", "age", "sex", "nyha")
+_LIMIT = 64 * 2**20
+
+
+@dataclass(frozen=True)
+class Subjects:
+    """`table` has the column `record`, and the others as numbers where they all are, else as text.
+
+    One that was handed over in Python has no `sha256`, and a `path` that only names it in messages.
+    """
+
+    table: pd.DataFrame
+    path: Path
+    sha256: str | None = None
+
+
+def read_subjects(groups: object) -> Subjects:
+    """From a file, or from a DataFrame, which is held to the same rules."""
+    if isinstance(groups, pd.DataFrame):
+        text = groups.to_csv(index=groups.index.name is not None, float_format="%.15g")
+        return Subjects(_parsed(Path("groups"), text), Path("groups"))
+    if not isinstance(groups, str | os.PathLike):
+        raise InputError(f"groups is {groups!r:.60}; give a file or a DataFrame with the columns record and group.")
+    path = Path(groups).expanduser()
+    return Subjects(_parsed(path, read_text(path, _LIMIT)), path, sha256(path))
+
+
+def _parsed(path: Path, text: str) -> pd.DataFrame:
+    header, rows = _split(path, text)
+    key = min((name for name in header if name.lower() in _RECORD), key=lambda name: _RECORD.index(name.lower()))
+    names = ["record" if name == key else name.lower() if name.lower() in _OURS else name for name in header]
+    if repeated := [name for name in names if name and names.count(name) > 1]:
+        raise InputError(f"{path} has two columns named {repeated[0]!r}.")
+    for row in rows:
+        if any(row[len(names) :]):
+            raise InputError(f"{path}: the row of {row[0]!r} has more cells than the header; quote cells with commas.")
+    cells = pd.DataFrame(
+        [(row + [""] * len(names))[: len(names)] for row in rows if row != header], columns=names, dtype=object
+    )
+    cells = cells.loc[cells["record"] != "", [name for name in names if name]]
+    if cells.empty:
+        raise InputError(f"{path} has a header but no records.")
+    return pd.DataFrame({name: _column(path, name, cells[name]) for name in cells}).reset_index(drop=True)
+
+
+def _split(path: Path, text: str) -> tuple[list[str], list[list[str]]]:
+    for delimiter in ",;\t| ":
+        try:
+            reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+            rows = [[cell.strip() for cell in row] for row in reader if any(row) and not row[0].startswith("#")]
+        except csv.Error:
+            continue
+        for number, row in enumerate(rows[:50]):
+            if sum(map(bool, row)) > 1 and any(cell.lower() in _RECORD for cell in row):
+                return row, rows[number + 1 :]
+    raise InputError(f"{path} has no header with a 'record' column and another, such as 'record,group'.")
+
+
+def _column(path: Path, name: str, cells: pd.Series) -> pd.Series:
+    if name == "record":
+        return cells
+    cells = cells.where(~cells.str.lower().isin(_MISSING) if name != "group" else cells != "")
+    known = cells.dropna().astype(str)
+    numeric = known.str.fullmatch(_NUMBER)
+    if name == "group":
+        spellings = (
+            known.drop_duplicates().groupby(known.str.normalize("NFKC").str.casefold().str.rstrip(".")).agg(list)
+        )
+        if alike := next((own for own in spellings if len(own) > 1), None):
+            raise InputError(f"{path}: {alike[0]!r} and {alike[1]!r} look like one group; spell it one way.")
+    if name == "group" or numeric.mean() <= 0.5:
+        return cells.str.upper().str[0] if name == "sex" and known.str.fullmatch("(?i)m|f|male|female").all() else cells
+    if not numeric.all():
+        raise InputError(
+            f"{path}: {name} holds numbers, and also {known[~numeric].iloc[0]!r}; leave a missing one empty."
+        )
+    if (
+        len(known)
+        and (doubt := known[known.str.fullmatch(r"[1-9]\d{0,2},\d{3}")]).size == known.str.contains(",").sum() > 0
+    ):
+        raise InputError(
+            f"{path}: in {name}, the comma of {doubt.iloc[0]!r} may mark thousands or decimals; remove it or use a "
+            "point."
+        )
+    return cells.map(lambda cell: float(cell.replace(",", ".")), na_action="ignore").astype(float)
+
+
+def matched(records: pd.DataFrame, subjects: Subjects) -> tuple[pd.DataFrame, list[Note]]:
+    """The file's columns for each row of `records`, which has `record` and `source`; empty if it is not listed."""
+    listed, path = subjects.table, subjects.path
+    known: dict[str, list[int]] = {}
+    for row, (record, source) in enumerate(zip(records["record"], records["source"], strict=True)):
+        for name in {record, f"{source}/{record}"}:
+            known.setdefault(name, []).append(row)
+    # A spreadsheet turns the record 007 into 7.
+    unpadded = {str(int(name)): rows for name, rows in known.items() if re.fullmatch(r"0\d{1,17}", name)}
+    places: dict[int, int] = {}
+    unknown = []
+    for place, name in enumerate(listed["record"].str.replace("\\", "/").str.removeprefix("'")):
+        rows = known.get(name) or known.get(name.rpartition(".")[0]) or unpadded.get(name) or []
+        if len(rows) > 1:
+            example = f"{records['source'].iloc[rows[0]]}/{records['record'].iloc[rows[0]]}"
+            raise InputError(f"{path}: several sources have a record {name!r}; write it as {example}.")
+        if not rows:
+            unknown.append(name)
+        elif (
+            not listed.iloc[places.setdefault(rows[0], place), :]
+            .drop("record")
+            .equals(listed.iloc[place].drop("record"))
+        ):
+            raise InputError(f"{path} lists {name!r} twice, with different values.")
+    if not places:
+        raise InputError(
+            f"{path} names none of the records, such as {records['record'].iloc[0]!r}; it has {unknown[0]!r}."
+        )
+    columns = (
+        listed.drop(columns="record")
+        .reindex([places.get(row, -1) for row in range(len(records))])
+        .set_axis(records.index)
+    )
+    why = f"{len(unknown)} name(s) in {path.name} match no analysed record: {', '.join(unknown[:8])}"
+    return columns, [Note("groups", why)] if unknown else []

@@ -1,0 +1,114 @@
+"""What a worker does with one record."""
+
+import hashlib
+import platform
+from dataclasses import dataclass
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import wfdb_symbolic
+from wfdb_symbolic import datasets
+from wfdb_symbolic.analyses import Plan
+from wfdb_symbolic.errors import InputError
+from wfdb_symbolic.protocols.day_night import DayNightRules
+from wfdb_symbolic.quality import recorded_s, sinus_share
+from wfdb_symbolic.series import BeatSeries
+
+from ..files import sha256
+from ..formats.options import ReadOptions
+from ..formats.record import read_record
+from .csv_files import rows_text
+from .jobs import Job
+
+_OF_THE_SERIES = ("simulated", "age", "sex", "nyha", "fs", "start_hour")
+FACTS = ("source", "database", "beats_from", *_OF_THE_SERIES, "intervals", "hours", "sinus", "corrected", "qt_measured")
+_PACKAGES = ("numpy", "scipy", "pandas", "wfdb", "neurokit2", "scikit-learn", "edfio")
+_version = cache(version)
+
+
+@dataclass(frozen=True)
+class Setting:
+    """All that a result depends on, but the record."""
+
+    options: ReadOptions
+    plan: Plan
+    software: str
+
+
+@dataclass(frozen=True)
+class Work:
+    """`summary` can be written as JSON, and `tables` are rows of CSV."""
+
+    summary: dict[str, Any]
+    tables: dict[str, str]
+
+
+def versions() -> dict[str, str]:
+    own = {"wfdb-symbolic": wfdb_symbolic.__version__, "python": platform.python_version()}
+    return own | {package: _version(package) for package in _PACKAGES}
+
+
+def software() -> str:
+    """The versions, and a digest of our code: two commits may carry one version number."""
+    return (
+        ", ".join(f"{name} {number}" for name, number in versions().items() if name != "python") + f", code {_code()}"
+    )
+
+
+@cache
+def _code() -> str:
+    core = Path(wfdb_symbolic.__file__).parent
+    files = {
+        *core.rglob("*.py"),
+        *Path(__file__).parents[1].rglob("*.py"),
+        *Path(datasets.__file__).parent.rglob("*.py"),
+    }
+    digests = sorted(hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).digest() for path in files)
+    return hashlib.sha256(b"".join(digests)).hexdigest()[:12]
+
+
+def work_on(job: Job, setting: Setting, finished: str | None) -> Work | str | None:
+    """The work; or why it failed; or None if it would repeat the work whose fingerprint is `finished`."""
+    try:
+        checksums = {path.name: sha256(path) for path in job.record.files}
+        fingerprint = hashlib.sha256(ascii((job.record, checksums, setting)).encode()).hexdigest()
+        if fingerprint == finished:
+            return None
+        beats, clock_notes = read_record(job.record, setting.options.start_hour)
+        result = setting.plan.run(beats)
+        if checksums != {path.name: sha256(path) for path in job.record.files}:
+            raise InputError(f"{job.path} changed while it was read; run again.")
+        tables = {name: table for name, table in result.tables.items() if len(table)}
+        summary = {
+            "fingerprint": fingerprint,
+            "notes": beats.notes + clock_notes + result.notes,
+            "features": result.features,
+            "facts": _facts(job, beats, setting.plan),
+            "checksums": checksums,
+            "tables": {name: list(table) for name, table in tables.items()},
+        }
+        return Work(summary, {name: rows_text(table) for name, table in tables.items()})
+    except InputError as error:
+        return str(error)
+    except Exception as error:  # one record must not cost the others, even through a fault of ours
+        return f"unexpected {type(error).__name__}: {error}; please report it"
+
+
+def _facts(job: Job, beats: BeatSeries, plan: Plan) -> dict[str, Any]:
+    corrected = plan.rules.get("daynight", DayNightRules()).correct(beats)
+    values = (
+        job.key["group"],
+        job.database,
+        job.record.beats_from,
+        *(getattr(beats, name) for name in _OF_THE_SERIES),
+        len(beats),
+        recorded_s(beats) / 3600,
+        sinus_share(beats),
+        1 - np.count_nonzero(~corrected.replaced) / len(beats),
+        None if beats.qt_ms is None else float(np.isfinite(beats.qt_ms).mean()),
+    )
+    return dict(zip(FACTS, values, strict=True))

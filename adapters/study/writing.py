@@ -1,0 +1,127 @@
+"""What a batch leaves in its folder."""
+
+import datetime as dt
+import json
+import warnings
+from collections.abc import Callable
+from dataclasses import asdict
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from wfdb_symbolic.analyses import Plan
+from wfdb_symbolic.cohort.statistics import Statistics
+
+from ..files import sha256
+from ..formats.options import ReadOptions
+from .checkpoints import saved_rows
+from .csv_files import key_text, read_rows, write_table
+from .folder import FORMAT_VERSION, MANIFEST, TOOL
+from .jobs import Outcome
+from .statistics import Grouping
+from .work import versions
+from .workers import in_parallel
+
+REPORT = "report.html"
+
+
+def batch_tables(outcomes: list[Outcome]) -> dict[str, pd.DataFrame]:
+    """The tables with a row for each record or note. Every one starts with `record` and `group`."""
+    done = [outcome for outcome in outcomes if outcome.facts]
+    return {
+        "features": _keyed([outcome.key | outcome.features for outcome in done]),
+        "records": _keyed([outcome.key | outcome.facts for outcome in done]),
+        "notes": pd.DataFrame(
+            [outcome.key | note._asdict() for outcome in outcomes for note in outcome.notes],
+            columns=["record", "group", "what", "why"],
+        ),
+    }
+
+
+def write_details(stage: Path, outcomes: list[Outcome]) -> None:
+    """Join the records' own tables from their checkpoints, one at a time, so that memory does not grow with a batch."""
+    for name in dict.fromkeys(name for outcome in outcomes for name in outcome.tables):
+        having = [(o, o.checkpoint, o.tables[name]) for o in outcomes if o.checkpoint and name in o.tables]
+        columns = list(dict.fromkeys(column for _, _, own in having for column in own))
+        with (stage / f"{name}.csv").open("wb") as file:
+            file.write(",".join(["record", "group", *columns]).encode() + b"\n")
+            for outcome, checkpoint, own in having:
+                key, rows = key_text(**outcome.key), saved_rows(checkpoint, name).splitlines()
+                if own != columns:
+                    places = [own.index(column) + 1 if column in own else 0 for column in columns]
+                    rows = [b"".join(b"," + cells[k] for k in places) for cells in (row.split(b",") for row in rows)]
+                file.write(key + (b"\n" + key).join(rows) + b"\n")
+
+
+def _keyed(rows: list[dict[str, Any]]) -> pd.DataFrame:
+    return pd.DataFrame(rows) if rows else pd.DataFrame(columns=["record", "group"])
+
+
+def stamp() -> dict[str, Any]:
+    return {
+        "created": dt.datetime.now(dt.UTC).isoformat(timespec="seconds"),
+        "versions": versions(),
+    }
+
+
+def batch_manifest(outcomes: list[Outcome], sources: list[str], options: ReadOptions, plan: Plan) -> dict[str, Any]:
+    return {
+        "tool": TOOL,
+        "format_version": FORMAT_VERSION,
+        **stamp(),
+        "sources": sources,
+        "parameters": {
+            "read": asdict(options),
+            "grid_hz": plan.grid_hz,
+            "analyses": {name: asdict(rules) for name, rules in plan.rules.items()},
+        },
+        "seeds": {name: rules.seed for name, rules in plan.rules.items() if hasattr(rules, "seed")},
+        "inputs": [outcome.key | {"sha256": outcome.checksums} for outcome in outcomes if outcome.checksums],
+    }
+
+
+def stamped(manifest: dict[str, Any], grouping: Grouping) -> dict[str, Any]:
+    """The batch's manifest, with how and when its groups were compared."""
+    return manifest | {"statistics": stamp() | grouping.for_manifest()}
+
+
+def report_page(
+    tables: dict[str, pd.DataFrame], details: Path, manifest: dict[str, Any], statistics: Statistics, workers: int = 1
+) -> str:
+    """`details` is the folder of the per-window and per-segment tables."""
+    from ..report import render  # it imports matplotlib
+
+    def rows(table: str, record: str, group: str) -> pd.DataFrame:
+        return read_rows(details / f"{table}.csv", record, group)
+
+    return render(tables, rows, manifest, statistics, partial(in_parallel, workers=workers))
+
+
+def write_conclusion(
+    stage: Path, manifest: dict[str, Any], statistics: Statistics | None, page: Callable[[], str] | None
+) -> Exception | None:
+    """The statistics, the report, and then run.json with the checksum of every file in `stage`.
+
+    The tables must not be lost to a fault in a figure, so that is returned, for `warn_of_report`.
+    """
+    fault = None
+    try:
+        if page:
+            (stage / REPORT).write_text(page(), "utf-8", "replace")
+    except OSError:
+        raise
+    except Exception as error:
+        fault = error
+    for name, table in (statistics.tables() if statistics else {}).items():
+        write_table(table, stage / f"{name}.csv")
+    outputs = manifest.get("outputs", {}) | {path.name: sha256(path) for path in sorted(stage.iterdir())}
+    (stage / MANIFEST).write_text(json.dumps(manifest | {"outputs": outputs}, indent=1, default=str) + "\n", "utf-8")
+    return fault
+
+
+def warn_of_report(fault: Exception | None) -> None:
+    if fault:
+        message = f"The report could not be made ({type(fault).__name__}: {fault}); please report this."
+        warnings.warn(message, RuntimeWarning, stacklevel=2)

@@ -1,0 +1,79 @@
+"""Short summaries of results, as tables of text and as the HTML that a notebook shows."""
+
+import re
+from collections.abc import Iterable, Sequence
+from html import escape
+
+import pandas as pd
+
+from .errors import Note
+from .glossary import meaning
+
+_MOST_GROUPS, _MOST_NOTES = 4, 12
+# The first pattern that matches any feature of a kind picks the rows, so the table stays short.
+_HEADLINES = (
+    (r"HRV_Symbolic_\w+_(0V|2UV)_(Day|Night)\w*", r"HRV_Symbolic_\w+_All", r"HRV_Symbolic_[^_]+_(0V|2UV)"),
+    (r"HRV_Dominance\d_(O|Kurtosis)",),
+    (r"HRV_QT_(Mean|QTVI)",),
+    (r"HRV_Rhythm_MeanNN_Amplitude",),
+)
+
+
+def headlines(known: Sequence[str]) -> list[str]:
+    """The few features to show first; where there is none of those, the first ones."""
+    choices = ([[name for name in known if re.fullmatch(p, name)] for p in patterns] for patterns in _HEADLINES)
+    return [name for choice in choices for name in next(filter(None, choice), [])] or list(known[:8])
+
+
+def group_means(summary: pd.DataFrame) -> pd.DataFrame:
+    """Mean ± SD of the headline features in each of the first groups, from a comparison's `summary`."""
+    if summary.empty:
+        return pd.DataFrame()
+    features, groups = headlines(list(summary["feature"].unique())), summary["group"].unique()
+    columns = {}
+    for group in groups[:_MOST_GROUPS]:
+        rows = summary[summary["group"] == group].set_index("feature").loc[features]
+        size = (rows["n"] + rows["missing"]).max()
+        columns[f"{group} (n = {size})"] = [_mean_and_sd(row, meaning(name).scale) for name, row in rows.iterrows()]
+    if len(groups) > _MOST_GROUPS:
+        columns[f"{len(groups) - _MOST_GROUPS} more"] = ["..."] * len(features)
+    return pd.DataFrame(columns, index=[meaning(name).with_unit for name in features])
+
+
+def _mean_and_sd(row: pd.Series, scale: float) -> str:
+    """With the number of values, where some are missing."""
+    if row["n"] == 0:
+        return "-"
+    mean, digits = scale * row["mean"], 1 if abs(scale * row["mean"]) >= 10 else 2
+    spread = f" ± {scale * row['sd']:.{digits}f}" if row["n"] > 1 else ""
+    return f"{mean:.{digits}f}{spread}" + (f" ({row['n']})" if row["missing"] else "")
+
+
+def feature_values(features: dict[str, float], names: Iterable[str]) -> pd.DataFrame:
+    """Those features with their labels and units."""
+    rows = {name: (meaning(name).with_unit, f"{features[name] * meaning(name).scale:.4g}") for name in names}
+    return pd.DataFrame.from_dict(rows, "index", columns=["meaning", "value"]).replace("nan", "-")
+
+
+def html_card(
+    title: str,
+    table: pd.DataFrame,
+    notes: Sequence[Note] = (),
+    *,
+    tables: Iterable[str] = (),
+    folded: pd.DataFrame | None = None,
+) -> str:
+    """A title, a table, perhaps a longer one that opens on a click, the notes, and the names of further tables."""
+    parts = [f"<p><b>{escape(title)}</b></p>"]
+    if table.size:
+        parts.append(table.to_html(border=0, header=any(table.columns)))
+    if folded is not None:
+        parts.append(f"<details><summary>All {len(folded)}</summary>{folded.to_html(border=0)}</details>")
+    items = [f"<li><b>{escape(note.what)}:</b> {escape(note.why)}</li>" for note in notes[:_MOST_NOTES]]
+    items += [f"<li>and {len(notes) - _MOST_NOTES} more</li>"] * (len(notes) > _MOST_NOTES)
+    if items:
+        parts.append(f"<ul>{''.join(items)}</ul>")
+    if names := ", ".join(tables):
+        parts.append(f"<p><small>Tables: {escape(names)}</small></p>")
+    # The classes keep Jupyter from reading dollar signs in users' names as mathematics.
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
