@@ -1,5 +1,6 @@
 import ast
 import graphlib
+import re
 import subprocess
 import sys
 import tomllib
@@ -45,6 +46,20 @@ def test_no_import_cycle():
     files = [*CORE, *(ROOT / "adapters").rglob("*.py"), *(ROOT / "datasets").rglob("*.py")]
     graph = {module_name(path).removesuffix(".__init__"): set(imports(path)) for path in files}
     assert set(graphlib.TopologicalSorter(graph).static_order()) >= set(graph)
+
+
+def test_each_room_imports_only_rooms_below_it():
+    """The order is that of the diagram in the manual."""
+    diagram = (ROOT / "docs/architecture.md").read_text("utf-8").split("```")[1]
+    floors = re.findall(r"^ +(\w+)(?:/|\.py) ", diagram, re.M)
+    assert (floors[0], floors[-3:]) == ("cli", ["ecg", "progress", "files"])
+    for path in (ROOT / "adapters").rglob("*.py"):
+        if path != ROOT / "adapters/__init__.py":
+            reached = {name.split(".")[2] for name in imports(path) if name.startswith("wfdb_symbolic.adapters.")}
+            assert reached <= set(floors[floors.index(module_name(path).split(".")[2]) :]), path
+            assert not {f"wfdb_symbolic.{name}" for name in ws.__all__} & set(imports(path)), path
+    assert len(list((ROOT / "adapters").glob("*.py"))) <= 3
+    assert [path for path in (ROOT / "datasets").rglob("*.py") if "adapters" in " ".join(imports(path))] == []
 
 
 def test_import_and_help_load_nothing_heavy():

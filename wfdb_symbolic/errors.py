@@ -1,5 +1,6 @@
 """How the package says that input is wrong, or that a result needs care."""
 
+import sys
 import warnings
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -29,10 +30,13 @@ LEFT_OUT = "whole record"
 _MOST_FAILURES = 10
 
 
-def warn(name: str, notes: Iterable[Note], stacklevel: int = 3) -> None:
-    """Issue each note on the record `name` as a warning; `stacklevel` 3 is the caller's caller."""
+def warn(name: str, notes: Iterable[Note]) -> None:
+    """Issue each note on the record `name` as a warning, at the first caller outside this package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == __package__:
+        frame, level = frame.f_back, level + 1
     for note in notes:
-        warnings.warn(f"{name}: {note.what}: {note.why}", AnalysisWarning, stacklevel=stacklevel)
+        warnings.warn(f"{name}: {note.what}: {note.why}", AnalysisWarning, stacklevel=level)
 
 
 def failure_lines(failures: list[tuple[str, str]]) -> list[str]:

@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from .display import feature_values, headlines, html_card
 from .errors import Note
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Result:
     """The outcome of one or more analyses of one record.
 
@@ -29,6 +30,17 @@ class Result:
 
     def __or__(self, other: "Result") -> "Result":
         return Result(self.features | other.features, self.tables | other.tables, self.notes + other.notes)
+
+    def __repr__(self) -> str:
+        missing = sum(map(math.isnan, self.features.values()))
+        return (
+            f"Result({len(self.features)} features, {missing} NaN; {len(self.tables)} tables; {len(self.notes)} notes)"
+        )
+
+    def _repr_html_(self) -> str:
+        known = [name for name, value in self.features.items() if not math.isnan(value)]
+        first, every = (feature_values(self.features, names) for names in (headlines(known), self.features))
+        return html_card(repr(self), first, self.notes, tables=self.tables, folded=every)
 
 
 def named(names: Iterable[str], values: Iterable[float]) -> dict[str, float]:

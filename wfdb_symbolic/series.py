@@ -5,11 +5,15 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .arrays import Bools, Floats, as_floats
 from .checks import check_number
+from .clock import clock_text, hours_at
+from .display import html_card
 from .errors import InputError, Note
 from .limits import MAX_BEATS, MAX_DAYS, MAX_RATE_HZ
+from .stretches import Moment, stretch_seconds
 
 # More than the rounding of any time column, and less than the shortest heartbeat.
 TIME_SLACK_S = 0.15
@@ -100,7 +104,60 @@ class BeatSeries:
         return len(self.rr_ms)
 
     def __repr__(self) -> str:
-        return f"BeatSeries({self.name!r}, {len(self):,} intervals, {self.time_s[-1] / 3600:.1f} h)"
+        return f"BeatSeries({self.name!r}, {len(self):,} intervals, {np.ptp(self.time_s) / 3600:.1f} h)"
+
+    def _repr_html_(self) -> str:
+        normal_ms = self.rr_ms[self.normal]
+        facts = {
+            "starts at": "no clock" if self.start_hour is None else clock_text(self.start_hour),
+            "beats": f"from {self.time_s[0]:,.0f} to {self.time_s[-1]:,.0f} s, with {self.after_gap.sum():,} gap(s)",
+            "normal intervals": f"{self.normal.mean():.1%}",
+            "their median": f"{np.median(normal_ms):.0f} ms" if len(normal_ms) else None,
+            "QT measured": None if self.qt_ms is None else f"{np.isfinite(self.qt_ms).mean():.1%}",
+            "sampling rate": self.fs and f"{self.fs:g} Hz",
+            "age": self.age and f"{self.age:g}",
+            "sex": self.sex,
+            "NYHA class": self.nyha,
+            "simulated": "yes" if self.simulated else None,
+        }
+        return html_card(repr(self), pd.Series(facts).dropna().to_frame(""), self.notes)
+
+    def between(self, start: Moment = None, stop: Moment = None) -> "BeatSeries":
+        """The intervals that end from `start` on and before `stop`. They keep their times, and so their clock.
+
+        Parameters
+        ----------
+        start, stop
+            Seconds from the start of the recording; clock times, such as "23:00" and "06:00"; or None for the
+            record's own ends. Clock times mean the day on which the record covers most of that period, the first
+            of equals; choose another day in seconds.
+        """
+        try:
+            ends_s = stretch_seconds(start, stop, self.start_hour, (self.time_s[0], self.time_s[-1]))
+        except InputError as error:
+            raise InputError(f"{self.name}: {error}") from None
+        part = slice(*np.searchsorted(self.time_s, ends_s))
+        if part.start >= part.stop:
+            clock = "" if self.start_hour is None else f", and its clock starts at {clock_text(self.start_hour)}"
+            raise InputError(
+                f"{self.name}: no beat lies from {start} to {stop}. Its beats run from {self.time_s[0]:,.0f} to "
+                f"{self.time_s[-1]:,.0f} s{clock}."
+            )
+        qt_ms = None if self.qt_ms is None else self.qt_ms[part]
+        return replace(self, rr_ms=self.rr_ms[part], time_s=self.time_s[part], normal=self.normal[part], qt_ms=qt_ms)
+
+    def to_neurokit(self) -> dict[str, Floats]:
+        """The normal intervals as ``{"RRI": ms, "RRI_Time": s}``, for ``nk.hrv_time`` and its kin.
+
+        The times tell NeuroKit2 which intervals are neighbours, so that it takes no difference across a removed beat.
+        """
+        return {"RRI": self.rr_ms[self.normal], "RRI_Time": _exact_time_s(self)[self.normal]}
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each interval: ``time_s``, ``clock_hour``, ``rr_ms``, ``normal`` and any ``qt_ms``."""
+        columns = {"time_s": self.time_s, "clock_hour": hours_at(self.time_s, self.start_hour)}
+        columns |= {name: getattr(self, name) for name in ("rr_ms", "normal", "qt_ms")}
+        return pd.DataFrame({name: values for name, values in columns.items() if values is not None})
 
     @cached_property
     def after_gap(self) -> Bools:
@@ -110,15 +167,19 @@ class BeatSeries:
         return gap
 
 
+def _exact_time_s(beats: BeatSeries) -> Floats:
+    """Beat times rebuilt from the intervals between gaps, since a file's own time column may be rounded."""
+    elapsed = np.cumsum(beats.rr_ms) / 1000
+    first = np.maximum.accumulate(np.where(beats.after_gap, np.arange(len(beats)), 0))
+    return elapsed + (beats.time_s - elapsed)[first]
+
+
 def on_grid(beats: BeatSeries, grid_hz: float) -> BeatSeries:
     """Move every beat to the nearest sample of a `grid_hz` clock, as a recorder of that rate would time it."""
     check_number("grid_hz", grid_hz, 1, MAX_RATE_HZ)
     if beats.fs == grid_hz:
         return beats
-    # Beat times are rebuilt from the intervals, since a file's own time column may be rounded.
-    elapsed = np.cumsum(beats.rr_ms) / 1000
-    first = np.maximum.accumulate(np.where(beats.after_gap, np.arange(len(beats)), 0))
-    ends = elapsed + (beats.time_s - elapsed)[first]
+    ends = _exact_time_s(beats)
     # The offset keeps rounding from splitting the beats that lie halfway between two samples.
     last, before = (np.floor(t * grid_hz + 0.5001) for t in (ends, ends - beats.rr_ms / 1000))
     time_s = np.maximum.accumulate(last) / grid_hz

@@ -8,10 +8,12 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from wfdb_symbolic.analyses import ANALYSES, Plan, checked_rules
+from wfdb_symbolic.checks import check_choice
 from wfdb_symbolic.clock import Start
 from wfdb_symbolic.errors import Note, warn
 from wfdb_symbolic.protocols.index_series import SegmentRules, segment_table
 from wfdb_symbolic.results import Result
+from wfdb_symbolic.series import BeatSeries
 
 from .inputs import as_beats
 
@@ -21,11 +23,15 @@ _LEADING = """
 Parameters
 ----------
 data
-    A BeatSeries, a source for `read`, or what ``nk.hrv_time`` takes.
+    A BeatSeries, a source for `read`, what ``nk.hrv_time`` takes, a Series or a table with intervals named RR, RRI
+    or IBI, or a ``wfdb.Annotation`` or ``wfdb.Record``.
 sampling_rate
     In hertz; needed for peaks that do not bring their own.
 start
     The clock at the start of the recording: "HH:MM", "HH:MM:SS", a time or a datetime.
+"""
+_SHOW = """show
+    Also draw a figure of the result.
 """
 
 
@@ -65,18 +71,28 @@ def features(
     **options
         For any analysis, a dict of its parameters: ``dominance={"length": 5}``.
     """
-    return _run(Plan.of(only, options, grid_hz), data, sampling_rate, start)
+    plan, beats = Plan.of(only, options, grid_hz), as_beats(data, sampling_rate, start)
+    return _run(plan, beats).features
 
 
-def _run(plan: Plan, data: Any, sampling_rate: float | None, start: Start | None) -> dict[str, float]:
-    beats = as_beats(data, sampling_rate, start)
+def _run(plan: Plan, beats: BeatSeries) -> Result:
     result = plan.run(beats)
-    warn(beats.name, result.notes, stacklevel=4)
-    return result.features
+    warn(beats.name, result.notes)
+    return result
 
 
-def _only(analysis: str, rules: Mapping[str, Any]) -> Plan:
-    return Plan.of([analysis], {analysis: rules})
+def _row(
+    analysis: str, rules: Mapping[str, Any], data: Any, sampling_rate: float | None, start: Start | None, show: bool
+) -> pd.DataFrame:
+    plan = Plan.of([analysis], {analysis: rules})
+    check_choice("show", show, (True, False))
+    result = _run(plan, beats := as_beats(data, sampling_rate, start))
+    if show:
+        from ..plots.overviews import overview  # it imports matplotlib
+
+        if overview(analysis, result, plan.rules[analysis]) is None:
+            warn(beats.name, [Note("show", "there is no value to draw")])
+    return pd.DataFrame([result.features])
 
 
 def _takes(rules: type[Any]) -> Callable[[_Function], _Function]:
@@ -87,7 +103,8 @@ def _takes(rules: type[Any]) -> Callable[[_Function], _Function]:
         leading = [p for p in signature.parameters.values() if p.kind != p.VAR_KEYWORD]
         own = [inspect.Parameter(f.name, inspect.Parameter.KEYWORD_ONLY, default=f.default) for f in fields(rules)]
         function.__signature__ = signature.replace(parameters=leading + own)  # type: ignore[attr-defined]
-        function.__doc__ = f"{inspect.getdoc(function)}{_LEADING}{inspect.getdoc(rules)}"
+        shows = _SHOW * ("show" in signature.parameters)
+        function.__doc__ = f"{inspect.getdoc(function)}{_LEADING}{shows}{inspect.getdoc(rules)}"
         return function
 
     return decorate
@@ -95,73 +112,73 @@ def _takes(rules: type[Any]) -> Callable[[_Function], _Function]:
 
 @_takes(ANALYSES["patterns"].rules)
 def hrv_patterns(
-    data: Any, sampling_rate: float | None = None, *, start: Start | None = None, **rules: Any
+    data: Any, sampling_rate: float | None = None, show: bool = False, *, start: Start | None = None, **rules: Any
 ) -> pd.DataFrame:
     """The rates of 0V, 1V, 2LV and 2UV words over the whole series, as one row.
 
     These are the numbers of ``nk.hrv_symbolic``, except that no word spans a gap or a beat labelled as not sinus,
     and a value on an edge always belongs to the upper level.
     """
-    return pd.DataFrame([_run(_only("patterns", rules), data, sampling_rate, start)])
+    return _row("patterns", rules, data, sampling_rate, start, show)
 
 
 @_takes(ANALYSES["daynight"].rules)
 def hrv_daynight(
-    data: Any, sampling_rate: float | None = None, *, start: Start | None = None, **rules: Any
+    data: Any, sampling_rate: float | None = None, show: bool = False, *, start: Start | None = None, **rules: Any
 ) -> pd.DataFrame:
     """The median rates of 0V, 1V, 2LV and 2UV words over the windows of the day, the night and all, as one row.
 
     After Porta et al. Unlike in the paper, counts are divided by the words in the window, a long bad stretch is a
     gap, and a window with many replaced beats is left out.
     """
-    return pd.DataFrame([_run(_only("daynight", rules), data, sampling_rate, start)])
+    return _row("daynight", rules, data, sampling_rate, start, show)
 
 
 @_takes(ANALYSES["dominance"].rules)
 def hrv_dominance(
-    data: Any, sampling_rate: float | None = None, *, start: Start | None = None, **rules: Any
+    data: Any, sampling_rate: float | None = None, show: bool = False, *, start: Start | None = None, **rules: Any
 ) -> pd.DataFrame:
     """The shares of words of RR differences that S, A, O, D or V dominates, and their kurtosis, as one row.
 
     After D'Addio et al. The kurtosis is Pearson's, of the six shares with Mixed, and lies between 1 and 4.2.
     """
-    return pd.DataFrame([_run(_only("dominance", rules), data, sampling_rate, start)])
+    return _row("dominance", rules, data, sampling_rate, start, show)
 
 
 @_takes(ANALYSES["words"].rules)
 def hrv_words(
-    data: Any, sampling_rate: float | None = None, *, start: Start | None = None, **rules: Any
+    data: Any, sampling_rate: float | None = None, show: bool = False, *, start: Start | None = None, **rules: Any
 ) -> pd.DataFrame:
     """The word indices of Voss and Wessel, as one row.
 
     Entropies (bits), forbidden words, wpsum02, wpsum13 and wsdvar of four symbols around the mean of the whole
     series; plvar and phvar of successive differences.
     """
-    return pd.DataFrame([_run(_only("words", rules), data, sampling_rate, start)])
+    return _row("words", rules, data, sampling_rate, start, show)
 
 
 @_takes(ANALYSES["rrqt"].rules)
 def hrv_rrqt(
-    data: Any, sampling_rate: float | None = None, *, start: Start | None = None, **rules: Any
+    data: Any, sampling_rate: float | None = None, show: bool = False, *, start: Start | None = None, **rules: Any
 ) -> pd.DataFrame:
     """Pattern rates and entropies (bits) of RR and QT, with QTc, QTVI and their joint words, as one row.
 
     QT comes from ``read(..., qt=True)``, from the table of `delineate_qt`, or from a ``QT_ms`` entry beside the
     peaks or RRI. Without it only the RR columns come. The filter compares with measured values, not replaced ones.
     """
-    return pd.DataFrame([_run(_only("rrqt", rules), data, sampling_rate, start)])
+    return _row("rrqt", rules, data, sampling_rate, start, show)
 
 
 @_takes(ANALYSES["rhythm"].rules)
 def hrv_rhythm(
-    data: Any, sampling_rate: float | None = None, *, start: Start | None = None, **rules: Any
+    data: Any, sampling_rate: float | None = None, show: bool = False, *, start: Start | None = None, **rules: Any
 ) -> pd.DataFrame:
     """The rhythm of each index of `index_series`, as one row.
 
     Amplitude and Acrophase (a clock hour) are those of the 24 h wave. Harmonics, Infradian and Fluctuations count the
     model's terms. Unlike the paper's, the default selection allows for autocorrelation.
     """
-    return pd.DataFrame([_run(_only("rhythm", rules), data, sampling_rate, start)])
+    return _row("rhythm", rules, data, sampling_rate, start, show)
 
 
 @_takes(SegmentRules)

@@ -1,4 +1,4 @@
-"""Whatever ``nk.hrv_time`` takes, as a BeatSeries."""
+"""Whatever ``nk.hrv_time`` takes, and wfdb's objects, as a BeatSeries."""
 
 import os
 from collections.abc import Mapping
@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import wfdb
 
 from wfdb_symbolic.arrays import Floats, as_floats
 from wfdb_symbolic.checks import check_number
@@ -18,6 +19,10 @@ from wfdb_symbolic.plausibility import is_plausible, is_plausible_qt, plausible
 from wfdb_symbolic.series import BeatSeries
 from wfdb_symbolic.timeline import peak_samples, series_from_intervals
 
+from ..formats.wfdb.objects import annotation_series, record_series
+from ..sources.reading import read
+from .frames import frame_series, interval_columns
+
 _NAME = "data"
 _PEAK_KEYS = ("ECG_R_Peaks", "PPG_Peaks")
 
@@ -25,8 +30,6 @@ _PEAK_KEYS = ("ECG_R_Peaks", "PPG_Peaks")
 def as_beats(data: Any, sampling_rate: float | None = None, start: Start | None = None) -> BeatSeries:
     """`data` is never changed."""
     if isinstance(data, str | os.PathLike):
-        from ..sources.reading import read
-
         return read(data, start=start)
     beats = data if isinstance(data, BeatSeries) else _converted(data, sampling_rate)
     return beats if start is None else replace(beats, start_hour=clock_hour(start))
@@ -34,33 +37,44 @@ def as_beats(data: Any, sampling_rate: float | None = None, start: Start | None 
 
 def _converted(data: Any, sampling_rate: Any) -> BeatSeries:
     own_rate: Any = None
-    table: Any = {}
+    if isinstance(data, wfdb.Annotation):
+        return annotation_series(data, _rate(data.fs, sampling_rate))
+    if isinstance(data, wfdb.Record | wfdb.MultiRecord):
+        _rate(data.fs, sampling_rate)
+        return record_series(data)
     if isinstance(data, tuple) and len(data) == 2 and not isinstance(data[0], Real):  # (signals, info) or (peaks, rate)
         infos = [item for item in data if isinstance(item, Mapping) and "sampling_rate" in item]
         own_rate = infos[0]["sampling_rate"] if infos else data[1] if isinstance(data[1], Real) else None
         data = data[0]
-    if isinstance(data, Mapping | pd.DataFrame):
-        if "RRI" in data:
-            return _from_rri(data)
-        if isinstance(data, Mapping):
-            own_rate = data.get("sampling_rate", own_rate)
-        table, data = data, data[_peak_key(data)]
-    samples = peak_samples(data)
-    fs: Any = sampling_rate if own_rate is None else own_rate
+    if isinstance(data, pd.Series) and interval_columns(data.to_frame()):
+        return frame_series(data.to_frame(), _NAME)
+    if not isinstance(data, Mapping | pd.DataFrame):
+        return _from_peaks(peak_samples(data), _rate(own_rate, sampling_rate), {})
+    if "RRI" in data:
+        return _from_rri(data)
+    if interval_columns(data) and not any("Peak" in str(key) for key in data):
+        return frame_series(data, _NAME)
+    own_rate = data.get("sampling_rate", own_rate) if isinstance(data, Mapping) else own_rate
+    return _from_peaks(peak_samples(data[_peak_key(data)]), _rate(own_rate, sampling_rate), data)
+
+
+def _rate(own: Any, given: Any) -> float:
+    """The data's own rate wins, as in NeuroKit2."""
+    fs = given if own is None else own
     if fs is None:
         raise InputError("peaks need their sampling rate: pass sampling_rate, in hertz. None is assumed.")
     check_number("sampling_rate", fs, 1, MAX_RATE_HZ)
-    if sampling_rate not in (None, fs):
-        warn(
-            _NAME,
-            [Note("sampling_rate", f"the data's own {fs:g} Hz is used, not {sampling_rate}")],
-            stacklevel=6,
-        )
+    if given not in (None, fs):
+        warn(_NAME, [Note("sampling_rate", f"the data's own {fs:g} Hz is used, not {given}")])
+    return float(fs)
+
+
+def _from_peaks(samples: Floats, fs: float, table: Any) -> BeatSeries:
     rr_ms = np.diff(samples) * 1000 / fs
     known = ~np.isnan(rr_ms)
     qt_ms = _qt(table, len(samples), "peaks")
     qt_ms = None if qt_ms is None else qt_ms[1:][known]
-    beats = BeatSeries(_NAME, rr_ms[known], samples[1:][known] / fs, rr_ms[known] > 0, qt_ms, float(fs))
+    beats = BeatSeries(_NAME, rr_ms[known], samples[1:][known] / fs, rr_ms[known] > 0, qt_ms, fs)
     cure = f'Are the peaks sample numbers at {fs:g} Hz? Intervals are passed as {{"RRI": intervals_in_ms}}.'
     return plausible(beats, _NAME, cure)
 
@@ -69,7 +83,7 @@ def _peak_key(data: Any) -> str:
     keys = [key for key in _PEAK_KEYS if key in data] or [key for key in data if "Peak" in str(key)]
     if not keys or (len(keys) > 1 and keys[0] not in _PEAK_KEYS):
         found = ", ".join(map(str, list(data)[:12])) or "nothing"
-        raise InputError(f"{_NAME} holds {found}; it needs ECG_R_Peaks, PPG_Peaks or RRI.")
+        raise InputError(f"{_NAME} holds {found}; it needs ECG_R_Peaks, PPG_Peaks, or intervals named RRI, RR or IBI.")
     return keys[0]
 
 

@@ -1,6 +1,7 @@
 """Adding the ``hrv_*`` functions to the neurokit2 namespace, and taking them out again."""
 
 import functools
+import importlib
 from collections.abc import Callable
 from typing import Any
 
@@ -13,11 +14,15 @@ from wfdb_symbolic.series import BeatSeries
 from . import hrv as our
 
 _ORIGINAL = "_wfdb_symbolic_original"
+# Each of these holds its own reference to nk.hrv. ecg_analyze, ppg_analyze and bio_analyze go through the last two.
+_HOLDERS_OF_HRV = ("neurokit2", "neurokit2.ecg.ecg_intervalrelated", "neurokit2.ppg.ppg_intervalrelated")
 
 
 def register(extend_hrv: bool = False) -> None:
-    """Add the ``hrv_*`` functions to ``neurokit2``. With `extend_hrv`, ``nk.hrv`` also returns their columns.
+    """Add the ``hrv_*`` functions to ``neurokit2``.
 
+    With `extend_hrv`, their columns are also returned by ``nk.hrv``, and by the interval-related analyses of
+    ``nk.ecg_analyze``, ``ppg_analyze``, ``bio_analyze``, ``ecg_intervalrelated`` and ``ppg_intervalrelated``.
     Calling it again changes nothing, and nothing of NeuroKit2's own is replaced: no function and no column.
     """
     import neurokit2 as nk
@@ -27,8 +32,9 @@ def register(extend_hrv: bool = False) -> None:
             setattr(nk, name, function)
         elif getattr(nk, name) is not function:
             warn("register", [Note(name, f"NeuroKit2 has its own, which stays; ours is wfdb_symbolic.{name}")])
-    if extend_hrv and not hasattr(nk.hrv, _ORIGINAL):
-        nk.hrv = _extended(nk.hrv)
+    for module in _holders() if extend_hrv else ():
+        if not hasattr(module.hrv, _ORIGINAL):
+            module.hrv = _extended(module.hrv)
 
 
 def unregister() -> None:
@@ -38,7 +44,12 @@ def unregister() -> None:
     for name, function in _functions().items():
         if getattr(nk, name, None) is function:
             delattr(nk, name)
-    nk.hrv = getattr(nk.hrv, _ORIGINAL, nk.hrv)
+    for module in _holders():
+        module.hrv = getattr(module.hrv, _ORIGINAL, module.hrv)
+
+
+def _holders() -> list[Any]:
+    return [importlib.import_module(name) for name in _HOLDERS_OF_HRV]
 
 
 def _functions() -> dict[str, Callable[..., pd.DataFrame]]:

@@ -28,7 +28,7 @@ def _stars(p: float) -> str:
     return "*" * sum(p < level for level in (0.05, 0.01, 0.001))
 
 
-def _bars(ax: Axes, ticks: list[str], series: Sequence[tuple[str | None, str, Floats, Floats, Sequence[str]]]) -> None:
+def bars(ax: Axes, ticks: list[str], series: Sequence[tuple[str | None, str, Floats, Floats, Sequence[str]]]) -> None:
     """Each of `series` is a label, a colour, and for each tick a mean, an SD and a mark."""
     width = 0.8 / len(series)
     for number, (label, fill, means, sds, marks) in enumerate(series):
@@ -41,7 +41,7 @@ def _bars(ax: Axes, ticks: list[str], series: Sequence[tuple[str | None, str, Fl
                 ax.annotate(
                     stacked, (at, top), (0, 4), textcoords="offset points", ha="center", va="bottom", linespacing=0.45
                 )
-    slanted = sum(map(len, ticks)) > 60 or len(ticks) > 10
+    slanted = sum(map(len, ticks)) > 50 or len(ticks) > 10
     ax.set_xticks(
         range(len(ticks)), ticks, rotation=40 * slanted, ha="right" if slanted else "center", rotation_mode="anchor"
     )
@@ -53,7 +53,7 @@ def _feature_bars(source: Comparison | Result, ax: Axes, ticks: dict[str, str]) 
     scale, blank = np.array([meaning(name).scale for name in names]), np.full(len(names), np.nan)
     if isinstance(source, Result):
         values = scale * [source.features[name] for name in names]
-        return _bars(ax, list(ticks.values()), [(None, colour(0), values, blank, [""] * len(names))])
+        return bars(ax, list(ticks.values()), [(None, colour(0), values, blank, [""] * len(names))])
     tests = source.tests[(source.tests["test"] == "welch_t") & (source.tests["group_b"] == source.groups[0])]
     series = []
     for number, group in enumerate(source.groups):
@@ -63,7 +63,7 @@ def _feature_bars(source: Comparison | Result, ax: Axes, ticks: dict[str, str]) 
         series.append(
             (label, colour(number), scale * rows.mean().to_numpy(), scale * rows.std().to_numpy(), [*map(_stars, p)])
         )
-    return _bars(ax, list(ticks.values()), series)
+    return bars(ax, list(ticks.values()), series)
 
 
 def _matching(source: Comparison | Result, pattern: str) -> dict[str, str]:
@@ -125,7 +125,7 @@ def day_night_bars(comparison: Comparison, ax: Axes | None = None, *, group: str
         )
         for side, period, fill in (("a", "day", DAY), ("b", "night", NIGHT))
     ]
-    _bars(
+    bars(
         ax,
         [name.split("_")[-2] + ("\nestimated" if name.endswith("Estimated") else "") for name in rows["feature_a"]],
         series,

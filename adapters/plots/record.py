@@ -13,7 +13,7 @@ from wfdb_symbolic.errors import InputError
 from wfdb_symbolic.results import Result
 from wfdb_symbolic.symbolic.families import FAMILIES
 
-from .style import COLOURS, GREY, axes, colour, finished, period_colour
+from .style import COLOURS, GREY, axes, colour, finished, period_colour, period_name
 
 
 def _table(result: Result, name: str) -> pd.DataFrame:
@@ -29,17 +29,13 @@ def _example(result: Result, period: str | None) -> pd.DataFrame:
     return examples[examples["period"] == (period or periods[0])]
 
 
-def _named(period: str) -> str:
-    return "all windows" if period == "All" else period.replace("Estimated", ", estimated").lower()
-
-
 def tachogram(result: Result, ax: Axes | None = None, *, period: str | None = None) -> Figure:
     """A typical window of the period ("Day", "Night" or, with no clock, "All"), with the edges of its levels."""
     window, ax = _example(result, period), axes(ax)
     rr_ms, first = window["rr_ms"].to_numpy(), window.iloc[0]
     edges = np.array([rr_ms.min(), *window["edge_ms"].dropna(), rr_ms.max()])
     when = f", at {clock_text(first['clock_hour'])}" if pd.notna(first["clock_hour"]) else ""
-    label = f"a typical window ({_named(first['period'])}{when})"
+    label = f"a typical window ({period_name(first['period'])}{when})"
     ax.plot(
         np.arange(1, len(rr_ms) + 1), rr_ms, ".-", lw=0.8, ms=2.5, color=period_colour(first["period"]), label=label
     )
@@ -65,7 +61,7 @@ def word_distribution(
         else own.value_counts(normalize=True).reindex(words["word"]).fillna(0).to_numpy()
     )
     label = (
-        f"{'pooled' if pooled else 'that window'} ({_named(period)}): {np.sum(shares == 0)} of {len(words)} words "
+        f"{'pooled' if pooled else 'that window'} ({period_name(period)}): {np.sum(shares == 0)} of {len(words)} words "
         "missing"
     )
     ax.vlines(np.flatnonzero(shares), 0, 100 * shares[shares > 0], color=period_colour(period), lw=1.6, label=label)
@@ -83,7 +79,7 @@ def day_night(result: Result, ax: Axes | None = None, *, family: str = "0V") -> 
     bins = np.linspace(0, min(100, 10 * np.ceil(10 * windows[family].max() + 0.01)), 26)
     for period, rows in periods.items():
         rates = 100 * rows[family].to_numpy()
-        label = f"{_named(period)}: median {np.median(rates):.1f} %, n = {len(rates)}"
+        label = f"{period_name(period)}: median {np.median(rates):.1f} %, n = {len(rates)}"
         ax.stairs(
             100 * np.histogram(rates, bins)[0] / len(rates),
             bins,

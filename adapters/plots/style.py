@@ -34,6 +34,10 @@ def period_colour(period: str) -> str:
     return DAY if period.startswith("Day") else NIGHT if period.startswith("Night") else COLOURS[0]
 
 
+def period_name(period: str) -> str:
+    return "all windows" if period == "All" else period.replace("Estimated", ", estimated").lower()
+
+
 def plain(text: object, most: int = 32) -> str:
     """A user's name as a label: not read as mathematics, not hidden for a leading underscore, not endless."""
     shown = "".join(c if c.isprintable() else "?" for c in str(text))

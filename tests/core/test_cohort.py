@@ -88,7 +88,8 @@ def test_day_against_night_and_no_mean_of_clock_hours():
 
 def test_a_subject_is_left_out_of_its_own_reference():
     shares = np.random.default_rng(0).dirichlet(np.ones(6) * 5, 7)[:, :5]
-    found = ws.compare(pd.DataFrame(shares, columns=SHARES), list("ppphhhh"), reference="h").features
+    with pytest.warns(ws.AnalysisWarning, match="could not be checked"):
+        found = ws.compare(pd.DataFrame(shares, columns=SHARES), list("ppphhhh"), reference="h").features
     references = [100 * np.delete(shares[3:], k, axis=0).mean(axis=0) for k in range(4)] + [
         100 * shares[3:].mean(axis=0)
     ] * 3

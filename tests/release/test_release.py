@@ -9,6 +9,8 @@ import pin
 import pytest
 from helpers import table
 
+import wfdb_symbolic as ws
+
 HERE = Path(__file__).parent
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 
@@ -82,6 +84,18 @@ def test_a_stored_folder_gives_its_statistics_and_report_again(cli, stored):
         assert_holds(table(stored, name), old[name])
     assert (stored / "segments.csv").read_bytes() == segments
     assert "a typical record of well" in (stored / "report.html").read_text("utf-8")
+
+
+def test_a_stored_folder_loads_whole_and_unchanged(stored, tmp_path):
+    before = {path: path.read_bytes() for path in stored.rglob("*") if path.is_file()}
+    study = ws.load(stored)
+    assert {name: len(own) for name, own in study.tables.items()} == {
+        path.stem: len(table(stored, path.stem)) for path in stored.glob("*.csv")
+    }
+    with pytest.warns(ws.AnalysisWarning):
+        assert_holds(study.compare().tests, table(stored, "group_tests"))
+    assert "differ in age" in study.report(tmp_path / "page.html").read_text("utf-8")
+    assert before == {path: path.read_bytes() for path in stored.rglob("*") if path.is_file()}
 
 
 def test_the_same_command_runs_into_a_stored_folder_and_gives_the_same_numbers(cli, stored, monkeypatch):

@@ -1,15 +1,16 @@
 """`compare`: every test that the papers use, on every feature."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 
+from ..display import group_means, html_card
 from ..errors import Note, warn
 from ..rhythm.population import PopulationCosinor
 from . import group_tests as tests
-from .confounds import confounds
+from .confounds import confounds, unchecked
 from .rhythms import population_rhythms, rhythm_summary, rhythm_table, rhythm_tests
 from .table import Columns, chi_square_sources, chi_squares, chosen_columns, group_order, grouped, numbers
 
@@ -54,6 +55,10 @@ class Comparison:
     def __repr__(self) -> str:
         return f"Comparison({', '.join(self.groups)}; {self.summary['feature'].nunique()} features)"
 
+    def _repr_html_(self) -> str:
+        tables = [name for name, value in vars(self).items() if isinstance(value, pd.DataFrame) and len(value)]
+        return html_card(repr(self), group_means(self.summary), self.notes, tables=tables)
+
 
 def compare(features: Any, groups: Any = "group", *, columns: Columns = None, reference: Any = None) -> Comparison:
     """Compare groups of records, and day with night in each.
@@ -62,7 +67,7 @@ def compare(features: Any, groups: Any = "group", *, columns: Columns = None, re
     ----------
     features
         A table with a row for each record, such as features.csv. Its columns ``fs``, ``age``, ``sex``, ``hours``
-        and ``corrected``, if there, are checked for confounds, with a warning.
+        and ``corrected`` are checked for confounds, with a warning; another says which of them it lacks.
     groups
         The column of the groups, or a label for each row.
     columns
@@ -71,7 +76,9 @@ def compare(features: Any, groups: Any = "group", *, columns: Columns = None, re
     reference
         The group that the others and the dominance chi-square are held against; by default the first.
     """
-    comparison = compared(grouped(features, groups), columns, reference)
+    table = grouped(features, groups)
+    comparison = compared(table, columns, reference)
+    comparison = replace(comparison, notes=(*comparison.notes, *unchecked(table, groups)))
     warn("compare", comparison.notes)
     return comparison
 

@@ -28,6 +28,18 @@ def confounds(table: pd.DataFrame) -> list[Note]:
     return [note for note in notes if note]
 
 
+def unchecked(table: pd.DataFrame, grouped_by: object) -> list[Note]:
+    """A note on the confounds that a table of HRV features has no column for."""
+    lacking = [name for name in ("fs", "sex", *_MEASURES) if name not in table and name != str(grouped_by)]
+    if not lacking or table["group"].nunique() < 2 or not table.columns.str.startswith("HRV_").any():
+        return []
+    why = (
+        f"the table has no column {', '.join(lacking)}, so it could not be checked whether the groups differ in those. "
+        "They are in records.csv, and load(folder).compare() checks them"
+    )
+    return [Note("confounds", why)]
+
+
 def _rates(groups: dict[str, pd.DataFrame]) -> Note | None:
     rates = {name: sorted(set(rows["fs"].dropna())) for name, rows in groups.items() if rows["fs"].notna().any()}
     if len({tuple(own) for own in rates.values()}) < 2:

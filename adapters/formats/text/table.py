@@ -37,19 +37,22 @@ def is_header(cells: list[str]) -> bool:
 
 
 def read(path: Path, options: ReadOptions) -> BeatSeries:
-    table = split_table(path, read_text(path), is_header)
+    return table_series(split_table(path, read_text(path), is_header), options)
+
+
+def table_series(table: Table, options: ReadOptions) -> BeatSeries:
     columns = find_columns(table, options.column, options.unit)
     places = columns.places
     if "label" in places and "rr" not in places:
         table = replace(table, cells=table.cells[~texts(table.cells[places["label"]]).isin(_NOT_BEATS).to_numpy()])
     beats, stamps = (_from_intervals if "rr" in places else _from_beat_times)(table, places, options)
     start_hour = stamps.start_hour if stamps else None
-    if start_hour is None and (found := _START_IN_NAME.search(path.name)):
+    if start_hour is None and (found := _START_IN_NAME.search(table.path.name)):
         start_hour = sum(int(part) / 60**k for k, part in enumerate(found.groups()))
     beats = replace(
         beats, start_hour=start_hour, notes=table.notes + columns.notes + beats.notes + (stamps.notes if stamps else ())
     )
-    return plausible(beats, path, "Check its unit (--unit) and its column (--column).")
+    return plausible(beats, table.path, "Check its unit (--unit) and its column (--column).")
 
 
 def _where(table: Table, column: int) -> str:

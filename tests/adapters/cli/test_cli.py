@@ -1,5 +1,8 @@
 import hashlib
 import json
+import os
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -125,3 +128,23 @@ def test_datasets(cli, tmp_path, monkeypatch):
     write_record(tmp_path / "ltdb")
     status, printed = cli("datasets")
     assert (status, "1 of 7" in printed, "0 of 18" in printed, "Goldberger" in printed) == (0, True, True, True)
+
+
+@pytest.mark.parametrize("code_page", ["cp1252", "ascii"])
+def test_output_redirected_under_a_legacy_code_page(tmp_path, code_page):
+    for name in ("a", "b"):
+        write_record(tmp_path / "Łódź 心", name)
+    command = [
+        sys.executable,
+        "-m",
+        "wfdb_symbolic.adapters.cli",
+        "analyze",
+        "Łódź 心",
+        "Ж",
+        "--no-report",
+        "--out",
+        "é心",
+    ]
+    done = subprocess.run(command, cwd=tmp_path, env=os.environ | {"PYTHONIOENCODING": code_page}, capture_output=True)
+    assert (done.returncode, b"Traceback" in done.stderr, b"\\u0416" in done.stderr) == (1, False, True)
+    assert {"cp1252": b"mean \xb1 SD", "ascii": b"mean +/- SD"}[code_page] in done.stdout

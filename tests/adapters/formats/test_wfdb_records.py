@@ -6,7 +6,9 @@ import wfdb
 from helpers import quiet, write_record
 from hypothesis import given
 from hypothesis import strategies as st
+from wfdb_symbolic.adapters.formats import recognition
 from wfdb_symbolic.adapters.formats.wfdb.annotations import read_annotations
+from wfdb_symbolic.adapters.study import work
 
 import wfdb_symbolic as ws
 
@@ -213,3 +215,16 @@ def test_fibrillation_by_a_plain_loop(physionet):
         if symbol in "NAV":
             sinus.append(symbol == "N" and rhythm != "(AFIB")
     assert ws.read(physionet / "ltafdb/01").normal.tolist() == (np.array(sinus[1:]) & sinus[:-1]).tolist()
+
+
+def test_each_file_is_recognised_once_and_read_once(tmp_path, monkeypatch):
+    write_record(tmp_path, "headed")
+    write_record(tmp_path, "bare", fs=250).with_suffix(".hea").unlink()
+    (tmp_path / "list.txt").write_text("800\n810\n790\n" * 9)
+    recognised, read = [], []
+    recognise, read_record = recognition.recognise, work.read_record
+    monkeypatch.setattr(recognition, "recognise", lambda path: recognised.append(path.name) or recognise(path))
+    monkeypatch.setattr(work, "read_record", lambda record, *rest: read.append(record) or read_record(record, *rest))
+    with pytest.warns(ws.AnalysisWarning):
+        assert len(ws.study(tmp_path, only="dominance").features) == len(read) == 3
+    assert sorted(recognised) == ["bare.atr", "headed.atr", "list.txt"]

@@ -1,0 +1,57 @@
+"""Annotations and records that wfdb has already read."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+import wfdb
+
+from wfdb_symbolic.clock import clock_hour
+from wfdb_symbolic.errors import InputError
+from wfdb_symbolic.series import BeatSeries
+
+from ...ecg.leads import ecg_leads
+from .annotations import Annotations
+from .header import comment_facts
+from .labels import annotated_series
+from .qt_marks import marked_qt
+
+if TYPE_CHECKING:
+    from ...ecg.signal import Ecg
+
+
+def annotation_series(annotation: wfdb.Annotation, fs: float) -> BeatSeries:
+    """With QT, if it marks the waves. An annotation has no clock."""
+    name = str(annotation.record_name)
+    if annotation.symbol is None:
+        raise InputError(f"the annotation of {name} has no symbols; read it with return_label_elements=['symbol'].")
+    texts = {at: text.partition("\0")[0] for at, text in enumerate(annotation.aux_note or ()) if text}
+    symbols = np.array([symbol if len(str(symbol)) == 1 else " " for symbol in annotation.symbol], "U1")
+    annotations = Annotations(np.asarray(annotation.sample, np.int64), symbols, texts, fs)
+    beats = annotated_series(annotations, name, f"the annotation of {name}")
+    qt_ms = marked_qt(annotations, beats.time_s)
+    return replace(beats, qt_ms=qt_ms) if np.isfinite(qt_ms).any() else beats
+
+
+def record_series(record: wfdb.Record) -> BeatSeries:
+    """The beats that are found in its signals."""
+    from ...ecg.beats import detected_beats  # NeuroKit2 is slow to import
+
+    beats = detected_beats(record_ecg(record), str(record.record_name))
+    start_hour = None if record.base_time is None else clock_hour(record.base_time)
+    return replace(beats, start_hour=start_hour, **comment_facts(record.comments or []))
+
+
+def record_ecg(record: wfdb.Record) -> "Ecg":
+    from ...ecg.signal import Ecg
+
+    name = f"the record {record.record_name}"
+    signal = next((s for s in (getattr(record, key, None) for key in ("p_signal", "d_signal")) if s is not None), None)
+    if signal is None:
+        raise InputError(f"{name} holds no signals in one array; read it with wfdb.rdrecord's defaults, or ws.read.")
+    names, units = (
+        [text or "" for text in texts or [""] * signal.shape[1]] for texts in (record.sig_name, record.units)
+    )
+    if not (leads := ecg_leads(names, units)):
+        raise InputError(f"{name} has no ECG among its signals ({', '.join(names[:30])}).")
+    return Ecg(name, float(record.fs), len(signal), lambda start, stop: signal[start:stop, leads])

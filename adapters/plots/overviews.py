@@ -1,0 +1,80 @@
+"""The figure that ``show=True`` draws for each analysis."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from matplotlib import pyplot
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from wfdb_symbolic.cohort.rhythms import rhythm_indices
+from wfdb_symbolic.glossary import meaning
+from wfdb_symbolic.results import Result
+from wfdb_symbolic.rhythm.model import fitted
+from wfdb_symbolic.symbolic.families import FAMILIES
+
+from .groups import bars, dominance, pattern_bars
+from .record import tachogram
+from .rhythms import rhythm
+from .style import SIZE, axes, colour, finished, period_colour, period_name
+
+Panel = Callable[[Axes], object]
+
+
+def overview(analysis: str, result: Result, rules: Any) -> Figure | None:
+    """A figure with one or two panels; None if the result has no value to draw."""
+    known = {name: value for name, value in result.features.items() if not np.isnan(value)}
+    panels = _PANELS[analysis](result, known, rules) if known else []
+    if not panels:
+        return None
+    figure = pyplot.figure(figsize=(SIZE[0] * len(panels), SIZE[1]), layout="constrained")
+    for number, draw in enumerate(panels, 1):
+        draw(axes(figure.add_subplot(1, len(panels), number)))
+    return figure
+
+
+def _family_bars(known: dict[str, float], by_period: bool, ax: Axes) -> None:
+    """The four families for each period, or for each way of choosing levels."""
+    series = []
+    for number, name in enumerate(name for name in known if "_0V" in name):
+        rates = np.array([100 * known[name.replace("_0V", f"_{family}")] for family in FAMILIES])
+        _, _, levels, _, *period = name.split("_")
+        label, fill = (period_name(period[0]), period_colour(period[0])) if by_period else (levels, colour(number))
+        series.append((label, fill, rates, np.full(len(rates), np.nan), [""] * len(rates)))
+    bars(ax, list(FAMILIES), series)
+    finished(ax, "Pattern family", "Share of words (%)", columns=3)
+
+
+def _word_bars(known: dict[str, float], unit: str, ylabel: str, ax: Axes) -> None:
+    shown = {name: meaning(name) for name in known if meaning(name).shown_unit == unit}
+    values = np.array([known[name] * own.scale for name, own in shown.items()])
+    ticks = [name.rpartition("_")[2] for name in shown]
+    bars(ax, ticks, [(None, colour(0), values, np.full(len(values), np.nan), [""] * len(values))])
+    finished(ax, "", ylabel)
+
+
+def _rhythms(result: Result, known: dict[str, float], rules: Any) -> list[Panel]:
+    """The first index and the share of flat words, each with its model."""
+    segments, indices = result.tables["segments"], rhythm_indices(known)
+    no_clock: dict[str, Any] = {"night": None} if segments["clock_hour"].isna().all() else {}
+    return [
+        partial(rhythm, fitted(segments["hours"], segments[f"HRV_{index}"], rules.model), index=index, **no_clock)
+        for index in dict.fromkeys([indices[0], *(name for name in indices if name.endswith("_0V"))])
+    ]
+
+
+_PANELS: dict[str, Callable[[Result, dict[str, float], Any], list[Panel]]] = {
+    "patterns": lambda _, known, __: [partial(_family_bars, known, False)],
+    "daynight": lambda result, known, _: [partial(_family_bars, known, True), partial(tachogram, result)],
+    "dominance": lambda result, *_: [partial(dominance, result)],
+    "words": lambda _, known, __: [
+        partial(_word_bars, known, "%", "Share of words (%)"),
+        partial(_word_bars, known, "bits", "Entropy of the words (bits)"),
+    ],
+    "rrqt": lambda result, known, _: [
+        partial(pattern_bars, result, series=series) for series in ("RR", "QT") if f"HRV_{series}Pattern_P0" in known
+    ],
+    "rhythm": _rhythms,
+}
