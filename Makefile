@@ -7,7 +7,7 @@ PYTHON ?= python3
 BIN := $(VENV)/bin
 endif
 
-.PHONY: demo test bench lint docs wheel-check test-oldest
+.PHONY: demo test bench train lint docs wheel-check test-oldest
 
 demo: $(VENV)/.base
 	$(BIN)/wfdb-symbolic demo --out demo-results
@@ -20,6 +20,11 @@ DATA ?= $(if $(WFDB_SYMBOLIC_TEST_DATA),$(WFDB_SYMBOLIC_TEST_DATA)/physionet,$(W
 bench: $(VENV)/.base
 	$(if $(DATA),,$(error Name the folder of the databases: make bench DATA=FOLDER))
 	$(BIN)/python tests/benchmarks/speed.py "$(DATA)" $(PARTS)
+
+# The shipped weights, and those that each leave out a quarter of the patients, for the benchmarks of accuracy.
+train: $(VENV)/.train
+	$(if $(DATA),,$(error Name the folder of the databases: make train DATA=FOLDER))
+	$(BIN)/python -m datasets.training "$(DATA)"
 
 # mypy cannot follow package-dir, so it reads a copy that is laid out as the installed package is.
 lint: $(VENV)/.dev
@@ -48,6 +53,6 @@ $(VENV)/.base: pyproject.toml | $(VENV)/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet -e .
 	touch $@
 
-$(VENV)/.test $(VENV)/.dev: $(VENV)/.%: pyproject.toml | $(VENV)/pyvenv.cfg
+$(VENV)/.test $(VENV)/.dev $(VENV)/.train: $(VENV)/.%: pyproject.toml | $(VENV)/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet -e ".[$*]"
 	touch $@

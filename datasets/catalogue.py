@@ -14,7 +14,9 @@ class Database:
 
     `annotators` hold its beat labels, the best first. `clock` says whether its headers give a start time (None
     where that has not been checked); a record's own header always decides. With `partly_annotated`, some records
-    have signals only. `doubtful_clocks` are the records whose start time looks like a placeholder.
+    have signals only. `doubtful_clocks` are the records whose start time looks like a placeholder. Some
+    databases keep rhythm notes in a file of their own, the `rhythm_annotator`. Others say only on their page which
+    records are in `fibrillation`, are `paced`, or are `paced_at_times`.
     """
 
     name: str
@@ -28,6 +30,10 @@ class Database:
     licence: str = "ODC-By 1.0"
     partly_annotated: bool = False
     doubtful_clocks: tuple[str, ...] = ()
+    rhythm_annotator: str | None = None
+    fibrillation: tuple[str, ...] = ()
+    paced: tuple[str, ...] = ()
+    paced_at_times: tuple[str, ...] = ()
 
     @property
     def citation(self) -> str:
@@ -49,12 +55,19 @@ _DATABASES = (
     Database(
         "sddb", "Sudden Cardiac Death Holter Database", 23, ("atr", "ari"), 250, True,
         "Greenwald SD. Development and analysis of a ventricular fibrillation detector. MS thesis, MIT (1986).",
-        doubtful_clocks=("30",),
+        doubtful_clocks=("30", "34", "35", "38", "39", "42", "43", "45", "47", "51", "52"),
+        fibrillation=("35", "36", "37", "50"), paced=("40",), paced_at_times=("32", "43", "51"),
     ),
     Database(
         "ltafdb", "Long Term AF Database", 84, ("atr",), 128, True,
         "Petrutiu S, Sahakian AV, Swiryn S. Abrupt changes in fibrillatory wave characteristics at the "
         "termination of paroxysmal atrial fibrillation in humans. Europace 9(7):466-470 (2007).",
+    ),
+    Database(
+        "afdb", "MIT-BIH Atrial Fibrillation Database", 25, ("qrs",), 250, None,
+        "Moody GB, Mark RG. A new method for detecting atrial fibrillation using R-R intervals. Computers in "
+        "Cardiology 10:227-230 (1983).",
+        rhythm_annotator="atr",
     ),
     Database("ltdb", "MIT-BIH Long-Term ECG Database", 7, ("atr",), 128, None),
     Database(

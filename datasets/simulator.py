@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,7 +15,8 @@ from wfdb_symbolic.arrays import Floats, Ints, as_floats
 from wfdb_symbolic.checks import check_choice, check_number
 from wfdb_symbolic.clock import Start, clock_hour
 from wfdb_symbolic.errors import InputError
-from wfdb_symbolic.series import BeatSeries
+from wfdb_symbolic.labels import BEATS_JUDGED, ECTOPIC, NORMAL, Labels, between_beats
+from wfdb_symbolic.series import BeatSeries, labelled_series
 
 from .ecg import SimulatedEcg, draw_ecg, qt_from_rr
 
@@ -58,16 +59,9 @@ class SimulatedRecord:
     @property
     def beats(self) -> BeatSeries:
         """The series that reading the written record gives."""
-        sinus = self.labels == "N"
-        return BeatSeries(
-            self.name,
-            np.diff(self.samples) * 1000 / self.fs,
-            self.samples[1:] / self.fs,
-            sinus[1:] & sinus[:-1],
-            fs=self.fs,
-            start_hour=self.start_hour,
-            simulated=True,
-        )
+        labels = Labels.of(between_beats(np.where(self.labels == "N", NORMAL, ECTOPIC)), BEATS_JUDGED)
+        beats = labelled_series(self.name, self.samples, self.fs, labels, "the simulator")
+        return replace(beats, start_hour=self.start_hour, simulated=True)
 
     def ecg(
         self, *, leads: int = 1, noise_uv: float = 5, qt_sd_ms: float = 2, qt_ms: float | Floats | None = None

@@ -13,7 +13,7 @@ def series(rr_ms, abnormal=(), gaps=(), **facts):
     rr_ms = np.asarray(rr_ms, float)
     place = np.arange(len(rr_ms))
     time_s = np.cumsum(rr_ms / 1000 + 60 * np.isin(place, gaps))
-    return ws.BeatSeries("test", rr_ms, time_s, ~np.isin(place, abnormal), **facts)
+    return ws.BeatSeries("test", rr_ms, time_s, ~np.isin(place, abnormal), labelled_by="test", **facts)
 
 
 def noisy(count, seed=0, sd=25):

@@ -22,6 +22,7 @@ if _typing.TYPE_CHECKING:
     from .adapters.neurokit.hrv import hrv_rrqt as hrv_rrqt
     from .adapters.neurokit.hrv import hrv_words as hrv_words
     from .adapters.neurokit.hrv import index_series as index_series
+    from .adapters.neurokit.hrv import label_beats as label_beats
     from .adapters.neurokit.registration import register as register
     from .adapters.neurokit.registration import unregister as unregister
     from .adapters.sources.reading import read as read
@@ -51,6 +52,7 @@ _NAMES = {
         "hrv_patterns",
         "hrv_rhythm",
         "index_series",
+        "label_beats",
         "hrv_rrqt",
         "hrv_words",
     ),

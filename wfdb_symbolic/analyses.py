@@ -1,11 +1,13 @@
 """The list of analyses, and a plan that says which to run with which rules."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
 
 from .checks import check_choice, check_number
-from .errors import InputError
+from .errors import InputError, Note
+from .labelling.step import AS_GIVEN, CHOICES, as_given, label_notes, labelled
 from .limits import MAX_RATE_HZ
 from .protocols.day_night import DayNightRules, day_night
 from .protocols.dominance import DominanceRules, dominance
@@ -13,8 +15,8 @@ from .protocols.patterns import PatternRules, patterns
 from .protocols.rhythmometry import RhythmRules, rhythmometry
 from .protocols.rr_qt import RrQtRules, rr_qt
 from .protocols.words import WordRules, words
-from .results import Result
-from .series import BeatSeries, on_grid
+from .results import Result, noted
+from .series import BeatSeries, labels_of, on_grid
 
 
 class Analysis(NamedTuple):
@@ -30,6 +32,10 @@ ANALYSES = {
     "rrqt": Analysis(RrQtRules, rr_qt),
     "rhythm": Analysis(RhythmRules, rhythmometry),
 }
+# It bears NeuroKit2's names, so it gives NeuroKit2's numbers, to which no label is added.
+_AS_IN_NEUROKIT = "patterns"
+# These are NaN for lack of days or of a clock, whatever the labels.
+_NOT_UP_TO_LABELS = ("_Acrophase", "_Infradian", "_Fluctuations")
 
 
 def rules_for(analysis: str, options: Mapping[str, Any]) -> Any:
@@ -50,10 +56,11 @@ def checked_rules(rules: type[Any], analysis: str, options: Mapping[str, Any]) -
 
 @dataclass(frozen=True)
 class Plan:
-    """Checked rules for each analysis to run, and the grid to put the beats on first."""
+    """Checked rules for each analysis to run, which labels to go by, and the grid to put the beats on."""
 
     rules: dict[str, Any]
     grid_hz: float | None = None
+    labels: str = "auto"
 
     @classmethod
     def of(
@@ -61,18 +68,45 @@ class Plan:
         only: str | Iterable[str] | None = None,
         options: Mapping[str, Mapping[str, Any]] | None = None,
         grid_hz: float | None = None,
+        labels: str = "auto",
     ) -> "Plan":
         names = only.split(",") if isinstance(only, str) else ANALYSES if only is None else only
         chosen = [str(name).strip() for name in names]
         rules = {name: rules_for(name, (options or {}).get(name, {})) for name in [*chosen, *(options or {})]}
         if grid_hz is not None:
             check_number("grid_hz", grid_hz, 1, MAX_RATE_HZ)
-        return cls({name: rules[name] for name in ANALYSES if name in chosen}, grid_hz)
+        check_choice("labels", labels, CHOICES)
+        return cls({name: rules[name] for name in ANALYSES if name in chosen}, grid_hz, labels)
+
+    def label(self, beats: BeatSeries) -> BeatSeries:
+        """The series with the labels that the analyses go by."""
+        return labelled(beats) if self._adds_labels else as_given(beats)
+
+    def notes_on_labels(self, beats: BeatSeries) -> tuple[Note, ...]:
+        return label_notes(beats) if self._adds_labels else ()
+
+    @property
+    def _adds_labels(self) -> bool:
+        return self.labels == "auto" and set(self.rules) != {_AS_IN_NEUROKIT}
 
     def run(self, beats: BeatSeries) -> Result:
+        beats = self.label(beats)
+        result = Result(notes=self.notes_on_labels(beats))
         if self.grid_hz is not None:
             beats = on_grid(beats, self.grid_hz)
-        result = Result()
+        given = as_given(beats)
         for name, rules in self.rules.items():
-            result |= ANALYSES[name].run(beats, rules)
+            own = ANALYSES[name].run(given if name == _AS_IN_NEUROKIT else beats, rules)
+            result |= own
+            if name != _AS_IN_NEUROKIT and labels_of(beats).added.any():
+                result |= _lost_to_labels(name, own, given, rules)
         return result
+
+
+def _lost_to_labels(analysis: str, result: Result, given: BeatSeries, rules: Any) -> Result:
+    """A note on the features that are NaN, and would not be without the added labels."""
+    missing = [name for name, v in result.features.items() if math.isnan(v) and not name.endswith(_NOT_UP_TO_LABELS)]
+    without = ANALYSES[analysis].run(given, rules).features if missing else {}
+    lost = sum(not math.isnan(without.get(name, math.nan)) for name in missing)
+    why = f"{lost} feature(s) are NaN because of the automatic labels; {AS_GIVEN} computes them from the beats as given"
+    return noted(f"{analysis}, labels", why) if lost else Result()

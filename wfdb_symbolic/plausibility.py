@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .arrays import Floats
 from .errors import InputError
 from .series import BeatSeries
 
@@ -24,3 +25,13 @@ def plausible(beats: BeatSeries, where: object, cure: str) -> BeatSeries:
     if not is_plausible(median_ms):
         raise InputError(f"{where}: the median interval is {median_ms:.6g} ms, which is no human heartbeat. {cure}")
     return beats
+
+
+def plausible_qt(qt_ms: Floats, where: object, cure: str) -> Floats:
+    """The values, unless their median shows that they are no QT intervals in milliseconds."""
+    known = qt_ms[~np.isnan(qt_ms)]
+    if len(known) and not is_plausible_qt(median_ms := float(np.median(known))):
+        raise InputError(
+            f"{where}: the median of QT_ms is {median_ms:.6g}, which is no QT interval in milliseconds. {cure}"
+        )
+    return qt_ms

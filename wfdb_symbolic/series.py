@@ -1,22 +1,25 @@
 """BeatSeries, the one type that crosses from the adapters to the core."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .arrays import Bools, Floats, as_floats
+from .arrays import Bools, Floats, Ints, as_floats
 from .checks import check_number
 from .clock import clock_text, hours_at
 from .display import html_card
 from .errors import InputError, Note
+from .labels import ARTEFACT, BEATS_JUDGED, JUDGED, NORMAL, OTHER, UNJUDGED, Labels, codes_of, label_shares
 from .limits import MAX_BEATS, MAX_DAYS, MAX_RATE_HZ
 from .stretches import Moment, stretch_seconds
 
 # More than the rounding of any time column, and less than the shortest heartbeat.
 TIME_SLACK_S = 0.15
+_NO_LABELS = Labels.of([], UNJUDGED)
+_BY_CALLER = "caller"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,6 +49,12 @@ class BeatSeries:
         True for a record made by the simulator.
     notes
         What the reader had to say about the record.
+    label
+        For each interval "normal", "ectopic", "artefact", "fibrillation" (or flutter), "paced", "other" or
+        "excluded". It always agrees with `normal`: change either with ``dataclasses.replace``, and the other follows.
+    labelled_by
+        Where the labels came from. None means that there are none, so the analyses label the beats first. A series
+        whose intervals are all normal has None, unless you name someone.
     """
 
     name: str
@@ -60,22 +69,52 @@ class BeatSeries:
     nyha: str | None = None
     simulated: bool = False
     notes: tuple[Note, ...] = ()
+    label: Any = None
+    labelled_by: str | None = None
+    _labels: Labels = field(default=_NO_LABELS, kw_only=True)
 
     def __post_init__(self) -> None:
-        for field in ("rr_ms", "time_s", "normal", "qt_ms")[: 3 if self.qt_ms is None else 4]:
-            values: Any = as_floats(getattr(self, field), f"{self.name}: {field}")
-            if field != "rr_ms" and len(values) != len(self):
-                raise InputError(f"{self.name}: {field} has {len(values)} values for {len(self)} intervals.")
-            if field == "normal":
+        for array in ("rr_ms", "time_s", "normal", "qt_ms")[: 3 if self.qt_ms is None else 4]:
+            values: Any = as_floats(getattr(self, array), f"{self.name}: {array}")
+            if array != "rr_ms" and len(values) != len(self):
+                raise InputError(f"{self.name}: {array} has {len(values)} values for {len(self)} intervals.")
+            if array == "normal":
                 self._refuse((values != 0) & (values != 1), values, "normal must be true or false")
                 values = values == 1
             values.flags.writeable = False
-            object.__setattr__(self, field, values)
+            object.__setattr__(self, array, values)
         self._check_intervals()
+        self._reconcile_labels()
         if self.fs is not None:
             check_number(f"{self.name}: the sampling rate", self.fs, 1, MAX_RATE_HZ)
         if self.start_hour is not None:
             check_number(f"{self.name}: start_hour", self.start_hour, 0, 24)
+
+    def _reconcile_labels(self) -> None:
+        """``dataclasses.replace`` hands over both `normal` and `label`. The one that was changed decides."""
+        labels, by, empty = self._labels, self.labelled_by, self.rr_ms == 0
+        fits = len(labels) == len(self)
+        normal_is_old = fits and np.array_equal(self.normal, labels.codes == NORMAL)
+        if self.label is not None and self.label is not labels.names:
+            labels, by = Labels.of(codes_of(self.label, self.name), JUDGED), by or _BY_CALLER
+            if len(labels) != len(self):
+                raise InputError(f"{self.name}: label has {len(labels)} values for {len(self)} intervals.")
+            if not normal_is_old:
+                self._refuse(self.normal != (labels.codes == NORMAL), self.normal, "normal must agree with label")
+        elif not normal_is_old:
+            if (self.normal | empty).all() and (len(labels) or by is None):
+                labels, by = Labels.of(empty * ARTEFACT * ~self.normal, UNJUDGED), None
+            elif fits:
+                labels, by = labels.with_normal(self.normal), by or _BY_CALLER
+            else:
+                codes = np.select([self.normal, empty], [NORMAL, ARTEFACT], OTHER)
+                labels, by = Labels.of(codes, BEATS_JUDGED), by or _BY_CALLER
+        if by is None and labels.judged.any():
+            labels = Labels.of(labels.codes, UNJUDGED)
+        normal = labels.codes == NORMAL
+        normal.flags.writeable = False
+        for name, value in (("normal", normal), ("label", labels.names), ("labelled_by", by), ("_labels", labels)):
+            object.__setattr__(self, name, value)
 
     def _check_intervals(self) -> None:
         rr_ms, time_s = self.rr_ms, self.time_s
@@ -95,7 +134,7 @@ class BeatSeries:
                 "Check the unit of the times, and that they count from the start of the recording."
             )
 
-    def _refuse(self, wrong: Bools, values: Floats, rule: str) -> None:
+    def _refuse(self, wrong: Bools, values: Floats | Bools, rule: str) -> None:
         if wrong.any():
             first = int(wrong.argmax())
             raise InputError(f"{self.name}: {rule}, but value {first + 1} is {values[first]:g}.")
@@ -111,8 +150,9 @@ class BeatSeries:
         facts = {
             "starts at": "no clock" if self.start_hour is None else clock_text(self.start_hour),
             "beats": f"from {self.time_s[0]:,.0f} to {self.time_s[-1]:,.0f} s, with {self.after_gap.sum():,} gap(s)",
-            "normal intervals": f"{self.normal.mean():.1%}",
-            "their median": f"{np.median(normal_ms):.0f} ms" if len(normal_ms) else None,
+            "labelled by": self.labelled_by or "nobody yet",
+            "intervals": label_shares(self._labels.codes),
+            "median normal interval": f"{np.median(normal_ms):.0f} ms" if len(normal_ms) else None,
             "QT measured": None if self.qt_ms is None else f"{np.isfinite(self.qt_ms).mean():.1%}",
             "sampling rate": self.fs and f"{self.fs:g} Hz",
             "age": self.age and f"{self.age:g}",
@@ -143,20 +183,20 @@ class BeatSeries:
                 f"{self.name}: no beat lies from {start} to {stop}. Its beats run from {self.time_s[0]:,.0f} to "
                 f"{self.time_s[-1]:,.0f} s{clock}."
             )
-        qt_ms = None if self.qt_ms is None else self.qt_ms[part]
-        return replace(self, rr_ms=self.rr_ms[part], time_s=self.time_s[part], normal=self.normal[part], qt_ms=qt_ms)
+        return part_of(self, part)
 
     def to_neurokit(self) -> dict[str, Floats]:
         """The normal intervals as ``{"RRI": ms, "RRI_Time": s}``, for ``nk.hrv_time`` and its kin.
 
         The times tell NeuroKit2 which intervals are neighbours, so that it takes no difference across a removed beat.
+        Beats that have no labels all count as normal: pass them through `label_beats` first.
         """
         return {"RRI": self.rr_ms[self.normal], "RRI_Time": _exact_time_s(self)[self.normal]}
 
     def to_frame(self) -> pd.DataFrame:
-        """One row for each interval: ``time_s``, ``clock_hour``, ``rr_ms``, ``normal`` and any ``qt_ms``."""
+        """One row for each interval: ``time_s``, ``clock_hour``, ``rr_ms``, ``normal``, ``label``, any ``qt_ms``."""
         columns = {"time_s": self.time_s, "clock_hour": hours_at(self.time_s, self.start_hour)}
-        columns |= {name: getattr(self, name) for name in ("rr_ms", "normal", "qt_ms")}
+        columns |= {name: getattr(self, name) for name in ("rr_ms", "normal", "label", "qt_ms")}
         return pd.DataFrame({name: values for name, values in columns.items() if values is not None})
 
     @cached_property
@@ -165,6 +205,27 @@ class BeatSeries:
         gap = np.append(False, np.abs(np.diff(self.time_s) - self.rr_ms[1:] / 1000) > TIME_SLACK_S)
         gap.flags.writeable = False
         return gap
+
+
+def labels_of(beats: BeatSeries) -> Labels:
+    return beats._labels
+
+
+def relabelled(beats: BeatSeries, labels: Labels, **changes: Any) -> BeatSeries:
+    """The series with these labels, and any other changes."""
+    return replace(beats, normal=labels.codes == NORMAL, label=None, _labels=labels, **changes)
+
+
+def part_of(beats: BeatSeries, part: slice | Bools) -> BeatSeries:
+    """Some of the intervals, at their own times. Where others are left out between them, there is a gap."""
+    qt_ms = None if beats.qt_ms is None else beats.qt_ms[part]
+    return relabelled(beats, beats._labels[part], rr_ms=beats.rr_ms[part], time_s=beats.time_s[part], qt_ms=qt_ms)
+
+
+def labelled_series(name: str, samples: Ints, fs: float, labels: Labels, labelled_by: str | None) -> BeatSeries:
+    """From the sample of each beat, and the labels of the intervals between them."""
+    rr_ms, time_s, normal = np.diff(samples) * 1000 / fs, samples[1:] / fs, labels.codes == NORMAL
+    return BeatSeries(name, rr_ms, time_s, normal, fs=fs, labelled_by=labelled_by, _labels=labels)
 
 
 def _exact_time_s(beats: BeatSeries) -> Floats:

@@ -84,6 +84,9 @@ def analyze(
         ),
     ] = None,
     grid_hz: Annotated[float | None, typer.Option(metavar="HZ", help="Move all beats to a grid of this rate.")] = None,
+    labels: Annotated[
+        str, typer.Option(metavar="WHICH", help="auto: label the beats that have no labels. given: add none.")
+    ] = "auto",
     groups: Groups = None,
     reference: Reference = None,
     jobs: Jobs = None,
@@ -115,6 +118,7 @@ def analyze(
         qt=qt_from or qt,
         only=only,
         grid_hz=grid_hz,
+        labels=labels,
         groups=groups,
         reference=reference,
         jobs=jobs,

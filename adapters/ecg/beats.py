@@ -5,43 +5,46 @@ from dataclasses import replace
 import numpy as np
 from scipy.ndimage import median_filter
 
-from wfdb_symbolic.arrays import Bools, Floats, Ints
-from wfdb_symbolic.errors import InputError, Note
+from wfdb_symbolic.arrays import Floats
+from wfdb_symbolic.errors import InputError
+from wfdb_symbolic.labelling.shapes import BEAT_NETWORK
+from wfdb_symbolic.labelling.timing import RR_NETWORK
+from wfdb_symbolic.labels import BY_NETWORK, JUDGED, NORMAL, OTHER, Codes, Labels
 from wfdb_symbolic.plausibility import plausible
-from wfdb_symbolic.series import BeatSeries
+from wfdb_symbolic.series import BeatSeries, labelled_series
 
+from .candidates import QRS_NETWORK
 from .delineate import beat_marks
-from .peaks import find_peaks
+from .peak_labels import peak_labels
+from .peaks import Peaks, find_peaks
 from .signal import Ecg
 
-_EARLY, _LATE = 0.85, 1.6
-_MIN_USUAL = 0.2
-_IRREGULAR = 0.1
+_EARLY, _VERY_EARLY, _LATE = 0.85, 0.7, 1.6
+_MIN_TYPICAL = 0.2
 
 
 def detected_beats(ecg: Ecg, name: str) -> BeatSeries:
-    """Beats of another shape or in noise, premature beats and intervals with a beat missing are not normal."""
-    samples, usual, whole = find_peaks(ecg)
-    if usual.sum() < max(2, _MIN_USUAL * len(samples)):
+    """The beats in the ECG, labelled by the networks. As given, they have the flags of `_flagged` instead."""
+    peaks = find_peaks(ecg)
+    if peaks.typical.sum() < max(2, _MIN_TYPICAL * len(peaks.samples)):
         raise InputError(f"{ecg.name}: no regular heartbeats were found; the signals are flat, noise or no ECG.")
-    steps = np.diff(samples)
-    premature, late = _out_of_step(steps)
-    sinus = usual & ~np.append(False, premature)
-    normal = sinus[1:] & sinus[:-1] & whole[1:] & ~late
-    beats = BeatSeries(name, steps * 1000 / ecg.fs, samples[1:] / ecg.fs, normal, fs=ecg.fs)
-    if premature.mean() > _IRREGULAR:
-        why = f"{premature.mean():.0%} of detected beats are premature; it may be fibrillation, which is not flagged"
-        beats = replace(beats, notes=(Note("beat labels", why),))
+    additions = (QRS_NETWORK.title, RR_NETWORK.title, BEAT_NETWORK.title)
+    codes = peak_labels(peaks, ecg.fs)[1:]
+    labels = Labels(codes, _flagged(peaks), np.full(len(codes), JUDGED | BY_NETWORK), additions)
+    beats = labelled_series(name, peaks.samples.astype(np.int64), ecg.fs, labels, "; ".join(["detector", *additions]))
     return plausible(beats, ecg.name, f"Check that it is an ECG of {ecg.fs:g} Hz.")
 
 
-def _out_of_step(steps: Ints) -> tuple[Bools, Bools]:
-    """Breathing shortens intervals gradually. A premature beat does so at once, and a longer interval follows."""
+def _flagged(peaks: Peaks) -> Codes:
+    """A plain rule: beats of another shape or in noise, premature beats, and intervals with a beat missing."""
+    steps = np.diff(peaks.samples)
     usual = median_filter(steps, 11, mode="mirror")
     before, after = np.append(steps[0], steps[:-1]), np.append(steps[1:], steps[-1])
+    # Breathing shortens intervals gradually. A premature beat does so at once, and a longer interval follows.
     sudden = (steps < _EARLY * before) & (steps < _EARLY * after)
-    premature = (sudden & (steps <= usual)) | (steps < 0.7 * usual)
-    return premature, steps > _LATE * usual
+    premature = (sudden & (steps <= usual)) | (steps < _VERY_EARLY * usual)
+    sinus = peaks.typical & ~np.append(False, premature)
+    return np.where(sinus[1:] & sinus[:-1] & peaks.unbroken[1:] & (steps <= _LATE * usual), NORMAL, OTHER)
 
 
 def measured_qt(ecg: Ecg, beats: BeatSeries, method: str) -> Floats:

@@ -9,12 +9,14 @@ import pandas as pd
 from wfdb_symbolic.arrays import Floats, Ints
 from wfdb_symbolic.checks import check_choice, check_number
 from wfdb_symbolic.errors import InputError, Note, warn
+from wfdb_symbolic.labels import NAMES
 from wfdb_symbolic.limits import MAX_RATE_HZ
 from wfdb_symbolic.timeline import peak_samples
 
 from . import QT_METHODS
 from .neurokit_marks import neurokit_marks
-from .peaks import find_peaks
+from .peak_labels import peak_labels
+from .peaks import describe_peaks, find_peaks
 from .signal import Ecg
 from .template import template_marks
 
@@ -39,18 +41,21 @@ def delineate_qt(ecg: Any, sampling_rate: float, rpeaks: Any = None, method: str
 
     Returns
     -------
-    One row for each beat: ``ECG_R_Peaks``, ``ECG_R_Onsets`` and ``ECG_T_Offsets`` in samples, and ``QT_ms``, which
-    is NaN where it cannot be measured. `hrv_rrqt` takes this table.
+    One row for each beat: ``ECG_R_Peaks``, ``ECG_R_Onsets`` and ``ECG_T_Offsets`` in samples; ``QT_ms``, which
+    is NaN where it cannot be measured; and the ``label`` of the interval that the beat ends. Every ``hrv_*``
+    function takes this table.
     """
     check_choice("method", method, QT_METHODS)
     source = array_ecg(ecg, sampling_rate)
-    peaks = find_peaks(source).samples if rpeaks is None else _given_peaks(rpeaks, source.length)
+    found = find_peaks(source) if rpeaks is None else describe_peaks(source, _given_peaks(rpeaks, source.length))
+    peaks = found.samples.astype(np.int64)
     onsets, ends = beat_marks(source, peaks, method)
     qt_ms = (ends - onsets) * 1000 / source.fs
     if np.isnan(qt_ms).all():
         why = "no beat has a T wave that can be measured" if len(peaks) else "no heartbeat was found"
         warn("ecg", [Note("QT", why)])
-    return pd.DataFrame({"ECG_R_Peaks": peaks, "ECG_R_Onsets": onsets, "ECG_T_Offsets": ends, "QT_ms": qt_ms})
+    marks = pd.DataFrame({"ECG_R_Peaks": peaks, "ECG_R_Onsets": onsets, "ECG_T_Offsets": ends, "QT_ms": qt_ms})
+    return marks.assign(label=np.array(NAMES)[peak_labels(found, source.fs)])
 
 
 def beat_marks(ecg: Ecg, peaks: Ints, method: str = "template") -> Floats:

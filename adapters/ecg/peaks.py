@@ -1,50 +1,81 @@
-"""R peaks from NeuroKit2's detector, run on all leads at once, and how much each beat looks like the others."""
+"""The beats of an ECG, a chunk at a time: where each lies, and what it looks like."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
-import neurokit2 as nk
 import numpy as np
-from scipy.ndimage import median_filter
+from numpy.typing import NDArray
 
 from wfdb_symbolic.arrays import Bools, Floats, Ints
+from wfdb_symbolic.labelling.shapes import SHAPE_COLUMNS
 
+from .candidates import centres_of_energy, qrs_complexes
+from .envelopes import Envelopes
 from .matching import Cutter, early, match_qrs
+from .shapes import beat_shapes
 from .signal import CHUNK_S, MARGIN_S, Chunk, Ecg
 
-_REFRACTORY_S = 0.2
-_T_WAVE_S = 0.36
-_MIN_HEIGHT = 0.25  # of the usual QRS complex; P and T waves are lower in its band
-_SURE_HEIGHT = 0.7  # a lower peak of another shape, inside an ordinary interval, is a T wave or noise
 _MIN_CONTRAST = 4.0  # over the level between beats, which the peaks of plain noise seldom reach
 _MIN_LIKENESS = 0.85
 _SAME_BEAT_S = 0.08
 
 
 class Peaks(NamedTuple):
-    """Each beat's sample; whether it is clear and has the usual shape; whether the signal before it is unbroken."""
+    """A beat is `typical` if it is clear and like most others, and `unbroken` if no signal was lost just before it."""
 
-    samples: Ints
-    usual: Bools
-    whole: Bools
+    samples: Floats
+    typical: Bools
+    unbroken: Bools
+    shapes: NDArray[np.floating]
+
+    @classmethod
+    def unseen(cls, samples: Floats) -> "Peaks":
+        """Beats for which there is no signal."""
+        never = np.zeros(len(samples), bool)
+        return cls(samples, never, never, np.zeros((len(samples), SHAPE_COLUMNS), np.float16))
+
+    @classmethod
+    def joined(cls, parts: list["Peaks"]) -> "Peaks":
+        return cls(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+
+    def only(self, chosen: Bools) -> "Peaks":
+        return Peaks(self.samples[chosen], self.typical[chosen], self.unbroken[chosen], self.shapes[chosen])
 
 
 def find_peaks(ecg: Ecg) -> Peaks:
     """Chunks overlap, and each hands over to the next halfway between two beats, so none is lost or doubled."""
-    fs, duration_s = ecg.fs * ecg.scale, ecg.length / ecg.fs
-    parts: list[tuple[Floats, Bools, Bools]] = []
+    fs, parts = ecg.fs * ecg.scale, []
     previous, seam = np.empty(0), -np.inf
-    starts = np.arange(0, max(duration_s - 2 * MARGIN_S, 1), CHUNK_S)
-    for start_s in starts:
-        stop_s = start_s + CHUNK_S if start_s < starts[-1] else duration_s
-        at, usual, whole = _chunk_peaks(ecg.chunk(start_s - MARGIN_S, stop_s + MARGIN_S))
-        at[usual] += _offset(previous, at[usual], fs)
-        next_seam = _between(at, stop_s * fs, fs) if start_s < starts[-1] else np.inf
-        own = (at >= seam) & (at < next_seam)
-        parts.append((at[own], usual[own], whole[own]))
-        previous, seam = at[usual], next_seam
-    at, usual, whole = (np.concatenate(part) for part in zip(*parts, strict=True))
-    keep = (np.diff(at, prepend=-np.inf) > _SAME_BEAT_S * fs) & (at >= 0) & (at <= (ecg.length - 1) * ecg.scale)
-    return Peaks(np.round(at[keep] / ecg.scale).astype(np.int64), usual[keep], whole[keep])
+    for chunk, stop_s in _chunks(ecg):
+        found = chunk_peaks(chunk)
+        found.samples[found.typical] += _offset(previous, found.samples[found.typical], fs)
+        next_seam = _between(found.samples, stop_s * fs, fs) if np.isfinite(stop_s) else np.inf
+        parts.append(found.only((found.samples >= seam) & (found.samples < next_seam)))
+        previous, seam = found.samples[found.typical], next_seam
+    peaks = Peaks.joined(parts)
+    distinct = np.diff(peaks.samples, prepend=-np.inf) > _SAME_BEAT_S * fs
+    peaks = peaks.only(distinct & (peaks.samples >= 0) & (peaks.samples <= (ecg.length - 1) * ecg.scale))
+    return peaks._replace(samples=np.round(peaks.samples / ecg.scale))
+
+
+def describe_peaks(ecg: Ecg, samples: Ints) -> Peaks:
+    """For beats that are already known."""
+    parts, start_s = [], -np.inf
+    for chunk, stop_s in _chunks(ecg):
+        at = np.round(samples * ecg.scale).astype(int) - chunk.first
+        inside = (at >= 0) & (at <= chunk.clean.shape[1])
+        own = (samples >= start_s * ecg.fs) & (samples < stop_s * ecg.fs)
+        parts.append(chunk_peaks(chunk, at[inside].clip(0, chunk.clean.shape[1] - 1)).only(own[inside]))
+        start_s = stop_s
+    return Peaks.joined(parts)._replace(samples=samples.astype(float))
+
+
+def _chunks(ecg: Ecg) -> Iterator[tuple[Chunk, float]]:
+    """Each with its margins, and the second at which its own part stops; infinity for the last."""
+    duration_s = ecg.length / ecg.fs
+    starts = np.arange(0, max(duration_s - CHUNK_S / 3, 1), CHUNK_S)
+    for start_s, stop_s in zip(starts, [*starts[1:], np.inf], strict=True):
+        yield ecg.chunk(start_s - MARGIN_S, min(stop_s, duration_s) + MARGIN_S), stop_s
 
 
 def _between(at: Floats, near: float, fs: float) -> float:
@@ -60,80 +91,34 @@ def _offset(previous: Floats, at: Floats, fs: float) -> float:
     return float(np.median(same)) if len(same) >= 3 else 0.0
 
 
-def _chunk_peaks(chunk: Chunk) -> tuple[Floats, Bools, Bools]:
-    magnitude = _magnitude(chunk)
-    at = _detected(magnitude, chunk.fs) if magnitude.any() else np.empty(0, int)
+def chunk_peaks(chunk: Chunk, known: Ints | None = None) -> Peaks:
+    """The beats that are found in a chunk, or those `known` in it. Their samples are at the working rate."""
+    unseen = Peaks.unseen(np.empty(0) if known is None else known.astype(float) + chunk.first)
+    if not chunk.is_ecg.any():
+        return unseen
+    envelopes, cutter = Envelopes(chunk), Cutter(chunk)
+    at = qrs_complexes(envelopes, cutter) if known is None else centres_of_energy(envelopes.qrs, known, chunk.fs)
     if len(at) == 0:
-        return np.empty(0), np.empty(0, bool), np.empty(0, bool)
-    between = np.median(chunk.blocks(magnitude[None]), axis=-1)[0]
-    clear = magnitude[at] > _MIN_CONTRAST * between[np.minimum(at * len(between) // len(magnitude), len(between) - 1)]
-    exact, alike = _aligned(Cutter(chunk), _centres(magnitude, at, chunk.fs), clear)
-    real = alike | (magnitude[at] > _SURE_HEIGHT) | ~_inside_one_interval(at, clear & alike)
-    missing = np.cumsum(~chunk.valid[chunk.is_ecg].any(axis=0))[at[real]]
-    return exact[real] + chunk.first, (clear & alike)[real], np.diff(missing, prepend=-1) == 0
+        return unseen
+    near = (at[:, None] + np.arange(-round(0.04 * chunk.fs), round(0.04 * chunk.fs))).clip(0, len(envelopes.qrs) - 1)
+    clear = envelopes.qrs[near].max(axis=1) > _MIN_CONTRAST * envelopes.noise[envelopes.block_of(at)]
+    centres, to_r_peak, like_template = _aligned(cutter, at, clear)
+    lost_so_far = np.cumsum(~chunk.valid[chunk.is_ecg].any(axis=0))[at]
+    shapes = beat_shapes(chunk, envelopes, centres).astype(np.float16)
+    return Peaks(
+        centres + to_r_peak + chunk.first, clear & like_template, np.diff(lost_so_far, prepend=-1) == 0, shapes
+    )
 
 
-def _inside_one_interval(at: Ints, usual: Bools) -> Bools:
-    """Which peaks lie between two usual beats that are no further apart than their neighbours."""
-    beats = at[usual]
-    if len(beats) < 4:
-        return np.zeros(len(at), bool)
-    steps = np.diff(beats)
-    ordinary = np.concatenate([[False], steps < 1.3 * median_filter(steps, 9, mode="reflect"), [False]])
-    return ordinary[np.searchsorted(beats, at)]
-
-
-def _magnitude(chunk: Chunk) -> Floats:
-    """The leads' joint height in the QRS band, about 1 at a usual beat. It has no polarity and no unit."""
-    power = chunk.qrs_band[chunk.is_ecg] ** 2
-    if len(power) == 0:
-        return np.zeros(chunk.clean.shape[1])
-    blocks = chunk.blocks(power)
-    beat = median_filter(blocks.max(axis=-1), (1, 7), mode="reflect")
-    beat = np.maximum(beat, blocks.max(axis=-1) / 100) + 1e-300
-    # Beyond a contrast of 30 in height a lead is simply clean, and counts like any other clean one.
-    noise = np.median(blocks[..., ::2], axis=-1) / beat + 1e-3
-    trust = (chunk.blocks(chunk.valid[chunk.is_ecg]).mean(axis=-1) ** 4 + 1e-9) / noise**2
-    weights = np.where(beat > 1e-299, trust / trust.sum(axis=0) / beat, 0)
-    block_of = np.minimum(np.arange(power.shape[1]) // blocks.shape[-1], blocks.shape[1] - 1)
-    return np.sqrt((weights[:, block_of] * power).sum(axis=0))
-
-
-def _detected(magnitude: Floats, fs: float) -> Ints:
-    pad = round(fs)  # the detector passes over the very start and end
-    try:
-        found = nk.ecg_findpeaks(np.pad(magnitude, pad), sampling_rate=fs, mindelay=0.05, minlenweight=0.2)
-    except IndexError:  # it found no complex
-        return np.empty(0, int)
-    at = np.asarray(found["ECG_R_Peaks"], int) - pad
-    at = at[(at > 0) & (at < len(magnitude) - 1)]
-    kept: list[int] = []
-    for peak in at[magnitude[at] > _MIN_HEIGHT].tolist():
-        wait_s = (peak - kept[-1]) / fs if kept else np.inf
-        ratio = magnitude[peak] / magnitude[kept[-1]] if kept else 1
-        if wait_s < _REFRACTORY_S or (wait_s < _T_WAVE_S and not 0.5 < ratio < 2):
-            kept[-1] = peak if ratio > 1 else kept[-1]
-        else:
-            kept.append(peak)
-    return np.array(kept, int)
-
-
-def _centres(magnitude: Floats, at: Ints, fs: float) -> Ints:
-    """Each complex's centre of energy. Its highest point may hop between the R and the S wave."""
-    around = np.arange(-round(_SAME_BEAT_S * fs), round(_SAME_BEAT_S * fs) + 1)
-    energy = magnitude[(at[:, None] + around).clip(0, len(magnitude) - 1)] ** 2
-    return at + np.round(energy @ around / energy.sum(axis=1)).astype(int)
-
-
-def _aligned(cutter: Cutter, at: Ints, clear: Bools) -> tuple[Floats, Bools]:
-    """Time each beat by its whole shape, at the highest point of the usual complex, and say if it is like that."""
+def _aligned(cutter: Cutter, at: Ints, clear: Bools) -> tuple[Floats, int, Bools]:
+    """Each beat's centre, timed by its whole shape; how far from it the template peaks; and whether it is like that."""
     members = np.flatnonzero(clear & ~early(at)) if (clear & ~early(at)).any() else np.arange(len(at))
     fit, _ = match_qrs(cutter, at, members)
     moved = at + np.round(np.nan_to_num(fit.shift) * (fit.correlation > 0.5)).astype(int)
     fit, template = match_qrs(cutter, moved, members)
-    alike = fit.correlation > _MIN_LIKENESS
+    like_template = fit.correlation > _MIN_LIKENESS
     near_median = np.nan_to_num(template - np.median(template, axis=-1, keepdims=True))
     height = ((near_median / (np.abs(near_median).max(axis=-1, keepdims=True) + 1e-300)) ** 2).sum(axis=0)
     centre, reach = len(height) // 2, round(0.04 * cutter.fs)
-    top = height[centre - reach : centre + reach + 1].argmax() - reach
-    return np.where(alike, moved + np.nan_to_num(fit.shift), at) + top, alike
+    to_r_peak = int(height[centre - reach : centre + reach + 1].argmax()) - reach
+    return np.where(like_template, moved + np.nan_to_num(fit.shift), at), to_r_peak, like_template

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import neurokit2 as nk
@@ -57,24 +57,31 @@ class Ecg:
     def chunk(self, start_s: float, stop_s: float, *, resample: bool = True) -> "Chunk":
         up, down = self.ratio if resample else (1, 1)
         start = max(0, int(start_s * self.fs) // down * down)
-        raw = self.read(start, min(self.length, int(stop_s * self.fs) + 1))
-        leads = [_cleaned(np.array(lead, float), self.fs, up, down) for lead in raw.T]
-        clean, valid = (np.array(part) for part in zip(*leads, strict=True))
-        return Chunk(clean, valid, self.fs * up / down, start * up // down)
+        samples = self.read(start, min(self.length, int(stop_s * self.fs) + 1))
+        leads = [_cleaned(np.array(lead, float), self.fs, up, down) for lead in samples.T]
+        clean, valid, raw = (np.array(part) for part in zip(*leads, strict=True))
+        return Chunk(clean, valid, self.fs * up / down, start * up // down, raw)
 
 
 @dataclass(frozen=True)
 class Chunk:
-    """Leads x samples at the working rate `fs`, from working sample `first` on. What is not `valid` is no signal."""
+    """Leads x samples at the working rate `fs`, from working sample `first` on. What is not `valid` is no signal.
+
+    `raw` is not filtered, and so keeps a pacemaker's spikes.
+    """
 
     clean: Floats
     valid: Bools
     fs: float
     first: int
+    raw: Floats
+
+    def band(self, band_hz: tuple[float, float]) -> Floats:
+        return sosfiltfilt(_band_pass(band_hz, self.fs), self.clean) * self.valid
 
     @cached_property
     def qrs_band(self) -> Floats:
-        return sosfiltfilt(butter(2, _QRS_BAND_HZ, "band", fs=self.fs, output="sos"), self.clean) * self.valid
+        return self.band(_QRS_BAND_HZ)
 
     @cached_property
     def is_ecg(self) -> Bools:
@@ -90,7 +97,12 @@ class Chunk:
         return leads[:, : leads.shape[1] // size * size].reshape(len(leads), -1, size)
 
 
-def _cleaned(lead: Floats, fs: float, up: int, down: int) -> tuple[Floats, Bools]:
+@cache
+def _band_pass(band_hz: tuple[float, float], fs: float) -> Floats:
+    return butter(2, band_hz, "band", fs=fs, output="sos")
+
+
+def _cleaned(lead: Floats, fs: float, up: int, down: int) -> tuple[Floats, Bools, Floats]:
     valid = np.isfinite(lead)
     lead[~valid] = 0
     steady = np.append(False, lead[1:] == lead[:-1])
@@ -99,7 +111,7 @@ def _cleaned(lead: Floats, fs: float, up: int, down: int) -> tuple[Floats, Bools
         valid[starts[flat] - 1 : stops[flat]] = False
     working_valid = np.repeat(valid, up)[::down]
     if not valid.any():
-        return np.zeros(len(working_valid)), working_valid
+        return np.zeros(len(working_valid)), working_valid, np.zeros(len(working_valid))
     if not valid.all():  # a straight line across does not make the filters ring
         lead[~valid] = np.interp(np.flatnonzero(~valid), np.flatnonzero(valid), lead[valid])
     lead -= lead.mean()
@@ -108,4 +120,4 @@ def _cleaned(lead: Floats, fs: float, up: int, down: int) -> tuple[Floats, Bools
     # The high-pass filter needs seconds to settle, and its own padding is a few samples.
     pad = round(3 * fs * up / down)
     padded = np.pad(lead, pad, mode="symmetric")
-    return nk.ecg_clean(padded, sampling_rate=fs * up / down)[pad:-pad], working_valid
+    return nk.ecg_clean(padded, sampling_rate=fs * up / down)[pad:-pad], working_valid, lead

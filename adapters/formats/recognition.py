@@ -1,5 +1,6 @@
 """What a file is, by its content."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -19,7 +20,8 @@ from .wfdb.labels import BEATS
 # A record in one file. Each module has `recognises(head)` and `read(path, options)`; the first that recognises reads.
 READERS = {"edf": edf, "polar": polar, "sdf": sdf, "empatica": empatica, "rdann": rdann, "table": table}
 # One of a record's several files.
-WFDB_ANNOTATIONS, ISHNE_SIGNALS, ISHNE_ANNOTATIONS = "wfdb annotations", "ishne signals", "ishne annotations"
+WFDB_ANNOTATIONS, WFDB_NOTES = "wfdb annotations", "wfdb annotations with no beats"
+ISHNE_SIGNALS, ISHNE_ANNOTATIONS = "ishne signals", "ishne annotations"
 # A file with one of these endings that cannot be decoded is a damaged annotator, not some other file.
 USUAL_ANNOTATORS = ("atr", "ecg", "ari", "qrs", "qrsc", "wqrs", "gqrs", "xqrs", "ann", "man")
 
@@ -36,27 +38,27 @@ _OTHER_KINDS = {
 
 
 def recognise(path: Path) -> str | None:
-    """A key of READERS, one of the three kinds of part, or None for a file that holds no beats and no ECG."""
+    """A key of READERS, one of the kinds of part, or None for any other file."""
     head = first_bytes(path, _HEAD_BYTES)
     kind = _ISHNE_KINDS.get(head[:8])
     if kind is None and not head.startswith(tuple(_OTHER_KINDS)):
         kind = next((name for name, reader in READERS.items() if reader.recognises(head)), None)
-    return kind or (WFDB_ANNOTATIONS if _holds_wfdb_beats(path) else None)
+    return kind or _wfdb_kind(path)
 
 
 def may_be_annotator(ending: str) -> bool:
     return ending not in _NEVER_ANNOTATORS and not ending.endswith(("-", "~"))
 
 
-def _holds_wfdb_beats(path: Path) -> bool:
+def _wfdb_kind(path: Path) -> str | None:
     """Annotation files have no magic number: one is known by its ending, or by decoding it."""
     ending = path.suffix[1:]
-    try:
-        return ending in USUAL_ANNOTATORS or (
-            may_be_annotator(ending) and bool(np.isin(read_annotations(path).symbols, BEATS).any())
-        )
-    except InputError:
-        return False
+    if ending in USUAL_ANNOTATORS:
+        return WFDB_ANNOTATIONS
+    with suppress(InputError):
+        if may_be_annotator(ending):
+            return WFDB_ANNOTATIONS if np.isin(read_annotations(path).symbols, BEATS).any() else WFDB_NOTES
+    return None
 
 
 def why_unknown(path: Path) -> str:

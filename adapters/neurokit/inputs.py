@@ -10,13 +10,14 @@ import numpy as np
 import pandas as pd
 import wfdb
 
-from wfdb_symbolic.arrays import Floats, as_floats
+from wfdb_symbolic.arrays import Bools, Floats, as_floats
 from wfdb_symbolic.checks import check_number
 from wfdb_symbolic.clock import Start, clock_hour
 from wfdb_symbolic.errors import InputError, Note, warn
+from wfdb_symbolic.labels import JUDGED, NAMES, Labels, codes_of
 from wfdb_symbolic.limits import MAX_RATE_HZ
-from wfdb_symbolic.plausibility import is_plausible, is_plausible_qt, plausible
-from wfdb_symbolic.series import BeatSeries
+from wfdb_symbolic.plausibility import is_plausible, plausible, plausible_qt
+from wfdb_symbolic.series import BeatSeries, labels_of, relabelled
 from wfdb_symbolic.timeline import peak_samples, series_from_intervals
 
 from ..formats.wfdb.objects import annotation_series, record_series
@@ -31,7 +32,10 @@ def as_beats(data: Any, sampling_rate: float | None = None, start: Start | None 
     """`data` is never changed."""
     if isinstance(data, str | os.PathLike):
         return read(data, start=start)
-    beats = data if isinstance(data, BeatSeries) else _converted(data, sampling_rate)
+    beats = data
+    if not isinstance(data, BeatSeries):
+        beats = _converted(data, sampling_rate)
+        warn(beats.name, beats.notes)
     return beats if start is None else replace(beats, start_hour=clock_hour(start))
 
 
@@ -75,6 +79,7 @@ def _from_peaks(samples: Floats, fs: float, table: Any) -> BeatSeries:
     qt_ms = _qt(table, len(samples), "peaks")
     qt_ms = None if qt_ms is None else qt_ms[1:][known]
     beats = BeatSeries(_NAME, rr_ms[known], samples[1:][known] / fs, rr_ms[known] > 0, qt_ms, fs)
+    beats = _with_own_labels(beats, table, np.append(False, known))
     cure = f'Are the peaks sample numbers at {fs:g} Hz? Intervals are passed as {{"RRI": intervals_in_ms}}.'
     return plausible(beats, _NAME, cure)
 
@@ -100,7 +105,17 @@ def _from_rri(data: Any) -> BeatSeries:
         raise InputError(f"the median of RRI is {median:.6g}, which is no RR interval in milliseconds. {cure}")
     times = data.get("RRI_Time")
     times = None if times is None else as_floats(times, "RRI_Time")
-    return series_from_intervals(_NAME, rr_ms, times, _qt(data, len(rr_ms), "intervals"))[0]
+    beats, _ = series_from_intervals(_NAME, rr_ms, times, _qt(data, len(rr_ms), "intervals"))
+    return _with_own_labels(beats, data, ~np.isnan(rr_ms))
+
+
+def _with_own_labels(beats: BeatSeries, table: Any, rows: Bools) -> BeatSeries:
+    """With those `rows` of a column `label`, such as `delineate_qt` gives, if it holds our words."""
+    names = np.asarray(table["label"], object) if "label" in table else np.empty(0)
+    if names.shape != rows.shape or not pd.Series(names).isin(NAMES).any():
+        return beats
+    codes = np.maximum(codes_of(names[rows], f"{_NAME}, label"), labels_of(beats).codes)
+    return relabelled(beats, Labels.of(codes, JUDGED), labelled_by="the column label")
 
 
 def _qt(table: Any, count: int, of: str) -> Floats | None:
@@ -109,7 +124,4 @@ def _qt(table: Any, count: int, of: str) -> Floats | None:
     qt_ms = as_floats(table["QT_ms"], "QT_ms")
     if len(qt_ms) != count:
         raise InputError(f"QT_ms has {len(qt_ms)} values for {count} {of}; give one for each, NaN where it is missing.")
-    known = qt_ms[~np.isnan(qt_ms)]
-    if len(known) and not is_plausible_qt(median := float(np.median(known))):
-        raise InputError(f"the median of QT_ms is {median:.6g}, which is no QT interval in milliseconds.")
-    return qt_ms
+    return plausible_qt(qt_ms, _NAME, "Check its unit.")

@@ -58,14 +58,14 @@ def _functions() -> dict[str, Callable[..., pd.DataFrame]]:
 
 def _extended(original: Callable[..., pd.DataFrame]) -> Callable[..., pd.DataFrame]:
     @functools.wraps(original)
-    def hrv(peaks: Any, *args: Any, start: Any = None, **kwargs: Any) -> pd.DataFrame:
+    def hrv(peaks: Any, *args: Any, start: Any = None, labels: str = "auto", **kwargs: Any) -> pd.DataFrame:
         theirs = original(peaks, *args, **kwargs)
         try:
-            ours = our.features(peaks, args[0] if args else kwargs.get("sampling_rate"), start=start)
+            ours = our.features(peaks, args[0] if args else kwargs.get("sampling_rate"), start=start, labels=labels)
         except InputError as error:
             # A call that worked before registering must still work, and give the same columns as any other.
             warn("nk.hrv", [Note("the added columns are NaN", str(error))])
-            ours = Plan.of().run(BeatSeries("", [1], [1], [False])).features  # type: ignore[arg-type]
+            ours = Plan.of(labels="given").run(BeatSeries("", [1], [1], [False])).features  # type: ignore[arg-type]
         added = {name: value for name, value in ours.items() if name not in theirs}
         return pd.concat([theirs, pd.DataFrame(added, index=theirs.index)], axis=1)
 

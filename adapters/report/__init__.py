@@ -10,7 +10,7 @@ from wfdb_symbolic.cohort.statistics import Statistics
 from .findings import findings
 from .methods import citations, methods
 from .parts import Details, RunAll
-from .quality import cohort_table, notes_table, records_table
+from .quality import cohort_table, labels_table, notes_table, records_table
 from .sections import sections
 
 
@@ -36,6 +36,7 @@ def render(
         cohort=None if single else cohort_table(comparison),
         sections=sections(details, manifest["parameters"], statistics, run_all),
         records=records_table(records, tables["notes"]),
+        labels=labels_table(records),
         notes=notes_table(tables["notes"]),
         methods=methods(manifest, statistics, records),
         citations=citations(manifest, records),

@@ -122,11 +122,7 @@ def methods(manifest: dict[str, Any], statistics: Statistics, records: pd.DataFr
     data = [f"{len(records)} record(s) were analysed with wfdb-symbolic {versions['wfdb-symbolic']} ({packages})."]
     if records["simulated"].eq(True).any():
         data.append(f"Of these, {records['simulated'].eq(True).sum()} were simulated.")
-    if records["beats_from"].eq(DETECT).any():
-        data.append(
-            "Where there were no beat annotations, NeuroKit2 found the beats, and they were flagged by shape and "
-            "timing."
-        )
+    data += _labelling(manifest, records)
     if read["start_hour"] is not None:
         data.append(f"Recordings were taken to start at {clock_text(read['start_hour'])}.")
     if parameters["grid_hz"]:
@@ -142,6 +138,25 @@ def methods(manifest: dict[str, Any], statistics: Statistics, records: pd.DataFr
     data.append("No word, difference or window spanned a gap or a removed beat.")
     features = [sentence(rules_for(name, analyses[name])) for name, sentence in _SENTENCES.items() if name in analyses]
     return [" ".join(part) for part in (data, features, _statistics(statistics)) if part]
+
+
+def _labelling(manifest: dict[str, Any], records: pd.DataFrame) -> list[str]:
+    sentences, automatic = [], manifest["parameters"].get("labels") == "auto"
+    if detected := records["beats_from"].eq(DETECT).sum():
+        how = "networks sorted and labelled them by shape and timing" if automatic else "rules flagged them"
+        sentences.append(f"In {detected} record(s), NeuroKit2 found the beats in the ECG, and {how}.")
+    if not automatic:
+        return [*sentences, "No other beat labels were added."]
+    sentences.append(
+        "Beats with no labels were labelled by their timing as normal, ectopic, artefact or fibrillation, and labelled "
+        f"beats with no rhythm note were screened for sustained fibrillation ({', '.join(manifest['models'])})."
+    )
+    if (changed := records["share_labelled_here"][records["share_labelled_here"] > 0]).size:
+        sentences.append(
+            f"Labels were added in {len(changed)} record(s), to a median of {100 * changed.median():.2g} % of their "
+            f"intervals (at most {100 * changed.max():.3g} %). Whole-series pattern rates used no added label."
+        )
+    return sentences
 
 
 def _statistics(statistics: Statistics) -> list[str]:

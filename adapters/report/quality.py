@@ -8,6 +8,7 @@ import pandas as pd
 from wfdb_symbolic.clock import clock_text
 from wfdb_symbolic.cohort.comparison import Comparison
 from wfdb_symbolic.errors import LEFT_OUT
+from wfdb_symbolic.labels import NAMES
 
 from .parts import NOTHING, Table, mean_sd, number
 
@@ -78,6 +79,26 @@ def records_table(records: pd.DataFrame, notes: pd.DataFrame) -> Table:
     ]
     caption = f"Each record{' of the first 1,000' * (len(records) > _MOST_ROWS)}; all are in records.csv."
     return Table(caption, [*header, *["QT measured (%)"] * int(with_qt), "Notes"], rows, 3, folded=len(rows) > 40)
+
+
+def labels_table(records: pd.DataFrame) -> Table | None:
+    """None for results of the first release, which did not keep the labels' origin."""
+    if "labelled_by" not in records:
+        return None
+    kinds = [name for name in NAMES[1:] if records[f"share_{name}"].any()]
+    shares = ["share_labelled_here", *(f"share_{name}" for name in kinds)]
+    rows = [
+        [
+            r["record"],
+            r["group"],
+            "nobody" if pd.isna(r["labelled_by"]) else r["labelled_by"],
+            *(number(100 * r[name], 10) for name in shares),
+        ]
+        for _, r in records.head(_MOST_ROWS).iterrows()
+    ]
+    header = ["Record", "Group", "Labelled by", "Added here (%)", *(f"{name.capitalize()} (%)" for name in kinds)]
+    caption = "Who labelled each record, and the share of its intervals with each label."
+    return Table(caption, header, rows, 3, folded=len(rows) > 40)
 
 
 def notes_table(notes: pd.DataFrame) -> Table:

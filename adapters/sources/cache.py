@@ -72,6 +72,7 @@ class CachedDatabase:
         notes = self._need(f"{record}.hea")
         annotations = self._beat_annotations(record, options.annotator)
         notes += self._need(annotations) if annotations else self._need_signals(f"{record}.hea")
+        notes += self._need_rhythm_notes(record, annotations) if annotations else ()
         try:
             if options.qt_annotator:
                 notes += self._need(f"{record}.{options.qt_annotator}")
@@ -82,6 +83,21 @@ class CachedDatabase:
                 raise
             notes += (Note("QT", str(error)),)
         return stem, notes
+
+    def _need_rhythm_notes(self, record: str, beat_annotations: str) -> tuple[Note, ...]:
+        """The catalogue's other annotators, so that the labels do not depend on what happens to be on this disk."""
+        names = [
+            f"{record}.{ending}" for ending in (*self.database.annotators, self.database.rhythm_annotator) if ending
+        ]
+        notes: tuple[Note, ...] = ()
+        for name in (name for name in names if name != beat_annotations and self._lists(name)):
+            try:
+                notes += self._need(name)
+            except InputError as error:
+                if self._path(name).exists():  # it is damaged, and must not be read
+                    raise
+                notes += (Note("rhythm notes", str(error)),)
+        return notes
 
     def _beat_annotations(self, record: str, annotator: str | None) -> str | None:
         """The name of the file with the record's beats; None if they are to be found in its signals."""

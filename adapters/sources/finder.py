@@ -81,6 +81,7 @@ class Finder:
 
         def locate(name: str) -> Record:
             stem, notes = cache.provide(name, options)
+            self._disk.locator.files_arrived()
             return self._disk.locator.wfdb_record(stem, options, notes)
 
         prefix = database.name if database in CATALOGUE.values() else cache.url

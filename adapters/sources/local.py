@@ -20,6 +20,7 @@ from ..formats.recognition import (
     READERS,
     USUAL_ANNOTATORS,
     WFDB_ANNOTATIONS,
+    WFDB_NOTES,
     FileRecord,
     why_unknown,
 )
@@ -124,7 +125,7 @@ class Disk:
                 continue
             try:
                 named_as_annotator = path.suffix[1:] in (*USUAL_ANNOTATORS, self.options.annotator)
-                if named_as_annotator and self.locator.kind_of(path) in (WFDB_ANNOTATIONS, None):
+                if named_as_annotator and self.locator.kind_of(path) in (WFDB_ANNOTATIONS, WFDB_NOTES, None):
                     entry = self._wfdb(path.with_suffix(""))
                 else:
                     entry = self._file(path)

@@ -1,6 +1,5 @@
 """Which files on this disk make up one record."""
 
-import glob
 import os
 from functools import cache
 from pathlib import Path
@@ -12,7 +11,7 @@ from wfdb_symbolic.errors import InputError, Note
 from ..formats import recognition
 from ..formats.devices.ishne import IshneRecord
 from ..formats.options import DETECT, ReadOptions
-from ..formats.recognition import ISHNE_ANNOTATIONS, ISHNE_SIGNALS, USUAL_ANNOTATORS, WFDB_ANNOTATIONS
+from ..formats.recognition import ISHNE_ANNOTATIONS, ISHNE_SIGNALS, USUAL_ANNOTATORS, WFDB_ANNOTATIONS, WFDB_NOTES
 from ..formats.wfdb.record import WfdbRecord, beside, signal_files
 
 
@@ -28,26 +27,36 @@ class Locator:
 
     def __init__(self) -> None:
         self.kind_of = cache(recognition.recognise)
+        self._files_by_stem = cache(_files_by_stem)
+
+    def _siblings(self, stem: Path) -> list[Path]:
+        return self._files_by_stem(stem.parent).get(stem.name, [])
+
+    def files_arrived(self) -> None:
+        """After a download, folders are listed again."""
+        self._files_by_stem.cache_clear()
 
     def annotators_of(self, stem: Path) -> list[str]:
         """The endings of the record's annotation files that hold beats."""
-        candidates = [path for path in _siblings(stem) if recognition.may_be_annotator(path.suffix[1:])]
-        return [path.suffix[1:] for path in candidates if self._holds_beats(path)]
+        return [path.suffix[1:] for path in self._siblings(stem) if self._annotation_kind(path) == WFDB_ANNOTATIONS]
 
-    def _holds_beats(self, path: Path) -> bool:
+    def _annotation_kind(self, path: Path) -> str | None:
         try:
-            return self.kind_of(path) == WFDB_ANNOTATIONS
+            return self.kind_of(path) if recognition.may_be_annotator(path.suffix[1:]) else None
         except InputError:  # reading will say why it cannot be opened
-            return path.suffix[1:] in USUAL_ANNOTATORS
+            return WFDB_ANNOTATIONS if path.suffix[1:] in USUAL_ANNOTATORS else None
 
     def ishne_record(self, path: Path, options: ReadOptions) -> IshneRecord:
         """A signal file and the annotation file of the same name are one record."""
-        files = {self.kind_of(file): file for file in (*_siblings(path.with_suffix("")), path) if file.is_file()}
+        files = {self.kind_of(file): file for file in (*self._siblings(path.with_suffix("")), path) if file.is_file()}
         return IshneRecord(path, files.get(ISHNE_SIGNALS), files.get(ISHNE_ANNOTATIONS), options)
 
     def wfdb_record(self, stem: Path, options: ReadOptions, notes: tuple[Note, ...] = ()) -> WfdbRecord:
         database = database_of(stem)
-        return WfdbRecord(stem, self._beat_annotator(stem, options.annotator, database), options, database, notes)
+        annotator = self._beat_annotator(stem, options.annotator, database)
+        others = [path for path in self._siblings(stem) if annotator not in (None, path.suffix[1:])]
+        others = [path for path in others if self._annotation_kind(path) in (WFDB_ANNOTATIONS, WFDB_NOTES)]
+        return WfdbRecord(stem, annotator, options, database, notes, tuple(others))
 
     def _beat_annotator(self, stem: Path, asked_for: str | None, database: Database | None) -> str | None:
         """The one that was asked for, else the catalogue's, else the only one there; else None, for the signals."""
@@ -74,5 +83,8 @@ class Locator:
         return found[0]
 
 
-def _siblings(stem: Path) -> list[Path]:
-    return sorted(path for path in stem.parent.glob(f"{glob.escape(stem.name)}.*") if path.stem == stem.name)
+def _files_by_stem(folder: Path) -> dict[str, list[Path]]:
+    files: dict[str, list[Path]] = {}
+    for path in sorted(folder.glob("*.*")):
+        files.setdefault(path.stem, []).append(path)
+    return files

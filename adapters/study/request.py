@@ -37,6 +37,7 @@ def study(
     qt: bool | str = False,
     only: str | Iterable[str] | None = None,
     grid_hz: float | None = None,
+    labels: str = "auto",
     groups: Any = None,
     reference: Any = None,
     jobs: int | None = None,
@@ -59,7 +60,7 @@ def study(
         As for `read`, for every record.
     estimate_night
         Where there is no clock, take the slowest hours for the night.
-    only, grid_hz, **options
+    only, grid_hz, labels, **options
         As for `features`.
     groups
         A file or a DataFrame of ``record``, ``group`` and any clinical columns, in place of the sources' groups.
@@ -80,7 +81,7 @@ def study(
     request = Request(
         _source_names(sources),
         read_options(annotator, start, unit, qt, column, timezone, dayfirst),
-        Plan.of(only, options, grid_hz),
+        Plan.of(only, options, grid_hz, labels),
         jobs,
         Grouping(
             None if groups is None else read_subjects(groups),

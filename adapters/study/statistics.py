@@ -12,6 +12,7 @@ from wfdb_symbolic.cohort.panels import panel_calls
 from wfdb_symbolic.cohort.statistics import Statistics
 from wfdb_symbolic.cohort.table import chi_square_sources, chosen_columns, group_order, grouped
 from wfdb_symbolic.errors import InputError, Note
+from wfdb_symbolic.networks import TITLE
 
 from ..formats.options import DETECT
 from .subjects import Subjects, matched
@@ -118,11 +119,25 @@ def _origins(facts: pd.DataFrame, by: str, parameters: dict[str, Any]) -> list[N
     if all(origins) and origins.nunique() > 1:
         why = "the groups come from different databases, so recorders, beat labelling and treatment may differ as well"
         notes.append(Note("databases", why))
-    if (detected := facts["beats_from"].eq(DETECT)).any():
-        why = f"in {detected.sum()} record(s) the beats were detected and flagged automatically, with no review"
-        notes.append(Note("beat labels", why))
+    notes += _label_origins(facts, by)
     if parameters["read"]["start_hour"] is not None and len(facts) > 1:
         notes.append(
             Note("start time", "--start gave every record the same clock, on which day, night and acrophase rest")
         )
+    return notes
+
+
+def _label_origins(facts: pd.DataFrame, by: str) -> list[Note]:
+    """A folder of the first release does not say who labelled its records."""
+    detected = facts["beats_from"].eq(DETECT)
+    named = facts.get("labelled_by", pd.Series("unknown", facts.index)).fillna("").astype(str)
+    automatic, notes = detected | named.str.contains(TITLE), []
+    if automatic.any():
+        why = f"in {automatic.sum()} of {len(facts)} record(s) beats were labelled automatically, with no review"
+        shares = automatic.groupby(facts[by]).mean()
+        unequal = "; the groups differ in that, which by itself can shift 0V by a point or two"
+        notes.append(Note("beat labels", why + unequal * bool(shares.max() - shares.min() > 0.5)))
+    if (unlabelled := named.eq("")).any():
+        why = f"{unlabelled.sum()} record(s) have no beat labels, so ectopic beats count as normal, which inflates 0V"
+        notes.append(Note("beat labels", why))
     return notes

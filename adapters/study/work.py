@@ -14,9 +14,10 @@ import wfdb_symbolic
 from wfdb_symbolic import datasets
 from wfdb_symbolic.analyses import Plan
 from wfdb_symbolic.errors import InputError
+from wfdb_symbolic.labels import NAMES
 from wfdb_symbolic.protocols.day_night import DayNightRules
 from wfdb_symbolic.quality import recorded_s, sinus_share
-from wfdb_symbolic.series import BeatSeries
+from wfdb_symbolic.series import BeatSeries, labels_of
 
 from ..files import sha256
 from ..formats.options import ReadOptions
@@ -25,7 +26,20 @@ from .csv_files import rows_text
 from .jobs import Job
 
 _OF_THE_SERIES = ("simulated", "age", "sex", "nyha", "fs", "start_hour")
-FACTS = ("source", "database", "beats_from", *_OF_THE_SERIES, "intervals", "hours", "sinus", "corrected", "qt_measured")
+FACTS = (
+    "source",
+    "database",
+    "beats_from",
+    *_OF_THE_SERIES,
+    "intervals",
+    "hours",
+    "sinus",
+    "corrected",
+    "qt_measured",
+    "labelled_by",
+    "share_labelled_here",
+    *(f"share_{name}" for name in NAMES[1:]),
+)
 _PACKAGES = ("numpy", "scipy", "pandas", "wfdb", "neurokit2", "scikit-learn", "edfio")
 _version = cache(version)
 
@@ -61,12 +75,9 @@ def software() -> str:
 
 @cache
 def _code() -> str:
-    core = Path(wfdb_symbolic.__file__).parent
-    files = {
-        *core.rglob("*.py"),
-        *Path(__file__).parents[1].rglob("*.py"),
-        *Path(datasets.__file__).parent.rglob("*.py"),
-    }
+    folders = (Path(wfdb_symbolic.__file__).parent, Path(__file__).parents[1])
+    files = {path for folder in folders for ending in ("py", "npz") for path in folder.rglob(f"*.{ending}")}
+    files |= set(Path(datasets.__file__).parent.glob("*.py"))
     digests = sorted(hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).digest() for path in files)
     return hashlib.sha256(b"".join(digests)).hexdigest()[:12]
 
@@ -79,6 +90,7 @@ def work_on(job: Job, setting: Setting, finished: str | None) -> Work | str | No
         if fingerprint == finished:
             return None
         beats, clock_notes = read_record(job.record, setting.options.start_hour)
+        beats = setting.plan.label(beats)
         result = setting.plan.run(beats)
         if checksums != {path.name: sha256(path) for path in job.record.files}:
             raise InputError(f"{job.path} changed while it was read; run again.")
@@ -110,5 +122,8 @@ def _facts(job: Job, beats: BeatSeries, plan: Plan) -> dict[str, Any]:
         sinus_share(beats),
         1 - np.count_nonzero(~corrected.replaced) / len(beats),
         None if beats.qt_ms is None else float(np.isfinite(beats.qt_ms).mean()),
+        beats.labelled_by,
+        labels_of(beats).added.mean(),
+        *(np.bincount(labels_of(beats).codes, minlength=len(NAMES))[1:] / len(beats)),
     )
     return dict(zip(FACTS, values, strict=True))

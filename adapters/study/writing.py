@@ -13,6 +13,8 @@ import pandas as pd
 
 from wfdb_symbolic.analyses import Plan
 from wfdb_symbolic.cohort.statistics import Statistics
+from wfdb_symbolic.labelling.timing import RR_NETWORK
+from wfdb_symbolic.networks import TITLE
 
 from ..files import sha256
 from ..formats.options import ReadOptions
@@ -75,11 +77,19 @@ def batch_manifest(outcomes: list[Outcome], sources: list[str], options: ReadOpt
         "parameters": {
             "read": asdict(options),
             "grid_hz": plan.grid_hz,
+            "labels": plan.labels,
             "analyses": {name: asdict(rules) for name, rules in plan.rules.items()},
         },
+        "models": _models(outcomes, plan),
         "seeds": {name: rules.seed for name, rules in plan.rules.items() if hasattr(rules, "seed")},
         "inputs": [outcome.key | {"sha256": outcome.checksums} for outcome in outcomes if outcome.checksums],
     }
+
+
+def _models(outcomes: list[Outcome], plan: Plan) -> list[str]:
+    """The networks that took part. With automatic labels, that of timing has at least screened the records."""
+    named = " ".join(str(outcome.facts.get("labelled_by")) for outcome in outcomes)
+    return sorted({*TITLE.findall(named), *([RR_NETWORK.title] if plan.labels == "auto" else [])})
 
 
 def stamped(manifest: dict[str, Any], grouping: Grouping) -> dict[str, Any]:

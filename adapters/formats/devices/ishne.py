@@ -11,22 +11,26 @@ import numpy as np
 
 from wfdb_symbolic.arrays import Floats
 from wfdb_symbolic.errors import InputError, Note
+from wfdb_symbolic.labels import BEATS_JUDGED, ECTOPIC, NORMAL, OTHER, PACED, Labels
 from wfdb_symbolic.limits import MAX_BEATS
 from wfdb_symbolic.plausibility import plausible
-from wfdb_symbolic.series import BeatSeries
+from wfdb_symbolic.series import BeatSeries, labelled_series, part_of
 
 from ...files import first_bytes, opened, read_bytes
 from ..options import DETECT, ReadOptions
 from ..record import PLACEHOLDER_START, without_qt
-from ..wfdb.labels import Beats
+from ..wfdb.labels import interval_codes
 
 if TYPE_CHECKING:
     from ...ecg.signal import Ecg
 
 SIGNALS_MAGIC, ANNOTATIONS_MAGIC = b"ISHNE1.0", b"ANN  1.0"
 _HEADER_BYTES = 522
-# N and B are sinus beats. C, X and ! mark a calibration pulse, an artefact and a time-out.
-_SINUS, _NOT_BEATS = list(b"NB"), list(b"CX!")
+# N and B are sinus beats, V and S ectopic and P paced. C and X mark a calibration pulse and an artefact.
+_BEAT_CODES = np.full(256, OTHER)
+_BEAT_CODES[list(b"NBVSP")] = NORMAL, NORMAL, ECTOPIC, ECTOPIC, PACED
+_TIME_OUT = ord("!")  # nothing was seen for as long as a step can count
+_NOT_BEATS = [*b"CX", _TIME_OUT]
 
 
 @dataclass(frozen=True)
@@ -97,8 +101,12 @@ def _annotated_beats(header: _Header) -> BeatSeries:
     marks = np.frombuffer(data, [("label", "u1"), ("extra", "u1"), ("step", "<u2")], offset=4)
     samples = int.from_bytes(data[:4], "little") + np.cumsum(marks["step"], dtype=np.int64)
     beat = ~np.isin(marks["label"], _NOT_BEATS)
-    beats = Beats(samples[beat], np.isin(marks["label"][beat], _SINUS), np.ones(beat.sum(), bool))
-    return plausible(beats.series(str(header.path), header.fs), header.path, f"Is its rate {header.fs} Hz?")
+    codes = interval_codes(samples[beat], _BEAT_CODES[marks["label"][beat]])
+    timed_out = np.diff(np.cumsum(marks["label"] == _TIME_OUT)[beat]) > 0
+    beats = labelled_series(
+        str(header.path), samples[beat], header.fs, Labels.of(codes, BEATS_JUDGED), "ISHNE annotations"
+    )
+    return plausible(part_of(beats, ~timed_out), header.path, f"Is its rate {header.fs} Hz?")
 
 
 def _ecg(header: _Header) -> tuple["Ecg", tuple[Note, ...]]:

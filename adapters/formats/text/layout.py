@@ -40,6 +40,9 @@ class Table:
     def title(self, column: int) -> str:
         return repr(self.names[column]) if self.names[column] else f"column {column + 1}"
 
+    def where(self, column: int) -> str:
+        return f"{self.path}, {self.title(column)}" if len(self.names) > 1 else str(self.path)
+
 
 def looks_like_table(text: str) -> bool:
     """Whether most of the last lines hold a number or a time."""

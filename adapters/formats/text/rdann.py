@@ -10,19 +10,18 @@ import pandas as pd
 from wfdb_symbolic.arrays import Floats
 from wfdb_symbolic.errors import InputError
 from wfdb_symbolic.limits import MAX_RATE_HZ
-from wfdb_symbolic.plausibility import plausible
 from wfdb_symbolic.series import BeatSeries
 
 from ...files import decode, read_text
 from ..options import ReadOptions
 from ..wfdb.annotations import Annotations
-from ..wfdb.labels import labelled_beats
+from ..wfdb.labels import annotated_series
 from .stamps import written_stamps
 from .units import rate_of
 
 _ROW = re.compile(
     r"[ \t]*(\[?)[ \t]*(\d+:[\d:]+\.\d+)(?: [\d/]+)?\]?"
-    r"[ \t]+(\d{1,15})[ \t]+([^\s\d])(?:[ \t]+-?\d+){3}(?:[ \t]+(.*))?",
+    r"[ \t]+(\d{1,15})[ \t]+([^\s\d])[ \t]+-?\d+[ \t]+-?(\d{1,3})[ \t]+-?\d+(?:[ \t]+(.*))?",
     re.A,
 )
 
@@ -33,25 +32,26 @@ def recognises(head: bytes) -> bool:
 
 def read(path: Path, options: ReadOptions) -> BeatSeries:
     samples: list[int] = []
-    times, symbols, notes = [], [], {}
+    times, symbols, leads, notes = [], [], [], {}
     clock = False
     for number, line in enumerate(read_text(path).split("\n"), 1):
         if row := _ROW.fullmatch(line):
-            if row[5]:
-                notes[len(samples)] = row[5].strip()
+            if row[6]:
+                notes[len(samples)] = row[6].strip()
             clock = bool(row[1])
             times.append(row[2])
             samples.append(int(row[3]))
             symbols.append(row[4])
+            leads.append(int(row[5]))
         elif re.match(r"\s*\[?\s*\d+:", line) or (
             samples and line.strip() and not re.match(r"\s*(#|Time|Elapsed)", line)
         ):
             raise InputError(f"{path}: line {number}, {line.strip()[:50]!r}, is no whole row of rdann's output.")
-    beats = labelled_beats(Annotations(np.array(samples, np.int64), np.array(symbols, "U1"), notes), path)
     seconds = written_stamps(pd.Series(times, dtype=object), str(path), options, elapsed=True).seconds
     fs = rate_of(options.unit) or _rate(path, np.array(samples, float), seconds)
     start_hour = float((seconds[0] - samples[0] / fs) / 3600 % 24) if clock else None
-    return plausible(replace(beats.series(str(path), fs), start_hour=start_hour), path, "Does it label every beat?")
+    annotations = Annotations(np.array(samples, np.int64), np.array(symbols, "U1"), notes, fs, np.array(leads))
+    return replace(annotated_series(annotations, str(path), path, None), start_hour=start_hour)
 
 
 def _rate(path: Path, samples: Floats, seconds: Floats) -> float:

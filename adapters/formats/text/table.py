@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from wfdb_symbolic.arrays import Bools, Floats
+from wfdb_symbolic.arrays import Floats
 from wfdb_symbolic.errors import InputError, Note
 from wfdb_symbolic.plausibility import plausible
 from wfdb_symbolic.series import BeatSeries
@@ -15,9 +15,9 @@ from wfdb_symbolic.timeline import series_from_intervals
 
 from ...files import decode, read_text
 from ..options import ReadOptions
-from ..wfdb.labels import BEATS, SINUS
 from .cells import is_value, numbers, texts
 from .columns import find_columns, role_of, unit_of
+from .flags import with_table_labels
 from .layout import Table, looks_like_table, split_table
 from .stamps import Stamps, is_stamp, unix_stamps, written_stamps
 from .units import MS_IN, in_ms, interval_unit, ms_in, qt_in_ms, rate_of
@@ -25,7 +25,6 @@ from .units import MS_IN, in_ms, interval_unit, ms_in, qt_in_ms, rate_of
 _START_IN_NAME = re.compile(r"(?<!\d)\d{4}-\d\d-\d\d[ _T]([01]\d|2[0-3])[-_.]([0-5]\d)[-_.]([0-5]\d)(?!\d)")
 _NOT_BEATS = tuple('+~|"[]!x()ptu^@=*')
 _MAYBE_SAMPLES_MS = 450
-_TRUE, _FALSE = ("true", "yes", "y", "t", "x", "wahr"), ("false", "no", "n", "f", "falsch")
 
 
 def recognises(head: bytes) -> bool:
@@ -55,12 +54,8 @@ def table_series(table: Table, options: ReadOptions) -> BeatSeries:
     return plausible(beats, table.path, "Check its unit (--unit) and its column (--column).")
 
 
-def _where(table: Table, column: int) -> str:
-    return f"{table.path}, {table.title(column)}" if len(table.names) > 1 else str(table.path)
-
-
 def _values(table: Table, column: int) -> Floats:
-    return numbers(table.cells[column], _where(table, column))
+    return numbers(table.cells[column], table.where(column))
 
 
 def _from_intervals(table: Table, places: dict[str, int], options: ReadOptions) -> tuple[BeatSeries, Stamps | None]:
@@ -76,10 +71,10 @@ def _from_intervals(table: Table, places: dict[str, int], options: ReadOptions) 
     values, name = _values(table, column), table.names[column]
     if (role_of(name) == "rate" or unit_of(name) == "bpm") and options.unit != "bpm":
         raise InputError(
-            f"{_where(table, column)} holds heart rate, not RR intervals; export those instead. "
+            f"{table.where(column)} holds heart rate, not RR intervals; export those instead. "
             "If there is one rate for each beat, give unit='bpm' (--unit bpm)."
         )
-    unit = interval_unit(values, options.unit or unit_of(name), _where(table, column))
+    unit = interval_unit(values, options.unit or unit_of(name), table.where(column))
     stamps = _stamps(table, places, options) if "time" in places else None
     times, scale = (None, None) if stamps is None else (stamps.seconds, 1.0)
     if "time" in places and stamps is None:
@@ -104,7 +99,7 @@ def _from_beat_times(table: Table, places: dict[str, int], options: ReadOptions)
     values = stamps.seconds if stamps else _values(table, column)
     with np.errstate(invalid="ignore"):
         steps = np.diff(values, prepend=np.nan)
-    stated, where = "s" if stamps else options.unit or unit_of(table.names[column]), _where(table, column)
+    stated, where = "s" if stamps else options.unit or unit_of(table.names[column]), table.where(column)
     unit = interval_unit(steps, stated, f"{where}, taken for beat times")
     if unit == "bpm":
         raise InputError(f"{where} holds times, not rates; drop unit.")
@@ -130,7 +125,7 @@ def _stamps(table: Table, places: dict[str, int], options: ReadOptions) -> Stamp
     cells = texts(cells)
     if "date" in places and not re.match(r"\d+[-./]", next(filter(None, cells))):
         cells = (texts(table.cells[places["date"]]) + " " + cells).where(cells != "", "")
-    return written_stamps(cells, _where(table, column), options, elapsed="elapsed" in table.names[column].lower())
+    return written_stamps(cells, table.where(column), options, elapsed="elapsed" in table.names[column].lower())
 
 
 def _series(
@@ -141,39 +136,6 @@ def _series(
     if times is not None and not np.isnan(times).all():
         rr_ms = np.where(np.isnan(times), np.nan, rr_ms)
     if "qt" in places:
-        qt_ms = qt_in_ms(_values(table, places["qt"]), unit_of(table.names[places["qt"]]), _where(table, places["qt"]))
+        qt_ms = qt_in_ms(_values(table, places["qt"]), unit_of(table.names[places["qt"]]), table.where(places["qt"]))
     beats, origin_s = series_from_intervals(str(table.path), rr_ms, times, qt_ms, seconds_in_unit=scale)
-    normal, present = beats.normal.copy(), ~np.isnan(rr_ms)
-    notes: list[Note] = []
-    if "label" in places:
-        sinus, notes = _sinus(table, places["label"])
-        normal &= sinus[present] & (
-            np.append(True, sinus[:-1])[present] | (beats.after_gap & np.append(False, present[:-1])[present])
-        )
-    for role in {"bad", "good"} & set(places):
-        normal &= _truth(table, places[role], empty=role == "good")[present] == (role == "good")
-    return replace(beats, normal=normal, notes=tuple(notes)), origin_s
-
-
-def _sinus(table: Table, column: int) -> tuple[Bools, list[Note]]:
-    """Whether the beat of each row is a sinus beat. One with no label is."""
-    labels = texts(table.cells[column]).str.removesuffix(".0")
-    usual = labels.mode().iloc[0] if len(labels) else ""
-    if re.fullmatch("[01]", usual):
-        return labels.isin([usual, ""]).to_numpy(), [Note("beat labels", f"the commonest, {usual}, is taken for sinus")]
-    named = labels.isin([*SINUS, ""]) | labels.str.fullmatch("(?i)normal( beat)?|sinus|nn")
-    sinus = named | ((labels == "n") & ~labels.eq("N").any())
-    if not sinus.any() and usual not in BEATS:
-        raise InputError(
-            f"{_where(table, column)}: {usual[:20]!r} is no known beat label; write N for a sinus beat, or rename the "
-            "column."
-        )
-    return sinus.to_numpy(bool), []
-
-
-def _truth(table: Table, column: int, *, empty: bool) -> Bools:
-    words = texts(table.cells[column]).str.lower()
-    known = words.map(dict.fromkeys(_TRUE, "1") | dict.fromkeys((*_FALSE, "normal", "ok"), "0"))
-    marks = known.where(known.notna(), words.where(~words.str.fullmatch("[a-z ]+"), "1"))
-    values = numbers(marks.astype(object), _where(table, column))
-    return np.where(np.isnan(values), empty, values != 0)
+    return with_table_labels(beats, table, places, ~np.isnan(rr_ms)), origin_s

@@ -7,6 +7,7 @@ all the analyses of a record. The tests compare the two.
 
 import re
 from dataclasses import dataclass
+from itertools import dropwhile, takewhile
 from pathlib import Path
 
 import numpy as np
@@ -20,20 +21,32 @@ from wfdb_symbolic.limits import MAX_BEATS, MAX_RATE_HZ
 from ...files import read_bytes
 
 # Each 16-bit word has a 6-bit code and 10 bits of data: for an annotation, the samples since the last one.
-_LAST_LABEL, _SKIP, _AUX = 49, 59, 63
+_LAST_LABEL, _SKIP, _CHANNEL, _AUX = 49, 59, 62, 63
 _SYMBOLS = np.full(_LAST_LABEL + 1, " ")
 _SYMBOLS[[label.label_store for label in ann_labels]] = [label.symbol for label in ann_labels]
-_RESOLUTION = re.compile(r"## time resolution: (\d+\.?\d*)")
+_RESOLUTION = re.compile(r"## time resolution: (\d+\.?\d*(?:e[-+]?\d+)?)")
+_DEFINITIONS, _END_OF_DEFINITIONS = "## annotation type definitions", "## end of definitions"
+_DEFINITION = re.compile(r"\s*(\d{1,2})\s+(\S+)\s*(.*)")
+_DESCRIBES_A_BEAT = re.compile(
+    r"^(?!.*\b(no|non|not|missed|false)\b).*\b(beat|contraction|complex|ectopic|p[av]c)\b", re.I
+)
+_NOTE = '"'
 
 
 @dataclass(frozen=True)
 class Annotations:
-    """Each annotation's sample and symbol, the text of those that have one, and their rate, or 0 if unknown."""
+    """Each annotation's sample and symbol, the text of those that have one, and their rate, or 0 if unknown.
+
+    `leads` has the signal that each belongs to, where the file says so. `unknown` are the symbols that the file
+    defines for itself and that are no beats by their description.
+    """
 
     samples: Ints
     symbols: NDArray[np.str_]
     texts: dict[int, str]
     fs: float = 0
+    leads: Ints | None = None
+    unknown: tuple[str, ...] = ()
 
 
 def read_annotations(path: Path) -> Annotations:
@@ -70,11 +83,49 @@ def read_annotations(path: Path) -> Annotations:
     owners = np.searchsorted(marks, list(texts)) - 1
     texts = {owner: text for owner, text in zip(owners.tolist(), texts.values(), strict=True) if owner >= 0}
     samples = np.cumsum(steps, dtype=np.int64)[marks]
-    return Annotations(samples, _SYMBOLS[codes[marks]], texts, _own_rate(path, texts.get(0, "")))
+    # The notes with which a file opens, at sample 0, describe the file itself.
+    preamble = [text for at, text in texts.items() if samples[at] == 0 and _SYMBOLS[codes[marks[at]]] == _NOTE]
+    symbols, unknown = _symbols(_definitions(preamble))
+    leads = _leads(words, np.flatnonzero(~payload & (codes == _CHANNEL)), marks)
+    return Annotations(samples, symbols[codes[marks]], texts, _own_rate(path, preamble), leads, unknown)
 
 
-def _own_rate(path: Path, first_text: str) -> float:
-    found = _RESOLUTION.match(first_text)
+def _leads(words: NDArray[np.uint16], changes: Ints, marks: Ints) -> Ints | None:
+    """A change of channel follows the first annotation that it applies to, and holds until the next change."""
+    if len(changes) == 0:
+        return None
+    first_marks = np.searchsorted(marks, changes) - 1
+    return np.append(0, words[changes] & 255)[np.searchsorted(first_marks, np.arange(len(marks)), "right")]
+
+
+def _own_rate(path: Path, preamble: list[str]) -> float:
+    found = next(filter(None, map(_RESOLUTION.match, preamble)), None)
     if found and not 1 <= float(found[1]) <= MAX_RATE_HZ:
         raise InputError(f"{path} is damaged: it gives its own sampling rate as {found[1]} Hz.")
     return float(found[1]) if found else 0
+
+
+def _definitions(preamble: list[str]) -> list[tuple[int, str, str]]:
+    """The code, symbol and description of each label that the file defines."""
+    block = takewhile(_END_OF_DEFINITIONS.__ne__, dropwhile(_DEFINITIONS.__ne__, preamble))
+    found = [match for text in block if (match := _DEFINITION.match(text))]
+    return [(int(match[1]), match[2], match[3]) for match in found if 0 < int(match[1]) <= _LAST_LABEL]
+
+
+def _symbols(definitions: list[tuple[int, str, str]]) -> tuple[NDArray[np.str_], tuple[str, ...]]:
+    """The standard symbol for each code, and those of the file's own for which there is none."""
+    symbols, unknown = _SYMBOLS.copy(), []
+    for code, symbol, description in definitions:
+        # The code of a standard label keeps its meaning under a new name.
+        if symbol in _SYMBOLS or symbols[code] == " ":
+            symbols[code] = standard_symbol(symbol, description)
+        if symbols[code] == " ":
+            unknown.append(symbol)
+    return symbols, tuple(unknown)
+
+
+def standard_symbol(symbol: str, description: str) -> str:
+    """A label of a file's own that is described as a beat counts as an unclassified one."""
+    if symbol in _SYMBOLS:
+        return symbol
+    return "Q" if _DESCRIBES_A_BEAT.search(description) else " "

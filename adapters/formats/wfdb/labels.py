@@ -1,66 +1,159 @@
-"""What WFDB labels mean: which annotations are beats, and which beats are sinus beats."""
+"""What WFDB's symbols and rhythm notes mean for the intervals."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from wfdb_symbolic.arrays import Bools, Ints
-from wfdb_symbolic.errors import InputError
+from wfdb_symbolic.arrays import Bools, Floats, Ints
+from wfdb_symbolic.errors import InputError, Note
+from wfdb_symbolic.labels import (
+    ARTEFACT,
+    BEATS_JUDGED,
+    ECTOPIC,
+    EXCLUDED,
+    FIBRILLATION,
+    JUDGED,
+    NORMAL,
+    OTHER,
+    PACED,
+    UNJUDGED,
+    Codes,
+    Labels,
+    between_beats,
+)
 from wfdb_symbolic.plausibility import plausible
-from wfdb_symbolic.series import BeatSeries
+from wfdb_symbolic.series import BeatSeries, labelled_series
 
 from .annotations import Annotations
 
 # A beat with bundle branch block (L, R, B) still starts in the sinus node.
 SINUS = tuple("NLRB")
-BEATS = (*SINUS, *"AaJSVrFejnE/fQ?")
-# Beats in these rhythms are often labelled N: only the rhythm note tells.
-_NOT_SINUS_RHYTHMS = ("(AF", "(VF")
+BEAT_CODES = (
+    dict.fromkeys(SINUS, NORMAL)
+    | dict.fromkeys("AaJSVrFejnE", ECTOPIC)
+    | dict.fromkeys("/f", PACED)
+    | dict.fromkeys("Q?", OTHER)
+)
+BEATS = tuple(BEAT_CODES)
+# Beats in any rhythm are often labelled N, and only the rhythm note tells. In bigeminy and trigeminy (AB, B, T), block
+# (BI, BII) and pre-excitation, such beats do come from the sinus node. A rhythm that is not listed is "other".
+RHYTHM_CODES = (
+    dict.fromkeys(("N", "NSR", "SR", "SINUS", "NORMAL", "SBR", "SB", "STACH", "SA", "SARRH"), NORMAL)
+    | dict.fromkeys(("AB", "B", "T", "BI", "BII", "SAB", "PREX", "WPW"), NORMAL)
+    | dict.fromkeys(("J", "NOD", "SVTA", "SVT", "AT", "IVR", "VER", "VT", "HGEA"), ECTOPIC)
+    | dict.fromkeys(("AF", "AFIB", "AFL"), FIBRILLATION)
+    | dict.fromkeys(("P", "PM"), PACED)
+    | dict.fromkeys(("VF", "VFIB", "VFL", "B3", "ASYS"), OTHER)
+    | {"EXCLUDED": EXCLUDED}
+)
+# The rhythm goes on through noise, and through changes of the ST segment or the T wave.
+_NO_RHYTHM = re.compile(r"NOISE|ST\d?[-+]*$|T\d?[-+]+$")
 _FLUTTER_MARKS = ("!", "[")
+_SAME_BEAT_S = 0.15
+# Files under these names are a person's work, even if every beat in them is normal.
+_REFERENCE_ANNOTATORS = ("atr", "man", "q1c", "q2c", "qt1", "qt2")
 
 
 @dataclass(frozen=True)
-class Beats:
-    """The sample of each beat, whether it is a sinus beat, and whether the interval before it is whole."""
+class Rhythms:
+    """The time in seconds at which each rhythm begins, and its name."""
 
-    samples: Ints
-    sinus: Bools
-    whole: Bools
+    time_s: Floats
+    names: list[str]
 
-    def series(self, name: str, fs: float) -> BeatSeries:
-        steps = np.diff(self.samples)
-        normal = self.sinus[1:] & self.sinus[:-1] & self.whole[1:] & (steps > 0)
-        return BeatSeries(name, steps * 1000 / fs, self.samples[1:] / fs, normal, fs=fs)
+    @classmethod
+    def of(cls, annotations: Annotations) -> "Rhythms":
+        notes = sorted(
+            (int(annotations.samples[at]), at, text[1:].strip().upper())
+            for at, text in annotations.texts.items()
+            if annotations.symbols[at] == "+" and text.startswith("(")
+        )
+        notes = [note for note in notes if note[2] and not _NO_RHYTHM.match(note[2])]
+        return cls(np.array([sample for sample, _, _ in notes], float) / annotations.fs, [name for _, _, name in notes])
+
+    def at(self, beats_s: Floats) -> tuple[Codes, Bools]:
+        """The code of the rhythm at each beat, and whether a note covers that beat at all."""
+        codes = [RHYTHM_CODES.get(name, FIBRILLATION if name.startswith("AF") else OTHER) for name in self.names]
+        latest = np.searchsorted(self.time_s, beats_s, "right")
+        return np.array([NORMAL, *codes], np.uint8)[latest], latest > 0
+
+
+def symbol_codes(symbols: NDArray[np.str_]) -> Codes:
+    """The code of each beat's symbol. By code point, which is many times quicker than by text."""
+    table = np.full(128, OTHER)
+    table[[ord(symbol) for symbol in BEAT_CODES]] = list(BEAT_CODES.values())
+    return table[symbols.view(np.uint32).clip(0, 127)]
 
 
 def _among(symbols: NDArray[np.str_], kinds: tuple[str, ...]) -> Bools:
-    """By code point, which is many times quicker than by text."""
     return np.isin(symbols.view(np.uint32), [ord(kind) for kind in kinds], kind="table")
 
 
-def labelled_beats(annotations: Annotations, where: object) -> Beats:
-    """The beats among the annotations."""
+def interval_codes(samples: Ints, beat_codes: Codes) -> Codes:
+    """Two beats on one sample make no interval."""
+    return np.maximum(between_beats(beat_codes), ARTEFACT * (np.diff(samples) == 0))
+
+
+def one_lead(annotations: Annotations) -> tuple[Annotations, tuple[Note, ...]]:
+    """Where each beat is marked in several leads, only the marks of the lead with the most beats; and a note on that.
+
+    Some detectors also use the field to say in which lead they found a beat. They mark each beat once, and all stay.
+    """
+    if annotations.leads is None:
+        return annotations, ()
     is_beat = _among(annotations.symbols, BEATS)
-    samples = annotations.samples[is_beat]
+    order = np.argsort(annotations.samples[is_beat], kind="stable")
+    time_s, leads = annotations.samples[is_beat][order] / annotations.fs, annotations.leads[is_beat][order]
+    repeated = (np.diff(time_s) < _SAME_BEAT_S) & (np.diff(leads) != 0)
+    if repeated.sum() <= len(leads) / 10:
+        return annotations, ()
+    counts = np.bincount(leads)
+    lead = np.argmax(counts >= 0.95 * counts.max())  # the first, unless it lacks many beats
+    keep = (annotations.leads == lead) | (annotations.symbols == "+")
+    place = np.cumsum(keep) - 1
+    texts = {int(place[at]): text for at, text in annotations.texts.items() if keep[at]}
+    own = replace(
+        annotations, samples=annotations.samples[keep], symbols=annotations.symbols[keep], texts=texts, leads=None
+    )
+    return own, (
+        Note("leads", f"the file marks each beat in {np.count_nonzero(counts)} leads; signal {lead}'s marks are used"),
+    )
+
+
+def annotated_series(annotations: Annotations, name: str, where: object, annotator: str | None) -> BeatSeries:
+    """The series of annotations whose rate is known."""
+    annotations, notes = one_lead(annotations)
+    is_beat = _among(annotations.symbols, BEATS)
+    samples, beat_codes = annotations.samples[is_beat], symbol_codes(annotations.symbols[is_beat])
     if len(samples) < 2:
         raise InputError(f"{where} holds {len(samples)} beat(s), and an interval needs two. Is it the beat annotator?")
     if (backwards := np.diff(samples, prepend=0) < 0).any():
         raise InputError(f"{where} is damaged: beat {backwards.argmax() + 1} lies before the one that it follows.")
 
-    rhythms = sorted(
-        (int(annotations.samples[at]), at, text.upper().startswith(_NOT_SINUS_RHYTHMS))
-        for at, text in annotations.texts.items()
-        if annotations.symbols[at] == "+" and text.startswith("(")
-    )
-    changes = np.array([sample for sample, _, _ in rhythms], int)
-    in_episode = np.array([False, *(episode for _, _, episode in rhythms)])
-    sinus = _among(annotations.symbols[is_beat], SINUS) & ~in_episode[np.searchsorted(changes, samples, "right")]
-    flutter = np.cumsum(_among(annotations.symbols, _FLUTTER_MARKS))[is_beat]
-    return Beats(samples, sinus, np.diff(flutter, prepend=0) == 0)
-
-
-def annotated_series(annotations: Annotations, name: str, where: object) -> BeatSeries:
-    """The series of annotations whose rate is known."""
-    beats = labelled_beats(annotations, where).series(name, annotations.fs)
+    rhythms = Rhythms.of(annotations)
+    rhythm_codes, covered = rhythms.at(samples / annotations.fs)
+    codes = interval_codes(samples, np.maximum(beat_codes, rhythm_codes))
+    ventricular_flutter = np.diff(np.cumsum(_among(annotations.symbols, _FLUTTER_MARKS))[is_beat]) > 0
+    codes = np.maximum(codes, OTHER * ventricular_flutter)
+    # A detector calls every beat N.
+    labelled = annotator in _REFERENCE_ANNOTATORS or bool(rhythms.names) or (beat_codes != NORMAL).any()
+    judged = np.where(covered[1:], JUDGED, BEATS_JUDGED if labelled else UNJUDGED)
+    by = (f"annotator {annotator}" if annotator else "annotations") if labelled else None
+    beats = labelled_series(name, samples, annotations.fs, Labels.of(codes, judged), by)
+    beats = replace(beats, notes=notes + _unknown(annotations, rhythms))
     return plausible(beats, where, f"Check that it labels every beat once, and that its rate is {annotations.fs:g} Hz.")
+
+
+def _unknown(annotations: Annotations, rhythms: Rhythms) -> tuple[Note, ...]:
+    notes = []
+    if names := sorted({name for name in rhythms.names if name not in RHYTHM_CODES}):
+        listed = ", ".join(f"({name[:20]}" for name in names[:8])
+        notes.append(Note("rhythm notes", f"{listed}: not known as a sinus rhythm, so its beats are not normal"))
+    if annotations.unknown:
+        listed = ", ".join(symbol[:20] for symbol in annotations.unknown[:8])
+        notes.append(
+            Note("beat labels", f"the file defines {listed} for itself, but not as beats; they are passed over")
+        )
+    return tuple(notes)

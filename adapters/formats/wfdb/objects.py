@@ -1,17 +1,17 @@
 """Annotations and records that wfdb has already read."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import wfdb
 
 from wfdb_symbolic.clock import clock_hour
-from wfdb_symbolic.errors import InputError
+from wfdb_symbolic.errors import InputError, Note
 from wfdb_symbolic.series import BeatSeries
 
 from ...ecg.leads import ecg_leads
-from .annotations import Annotations
+from .annotations import Annotations, standard_symbol
 from .header import comment_facts
 from .labels import annotated_series
 from .qt_marks import marked_qt
@@ -22,15 +22,28 @@ if TYPE_CHECKING:
 
 def annotation_series(annotation: wfdb.Annotation, fs: float) -> BeatSeries:
     """With QT, if it marks the waves. An annotation has no clock."""
-    name = str(annotation.record_name)
+    name, where = str(annotation.record_name), f"the annotation of {annotation.record_name}"
     if annotation.symbol is None:
-        raise InputError(f"the annotation of {name} has no symbols; read it with return_label_elements=['symbol'].")
+        raise InputError(f"{where} has no symbols; read it with return_label_elements=['symbol'].")
     texts = {at: text.partition("\0")[0] for at, text in enumerate(annotation.aux_note or ()) if text}
-    symbols = np.array([symbol if len(str(symbol)) == 1 else " " for symbol in annotation.symbol], "U1")
-    annotations = Annotations(np.asarray(annotation.sample, np.int64), symbols, texts, fs)
-    beats = annotated_series(annotations, name, f"the annotation of {name}")
-    qt_ms = marked_qt(annotations, beats.time_s)
+    defined = {} if annotation.custom_labels is None else _descriptions(annotation.custom_labels)
+    meant = {symbol: standard_symbol(str(symbol), defined.get(symbol, "")) for symbol in set(annotation.symbol)}
+    symbols = np.array([meant[symbol] for symbol in annotation.symbol], "U1")
+    leads = None if annotation.chan is None else np.asarray(annotation.chan, int)
+    unknown = tuple(symbol for symbol in defined if meant.get(symbol) == " ")
+    annotations = Annotations(np.asarray(annotation.sample, np.int64), symbols, texts, fs, leads, unknown)
+    beats = annotated_series(annotations, name, where, annotation.extension)
+    try:
+        qt_ms = marked_qt(annotations, beats.time_s, where)
+    except InputError as error:
+        return replace(beats, notes=(*beats.notes, Note("QT", str(error))))
     return replace(beats, qt_ms=qt_ms) if np.isfinite(qt_ms).any() else beats
+
+
+def _descriptions(custom_labels: Any) -> dict[str, str]:
+    """wfdb holds them as a table or as tuples, which end in the symbol and its description."""
+    rows = custom_labels[["symbol", "description"]].to_numpy() if hasattr(custom_labels, "columns") else custom_labels
+    return {row[-2]: row[-1] for row in rows}
 
 
 def record_series(record: wfdb.Record) -> BeatSeries:

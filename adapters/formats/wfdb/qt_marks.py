@@ -3,15 +3,17 @@
 import numpy as np
 
 from wfdb_symbolic.arrays import Floats
+from wfdb_symbolic.plausibility import plausible_qt
 
 from .annotations import Annotations
-from .labels import BEATS
+from .labels import BEATS, one_lead
 
 _SAME_BEAT_S = 0.15
 
 
-def marked_qt(annotations: Annotations, beats_s: Floats) -> Floats:
+def marked_qt(annotations: Annotations, beats_s: Floats, where: object) -> Floats:
     """For each of `beats_s`, the time from the "(" before the nearest marked beat to the ")" after its T wave."""
+    annotations, _ = one_lead(annotations)
     symbols, fs, time_s = annotations.symbols, annotations.fs, annotations.samples / annotations.fs
     beats = np.flatnonzero(np.isin(symbols, BEATS))
     qt_ms = np.full(len(beats_s), np.nan)
@@ -27,4 +29,4 @@ def marked_qt(annotations: Annotations, beats_s: Floats) -> Floats:
     nearest = np.searchsorted((marked_s[1:] + marked_s[:-1]) / 2, beats_s)
     found = (np.abs(marked_s[nearest] - beats_s) <= _SAME_BEAT_S) & (end_s > onset_s)[nearest]
     qt_ms[found] = np.round((end_s - onset_s)[nearest[found]] * fs) * 1000 / fs
-    return qt_ms
+    return plausible_qt(qt_ms, where, "Check that it marks the QRS onset and the T end, and its rate.")

@@ -20,6 +20,7 @@ from .annotations import Annotations, read_annotations
 from .header import Header, read_header
 from .labels import annotated_series
 from .qt_marks import marked_qt
+from .rhythm_sources import with_catalogued_rhythm, with_others_notes
 
 if TYPE_CHECKING:
     from ...ecg.signal import Ecg
@@ -32,13 +33,14 @@ def beside(stem: Path, ending: str) -> Path:
 
 @dataclass(frozen=True)
 class WfdbRecord:
-    """With no `annotator`, the beats are detected in the signals."""
+    """With no `annotator`, the beats are detected in the signals. `others` are its other annotation files."""
 
     stem: Path
     annotator: str | None
     options: ReadOptions
     database: Database | None = None
     notes: tuple[Note, ...] = ()
+    others: tuple[Path, ...] = ()
 
     @cached_property
     def files(self) -> tuple[Path, ...]:
@@ -46,7 +48,7 @@ class WfdbRecord:
         if self.annotator is None or self.options.qt_method:
             with suppress(InputError):  # reading will say what is wrong
                 paths += signal_files(paths[0])
-        return tuple(path for path in dict.fromkeys(paths) if os.path.isfile(path))
+        return tuple(path for path in dict.fromkeys([*paths, *self.others]) if os.path.isfile(path))
 
     @property
     def beats_from(self) -> str:
@@ -79,7 +81,9 @@ class WfdbRecord:
 
     def _beats(self, annotations: Annotations | None, header: Header | None) -> BeatSeries:
         if annotations is not None:
-            return annotated_series(annotations, self.stem.name, beside(self.stem, self.beats_from))
+            beats = annotated_series(annotations, self.stem.name, beside(self.stem, self.beats_from), self.annotator)
+            beats = with_catalogued_rhythm(beats, self.database) if self.database else beats
+            return with_others_notes(beats, self.others, header.fs if header else None)
         # Importing NeuroKit2 takes longer than analysing a day of annotations.
         from ...ecg.beats import detected_beats
 
@@ -89,12 +93,14 @@ class WfdbRecord:
     def _qt(self, beats: BeatSeries, annotations: Annotations | None, header: Header | None) -> Floats:
         if annotator := self.options.qt_annotator:
             own = annotations if annotator == self.annotator else None
-            qt_ms = marked_qt(own or self._annotations(annotator, header), beats.time_s)
+            qt_ms = marked_qt(own or self._annotations(annotator, header), beats.time_s, beside(self.stem, annotator))
             if not np.isfinite(qt_ms).any():
                 raise InputError(f"{beside(self.stem, annotator)} marks no QRS onset and T end on these beats.")
             return qt_ms
-        if self.options.qt is True and annotations and np.isfinite(qt_ms := marked_qt(annotations, beats.time_s)).any():
-            return qt_ms
+        if self.options.qt is True and annotations:
+            qt_ms = marked_qt(annotations, beats.time_s, beside(self.stem, self.beats_from))
+            if np.isfinite(qt_ms).any():
+                return qt_ms
         with self._ecg(header) as ecg:
             from ...ecg.beats import measured_qt
 

@@ -48,9 +48,11 @@ def test_ten_seconds_and_three_leads():
 def test_unit_polarity_and_type_do_not_matter():
     _, ecg = simulated(leads=2)
     before = ecg.signal.copy()
-    expected = ws.delineate_qt(ecg.signal, 250)
-    assert np.allclose(ws.delineate_qt(ecg.signal * [-1e-3, 1e3] + 5, 250), expected, atol=0.01)
-    assert np.allclose(ws.delineate_qt(np.round(ecg.signal * 5000).astype(np.int16), 250), expected, atol=0.3)
+    expected = ws.delineate_qt(ecg.signal, 250).iloc[:, :4]
+    assert np.allclose(ws.delineate_qt(ecg.signal * [-1e-3, 1e3] + 5, 250).iloc[:, :4], expected, atol=0.01)
+    assert np.allclose(
+        ws.delineate_qt(np.round(ecg.signal * 5000).astype(np.int16), 250).iloc[:, :4], expected, atol=0.3
+    )
     assert np.array_equal(ecg.signal, before)
 
 

@@ -90,7 +90,7 @@ def test_no_word_spans_a_gap():
     by_time = {"RRI": np.delete(rr, 100), "RRI_Time": np.delete(np.cumsum(np.nan_to_num(rr, nan=800)), 100) / 1000}
     for data in ({"RRI": rr}, by_time, {"RRI": np.nan_to_num(rr, nan=60_000)}):
         assert ws.hrv_patterns(data)["HRV_Symbolic_MaxMin6_0V"][0] == 1
-        assert ws.hrv_dominance(data)["HRV_Dominance3_O"][0] == 1
+        assert ws.hrv_dominance(data, labels="given")["HRV_Dominance3_O"][0] == 1
 
 
 def test_an_artefact_that_stretches_the_levels_is_pointed_out():
@@ -135,7 +135,7 @@ def test_day_night_windows_against_hrv_symbolic(quantiser):
 
 
 def test_chi_square_takes_its_reference_in_any_form():
-    group = pd.concat([ws.hrv_dominance({"RRI": noisy(900, seed, 50)}) for seed in range(3)])
+    group = pd.concat([ws.hrv_dominance({"RRI": noisy(900, seed, 50)}, labels="given") for seed in range(3)])
     ref, own = group.mean().to_numpy()[:5] * 100, ws.hrv_dominance(INFO).to_numpy()[0, :5] * 100
     for reference in (group, group.mean(), ref / 100, dict(zip("SAODV", ref / 100, strict=True))):
         found = ws.hrv_dominance(INFO, reference=reference)["HRV_Dominance3_ChiSquare"][0]

@@ -1,0 +1,90 @@
+"""A table's columns of beat labels and of flags."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from wfdb_symbolic.arrays import Bools
+from wfdb_symbolic.errors import InputError, Note
+from wfdb_symbolic.labels import (
+    ARTEFACT,
+    BEATS_JUDGED,
+    ECTOPIC,
+    JUDGED,
+    NAMES,
+    NORMAL,
+    OTHER,
+    UNJUDGED,
+    Codes,
+    Labels,
+    codes_of,
+)
+from wfdb_symbolic.series import BeatSeries, labels_of, relabelled
+
+from ..wfdb.labels import BEAT_CODES, SINUS
+from .cells import numbers, texts
+from .layout import Table
+
+_TRUE, _FALSE = ("true", "yes", "y", "t", "x", "wahr"), ("false", "no", "n", "f", "falsch")
+
+
+def with_table_labels(beats: BeatSeries, table: Table, places: dict[str, int], present: Bools) -> BeatSeries:
+    """`present` are the rows that became intervals.
+
+    Flags, and labels that are all normal, do not show that anyone looked for ectopic beats. They are kept, but the
+    beats still count as unjudged.
+    """
+    codes, judged = labels_of(beats).codes, UNJUDGED
+    notes: tuple[Note, ...] = ()
+    if "label" in places:
+        labelled, judged, notes = _labels(beats, table, places, present)
+        codes = np.maximum(codes, labelled)
+    for role in {"bad", "good"} & set(places):
+        flagged = _truth(table, places[role], empty=role == "good")[present] != (role == "good")
+        kind = ECTOPIC if "ectopic" in table.names[places[role]].lower() else ARTEFACT
+        codes = np.where(flagged & (codes == NORMAL), kind, codes)
+    by = "the table's labels" if judged else "the table's flags" if (codes != labels_of(beats).codes).any() else None
+    return relabelled(beats, Labels.of(codes, judged), labelled_by=by, notes=notes)
+
+
+def _labels(
+    beats: BeatSeries, table: Table, places: dict[str, int], present: Bools
+) -> tuple[Codes, np.uint8, tuple[Note, ...]]:
+    column = places["label"]
+    words = texts(table.cells[column]).str.removesuffix(".0")
+    if "good" in places and words.isin(NAMES).all():  # as `to_frame` writes them: each is that of its interval
+        codes = codes_of(words, table.where(column))[present]
+        return codes, UNJUDGED if np.isin(codes, (NORMAL, ARTEFACT)).all() else JUDGED, ()
+    usual = words.mode().iloc[0] if len(words) else ""
+    notes: tuple[Note, ...] = ()
+    if re.fullmatch("[01]", usual):
+        beat_codes, judged = np.where(words.isin([usual, ""]), NORMAL, OTHER), UNJUDGED
+        notes = (Note("beat labels", f"the commonest, {usual}, is taken for sinus"),)
+    else:
+        beat_codes = _beat_codes(words, usual, table.where(column))
+        judged = BEATS_JUDGED if beat_codes.any() else UNJUDGED
+    # A label is that of the beat that ends the interval, and the row before has the one that begins it.
+    row_before_is_far = beats.after_gap & np.append(False, present[:-1])[present]
+    before = np.append(NORMAL, beat_codes[:-1])[present] * ~row_before_is_far
+    return np.maximum(beat_codes[present], before), judged, notes
+
+
+def _beat_codes(words: pd.Series, usual: str, where: str) -> Codes:
+    """A beat with no label is a sinus beat."""
+    named = words.isin([*SINUS, ""]) | words.str.fullmatch("(?i)normal( beat)?|sinus|nn")
+    sinus = named | ((words == "n") & ~words.eq("N").any())
+    if not sinus.any() and usual not in (*BEAT_CODES, *NAMES):
+        raise InputError(
+            f"{where}: {usual[:20]!r} is no known beat label; write N for a sinus beat, or rename the column."
+        )
+    known = words.map(BEAT_CODES | {name: code for code, name in enumerate(NAMES)})
+    return np.where(sinus, NORMAL, known.fillna(OTHER)).astype(np.uint8)
+
+
+def _truth(table: Table, column: int, *, empty: bool) -> Bools:
+    words = texts(table.cells[column]).str.lower()
+    known = words.map(dict.fromkeys(_TRUE, "1") | dict.fromkeys((*_FALSE, "normal", "ok"), "0"))
+    marks = known.where(known.notna(), words.where(~words.str.fullmatch("[a-z ]+"), "1"))
+    values = numbers(marks.astype(object), table.where(column))
+    return np.where(np.isnan(values), empty, values != 0)

@@ -1,0 +1,103 @@
+"""The labelling step, which every series passes before it is analysed."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Bools
+from ..errors import Note
+from ..labels import (
+    ARTEFACT,
+    BEATS_JUDGED,
+    BY_NETWORK,
+    ECTOPIC,
+    FIBRILLATION,
+    JUDGED,
+    NORMAL,
+    RHYTHM_JUDGED,
+    Codes,
+    Labels,
+    label_shares,
+)
+from ..quality import GAP_MS
+from ..series import BeatSeries, labels_of, relabelled
+from .screening import sustained_fibrillation
+from .timing import RR_NETWORK, judge_timing, timing_labels
+
+CHOICES = ("auto", "given")
+AS_GIVEN = 'labels="given" (--labels given)'
+# Beyond this share of ectopic intervals, the beats that are left are too few to judge the others by.
+_UNSURE_ECTOPIC = 0.15
+_FEW_INTERVALS, _FEW_SHARE = 10, 0.01
+_SEPARATOR = "; "
+
+
+def labelled(beats: BeatSeries) -> BeatSeries:
+    """With a label for all that nobody has judged. No interval becomes normal, and a second call changes nothing."""
+    labels = labels_of(beats)
+    open_beats, open_rhythm = labels.judged & BEATS_JUDGED == 0, labels.judged & RHYTHM_JUDGED == 0
+    if not (open_beats | open_rhythm).any():
+        return beats
+    begins, found = run_beginnings(beats), np.full(len(beats), NORMAL)
+    if open_beats.any():
+        timing = judge_timing(beats.rr_ms, begins)
+        found = timing_labels(timing._replace(fibrillation=timing.fibrillation * open_rhythm), begins)
+        found = np.where(beats.rr_ms > GAP_MS, ARTEFACT, found) * open_beats
+    if (to_screen := open_rhythm & ~open_beats).any():
+        found[to_screen & sustained_fibrillation(beats, begins)] = FIBRILLATION
+    by = RR_NETWORK.title if open_beats.any() or found.any() else None
+    return with_added(beats, found, JUDGED | BY_NETWORK * open_beats, by)
+
+
+def run_beginnings(beats: BeatSeries) -> Bools:
+    """An interval too long for a heartbeat is lost signal, and so a gap as well."""
+    lost = beats.rr_ms > GAP_MS
+    return beats.after_gap | lost | np.append(True, lost[:-1])
+
+
+def with_added(beats: BeatSeries, codes: Codes, judged: Codes, by: str | None) -> BeatSeries:
+    """The series with `codes` on top of its labels, in a way that `as_given` can undo."""
+    old, addition = labels_of(beats), (by,) if by else ()
+    labels = Labels(np.maximum(old.codes, codes), old.given, old.judged | judged, old.additions + addition)
+    return relabelled(beats, labels, labelled_by=_SEPARATOR.join(filter(None, (beats.labelled_by, by))) or None)
+
+
+def as_given(beats: BeatSeries) -> BeatSeries:
+    """With only the labels that its source gave it."""
+    labels = labels_of(beats)
+    if not labels.additions:
+        return beats
+    by = (beats.labelled_by or "").removesuffix(_SEPARATOR.join(labels.additions)).removesuffix(_SEPARATOR)
+    return relabelled(beats, Labels.of(labels.given, labels.judged & JUDGED), labelled_by=by or None)
+
+
+def adopted(beats: BeatSeries) -> BeatSeries:
+    """With all its labels counted as given."""
+    labels = labels_of(beats)
+    return relabelled(beats, replace(labels, given=labels.codes, additions=()))
+
+
+def label_notes(beats: BeatSeries) -> tuple[Note, ...]:
+    """What was labelled here, by what, and how much; and whether that is more than the labels can bear."""
+    labels, notes = labels_of(beats), []
+    if labels.added.any():
+        why = f"intervals that are not normal, by {beats.labelled_by}: {label_shares(labels.codes, ~beats.normal)}"
+        notes.append(Note("labels", f"{why}. {AS_GIVEN} adds none"))
+    ectopic = np.mean((labels.codes == ECTOPIC) & (labels.judged & BY_NETWORK > 0))
+    if ectopic > _UNSURE_ECTOPIC:
+        why = f"{ectopic:.0%} of the intervals are ectopic by the automatic labels, which are unsure among so many"
+        notes.append(Note("labels, unsure", f"{why}; check them before you use the features"))
+    return (*notes, *_doubts_about_labels(beats))
+
+
+def _doubts_about_labels(beats: BeatSeries) -> list[Note]:
+    """A detector's beats may have been saved under the name of a reference annotator."""
+    if not beats.normal.all() or (labels_of(beats).judged & BY_NETWORK).any():
+        return []
+    begins = run_beginnings(beats)
+    doubted = np.count_nonzero(timing_labels(judge_timing(beats.rr_ms, begins), begins) == ECTOPIC)
+    why = (
+        f"every beat is normal by {beats.labelled_by}, yet {doubted:,} intervals look ectopic. If nobody checked them, "
+        "give the file another ending than .atr and no rhythm notes, or replace labelled_by with None"
+    )
+    return [Note("labels, doubtful", why)] if doubted > max(_FEW_INTERVALS, _FEW_SHARE * len(beats)) else []
