@@ -35,3 +35,15 @@ def table(folder, name):
 
 def reasons(result):
     return " | ".join(f"{note.what}: {note.why}" for note in result.notes)
+
+
+def drawn_ecg(fs, *trains):
+    """Each train is the times of some beats, and their waves as (middle s, half width s, mV)."""
+    time_s = np.arange(int((max(times[-1] for times, _ in trains) + 0.7) * fs)) / fs
+    signal = np.random.default_rng(0).normal(0, 0.008, len(time_s))
+    for times, waves in trains:
+        for at_s in times:
+            for middle_s, half_s, mv in waves:
+                near = slice(*np.searchsorted(time_s, [at_s + middle_s - half_s, at_s + middle_s + half_s]))
+                signal[near] += mv * np.cos(np.pi / 2 * (time_s[near] - at_s - middle_s) / half_s) ** 2
+    return signal

@@ -41,6 +41,8 @@ _MEANINGS = (
     (r"(RR|QT)Pattern_(Shannon|Renyi\d+)", "rrqt", r"\1 pattern entropy, \2", "bits"),
     (r"(RR|QT)Pattern_(\w+)", "rrqt", r"\1 pattern \2", SHARE),
     (r"QT_QTVI", "rrqt", "QT variability index", ""),
+    (r"QT_Noise", "rrqt", "Error of measuring QT", "ms"),
+    (r"QT_SignalShare", "rrqt", "Signal in QT's changes", SHARE),
     (r"QT_QTc(\w+)", "rrqt", r"QTc, \1", "ms"),
     (r"(RR|QT)_Mean", "rrqt", r"Mean \1", "ms"),
     (r"(RR|QT)_SD", "rrqt", r"SD of \1", "ms"),

@@ -14,6 +14,7 @@ from .display import html_card
 from .errors import InputError, Note
 from .labels import ARTEFACT, BEATS_JUDGED, JUDGED, NORMAL, OTHER, UNJUDGED, Labels, codes_of, label_shares
 from .limits import MAX_BEATS, MAX_DAYS, MAX_RATE_HZ
+from .qt_quality import QtQuality
 from .stretches import Moment, stretch_seconds
 
 # More than the rounding of any time column, and less than the shortest heartbeat.
@@ -72,6 +73,7 @@ class BeatSeries:
     label: Any = None
     labelled_by: str | None = None
     _labels: Labels = field(default=_NO_LABELS, kw_only=True)
+    _qt_quality: QtQuality | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         for array in ("rr_ms", "time_s", "normal", "qt_ms")[: 3 if self.qt_ms is None else 4]:
@@ -85,6 +87,8 @@ class BeatSeries:
             object.__setattr__(self, array, values)
         self._check_intervals()
         self._reconcile_labels()
+        if self._qt_quality and not self._qt_quality.describes(self.qt_ms):
+            object.__setattr__(self, "_qt_quality", None)
         if self.fs is not None:
             check_number(f"{self.name}: the sampling rate", self.fs, 1, MAX_RATE_HZ)
         if self.start_hour is not None:
@@ -199,6 +203,16 @@ class BeatSeries:
         columns |= {name: getattr(self, name) for name in ("rr_ms", "normal", "label", "qt_ms")}
         return pd.DataFrame({name: values for name, values in columns.items() if values is not None})
 
+    @property
+    def qt_uncertainty_ms(self) -> Floats | None:
+        """How far each QT is expected to lie from a cardiologist's; None unless it was measured here."""
+        return self._qt_quality.uncertainty_ms.copy() if self._qt_quality else None
+
+    @property
+    def qt_noise_ms(self) -> Floats | None:
+        """The SD of each QT's own error, which passes for a change from beat to beat; None likewise."""
+        return self._qt_quality.noise_ms.copy() if self._qt_quality else None
+
     @cached_property
     def after_gap(self) -> Bools:
         """True where an interval does not begin at the end of the one before."""
@@ -219,7 +233,18 @@ def relabelled(beats: BeatSeries, labels: Labels, **changes: Any) -> BeatSeries:
 def part_of(beats: BeatSeries, part: slice | Bools) -> BeatSeries:
     """Some of the intervals, at their own times. Where others are left out between them, there is a gap."""
     qt_ms = None if beats.qt_ms is None else beats.qt_ms[part]
-    return relabelled(beats, beats._labels[part], rr_ms=beats.rr_ms[part], time_s=beats.time_s[part], qt_ms=qt_ms)
+    return relabelled(
+        beats,
+        beats._labels[part],
+        rr_ms=beats.rr_ms[part],
+        time_s=beats.time_s[part],
+        qt_ms=qt_ms,
+        _qt_quality=beats._qt_quality and beats._qt_quality[part],
+    )
+
+
+def with_qt(beats: BeatSeries, measured: QtQuality) -> BeatSeries:
+    return replace(beats, qt_ms=measured.qt_ms, _qt_quality=measured)
 
 
 def labelled_series(name: str, samples: Ints, fs: float, labels: Labels, labelled_by: str | None) -> BeatSeries:

@@ -1,20 +1,17 @@
 """RR and QT series from an ECG."""
 
-from dataclasses import replace
-
 import numpy as np
 from scipy.ndimage import median_filter
 
-from wfdb_symbolic.arrays import Floats
 from wfdb_symbolic.errors import InputError
 from wfdb_symbolic.labelling.shapes import BEAT_NETWORK
 from wfdb_symbolic.labelling.timing import RR_NETWORK
 from wfdb_symbolic.labels import BY_NETWORK, JUDGED, NORMAL, OTHER, Codes, Labels
 from wfdb_symbolic.plausibility import plausible
-from wfdb_symbolic.series import BeatSeries, labelled_series
+from wfdb_symbolic.series import BeatSeries, labelled_series, with_qt
 
 from .candidates import QRS_NETWORK
-from .delineate import beat_marks
+from .measuring import measure_beats
 from .peak_labels import peak_labels
 from .peaks import Peaks, find_peaks
 from .signal import Ecg
@@ -47,13 +44,12 @@ def _flagged(peaks: Peaks) -> Codes:
     return np.where(sinus[1:] & sinus[:-1] & peaks.unbroken[1:] & (steps <= _LATE * usual), NORMAL, OTHER)
 
 
-def measured_qt(ecg: Ecg, beats: BeatSeries, method: str) -> Floats:
-    """The QT of the beat that ends each interval."""
-    onsets, ends = beat_marks(ecg, np.round(beats.time_s * ecg.fs).astype(np.int64), method)
-    return (ends - onsets) * 1000 / ecg.fs
+def with_measured_qt(ecg: Ecg, beats: BeatSeries, method: str) -> BeatSeries:
+    """With the QT of the beat that ends each interval."""
+    return with_qt(beats, measure_beats(ecg, np.round(beats.time_s * ecg.fs).astype(np.int64), method)[2])
 
 
 def beats_and_qt(ecg: Ecg, qt_method: str | None, beats: BeatSeries | None = None) -> BeatSeries:
     """The beats, detected unless they are given, with QT if a method is named."""
     beats = detected_beats(ecg, ecg.name) if beats is None else beats
-    return replace(beats, qt_ms=measured_qt(ecg, beats, qt_method)) if qt_method else beats
+    return with_measured_qt(ecg, beats, qt_method) if qt_method else beats

@@ -6,19 +6,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from wfdb_symbolic.arrays import Floats, Ints
+from wfdb_symbolic.arrays import Ints
 from wfdb_symbolic.checks import check_choice, check_number
 from wfdb_symbolic.errors import InputError, Note, warn
 from wfdb_symbolic.labels import NAMES
 from wfdb_symbolic.limits import MAX_RATE_HZ
+from wfdb_symbolic.qt_quality import doubts
 from wfdb_symbolic.timeline import peak_samples
 
 from . import QT_METHODS
-from .neurokit_marks import neurokit_marks
+from .measuring import measure_beats
 from .peak_labels import peak_labels
 from .peaks import describe_peaks, find_peaks
 from .signal import Ecg
-from .template import template_marks
 
 _MAX_LEADS = 64
 
@@ -41,33 +41,23 @@ def delineate_qt(ecg: Any, sampling_rate: float, rpeaks: Any = None, method: str
 
     Returns
     -------
-    One row for each beat: ``ECG_R_Peaks``, ``ECG_R_Onsets`` and ``ECG_T_Offsets`` in samples; ``QT_ms``, which
-    is NaN where it cannot be measured; and the ``label`` of the interval that the beat ends. Every ``hrv_*``
-    function takes this table.
+    One row for each beat, which every ``hrv_*`` function takes: ``ECG_R_Peaks``, ``ECG_R_Onsets`` and
+    ``ECG_T_Offsets`` in samples; ``QT_ms``, NaN where it cannot be measured; ``QT_uncertainty_ms``, its expected
+    distance from a cardiologist's; ``QT_noise_ms``, the SD of its error from beat to beat; and the ``label`` of the
+    interval that the beat ends.
     """
     check_choice("method", method, QT_METHODS)
     source = array_ecg(ecg, sampling_rate)
     found = find_peaks(source) if rpeaks is None else describe_peaks(source, _given_peaks(rpeaks, source.length))
     peaks = found.samples.astype(np.int64)
-    onsets, ends = beat_marks(source, peaks, method)
-    qt_ms = (ends - onsets) * 1000 / source.fs
-    if np.isnan(qt_ms).all():
+    onsets, ends, qt = measure_beats(source, peaks, method)
+    if np.isnan(qt.qt_ms).all():
         why = "no beat has a T wave that can be measured" if len(peaks) else "no heartbeat was found"
         warn("ecg", [Note("QT", why)])
-    marks = pd.DataFrame({"ECG_R_Peaks": peaks, "ECG_R_Onsets": onsets, "ECG_T_Offsets": ends, "QT_ms": qt_ms})
-    return marks.assign(label=np.array(NAMES)[peak_labels(found, source.fs)])
-
-
-def beat_marks(ecg: Ecg, peaks: Ints, method: str = "template") -> Floats:
-    """Onset and end, 2 x beats. Peaks may repeat, and lie past the end of the signal."""
-    distinct, place = np.unique(peaks, return_inverse=True)
-    inside = distinct[distinct < ecg.length]
-    marks = np.full((2, len(distinct)), np.nan)
-    if len(inside):
-        marks[:, : len(inside)] = (
-            template_marks(ecg, inside) if method == "template" else neurokit_marks(ecg, inside, method)
-        )
-    return marks[:, place]
+    warn("ecg", doubts(qt.uncertainty_ms))
+    marks = {"ECG_R_Peaks": peaks, "ECG_R_Onsets": onsets, "ECG_T_Offsets": ends, "QT_ms": qt.qt_ms}
+    quality = {"QT_uncertainty_ms": qt.uncertainty_ms, "QT_noise_ms": qt.noise_ms}
+    return pd.DataFrame(marks | quality).assign(label=np.array(NAMES)[peak_labels(found, source.fs)])
 
 
 def array_ecg(ecg: Any, sampling_rate: float) -> Ecg:

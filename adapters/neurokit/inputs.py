@@ -17,7 +17,8 @@ from wfdb_symbolic.errors import InputError, Note, warn
 from wfdb_symbolic.labels import JUDGED, NAMES, Labels, codes_of
 from wfdb_symbolic.limits import MAX_RATE_HZ
 from wfdb_symbolic.plausibility import is_plausible, plausible, plausible_qt
-from wfdb_symbolic.series import BeatSeries, labels_of, relabelled
+from wfdb_symbolic.qt_quality import QtQuality
+from wfdb_symbolic.series import BeatSeries, labels_of, relabelled, with_qt
 from wfdb_symbolic.timeline import peak_samples, series_from_intervals
 
 from ..formats.wfdb.objects import annotation_series, record_series
@@ -25,6 +26,7 @@ from ..sources.reading import read
 from .frames import frame_series, interval_columns
 
 _NAME = "data"
+_QT_QUALITY = ("QT_uncertainty_ms", "QT_noise_ms")
 _PEAK_KEYS = ("ECG_R_Peaks", "PPG_Peaks")
 
 
@@ -79,7 +81,10 @@ def _from_peaks(samples: Floats, fs: float, table: Any) -> BeatSeries:
     qt_ms = _qt(table, len(samples), "peaks")
     qt_ms = None if qt_ms is None else qt_ms[1:][known]
     beats = BeatSeries(_NAME, rr_ms[known], samples[1:][known] / fs, rr_ms[known] > 0, qt_ms, fs)
-    beats = _with_own_labels(beats, table, np.append(False, known))
+    rows = np.append(False, known)
+    beats = _with_own_labels(beats, table, rows)
+    if qt_ms is not None and all(name in table and len(table[name]) == len(rows) for name in _QT_QUALITY):
+        beats = with_qt(beats, QtQuality(qt_ms, *(as_floats(table[name], name)[rows] for name in _QT_QUALITY)))
     cure = f'Are the peaks sample numbers at {fs:g} Hz? Intervals are passed as {{"RRI": intervals_in_ms}}.'
     return plausible(beats, _NAME, cure)
 

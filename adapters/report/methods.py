@@ -135,6 +135,8 @@ def methods(manifest: dict[str, Any], statistics: Statistics, records: pd.DataFr
         how |= {name: f"with NeuroKit2's {name} method" for name in ("dwt", "prominence")}
         marks = f"from the marks of the annotator {read['qt']}"
         data.append(f"QT was measured in each beat {how.get(read['qt'], marks)}.")
+    if manifest.get("models"):
+        data.append(f"The learned models were: {', '.join(manifest['models'])}.")
     data.append("No word, difference or window spanned a gap or a removed beat.")
     features = [sentence(rules_for(name, analyses[name])) for name, sentence in _SENTENCES.items() if name in analyses]
     return [" ".join(part) for part in (data, features, _statistics(statistics)) if part]
@@ -149,7 +151,7 @@ def _labelling(manifest: dict[str, Any], records: pd.DataFrame) -> list[str]:
         return [*sentences, "No other beat labels were added."]
     sentences.append(
         "Beats with no labels were labelled by their timing as normal, ectopic, artefact or fibrillation, and labelled "
-        f"beats with no rhythm note were screened for sustained fibrillation ({', '.join(manifest['models'])})."
+        "beats with no rhythm note were screened for sustained fibrillation."
     )
     if (changed := records["share_labelled_here"][records["share_labelled_here"] > 0]).size:
         sentences.append(

@@ -16,6 +16,7 @@ from wfdb_symbolic.cohort.statistics import Statistics
 from wfdb_symbolic.labelling.timing import RR_NETWORK
 from wfdb_symbolic.networks import TITLE
 
+from ..ecg.learned_marks import QT_NETWORK
 from ..files import sha256
 from ..formats.options import ReadOptions
 from .checkpoints import saved_rows
@@ -80,16 +81,19 @@ def batch_manifest(outcomes: list[Outcome], sources: list[str], options: ReadOpt
             "labels": plan.labels,
             "analyses": {name: asdict(rules) for name, rules in plan.rules.items()},
         },
-        "models": _models(outcomes, plan),
+        "models": _models(outcomes, options, plan),
         "seeds": {name: rules.seed for name, rules in plan.rules.items() if hasattr(rules, "seed")},
         "inputs": [outcome.key | {"sha256": outcome.checksums} for outcome in outcomes if outcome.checksums],
     }
 
 
-def _models(outcomes: list[Outcome], plan: Plan) -> list[str]:
+def _models(outcomes: list[Outcome], options: ReadOptions, plan: Plan) -> list[str]:
     """The networks that took part. With automatic labels, that of timing has at least screened the records."""
     named = " ".join(str(outcome.facts.get("labelled_by")) for outcome in outcomes)
-    return sorted({*TITLE.findall(named), *([RR_NETWORK.title] if plan.labels == "auto" else [])})
+    used = [RR_NETWORK] * (plan.labels == "auto")
+    if options.qt_method and any(o.facts.get("qt_measured") for o in outcomes):
+        used.append(QT_NETWORK)
+    return sorted({*TITLE.findall(named), *(network.title for network in used)})
 
 
 def stamped(manifest: dict[str, Any], grouping: Grouping) -> dict[str, Any]:

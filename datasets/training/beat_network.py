@@ -26,7 +26,7 @@ def _sequence(excerpt: Excerpt, fold: int) -> Sequence | None:
             return None
         rr_ms, lost = intervals_before(peaks, chunk.fs)
         runs = Runs(lost, PADDING)
-        inputs = shape_inputs(rr_ms, peaks.shapes, runs)
+        inputs, _ = shape_inputs(rr_ms, peaks.shapes, runs)
     found_s = peaks.samples / chunk.fs
     nearest, _, real = excerpt.matched(found_s)
     truth, error_s = excerpt.rhythm[nearest], found_s - excerpt.time_s[nearest]

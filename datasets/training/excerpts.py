@@ -92,7 +92,9 @@ def _rhythm(data: Path, fold: int, count: int, rng: Rng) -> Rhythm:
     else:
         rhythm = (rhythms.simulated_sinus if choice < 0.96 else rhythms.simulated_fibrillation)(count, rng)
     if 0.5 <= choice < 0.58:  # a failing or a transplanted heart beats as steadily as a pacemaker
-        rhythm = replace(rhythm, rr_s=rng.uniform(0.5, 1.1) * (rhythm.rr_s / rhythm.rr_s.mean()) ** rng.uniform(0, 0.15))
+        rhythm = replace(
+            rhythm, rr_s=rng.uniform(0.5, 1.1) * (rhythm.rr_s / rhythm.rr_s.mean()) ** rng.uniform(0, 0.15)
+        )
     rhythm = rhythms.with_ectopy(rhythm, rng) if rng.random() < 0.35 else rhythm
     if rng.random() < 0.15:  # ventricular beats that come hardly early, or in fibrillation
         late = rng.random(count) < log_uniform(rng, 0.01, 0.2)

@@ -68,7 +68,13 @@ def fitted(
 
 
 def fit_sequences(
-    network: Network, examples: Examples, held_out: int | None, channels: int, steps: int, batch_size: int, decay: float = 0.02
+    network: Network,
+    examples: Examples,
+    held_out: int | None,
+    channels: int,
+    steps: int,
+    batch_size: int,
+    decay: float = 0.02,
 ) -> None:
     """Fit a network that says yes or no, for each output at each step, and save it."""
     import jax.numpy as jnp

@@ -26,18 +26,18 @@ class Heart:
     spike: Floats
 
 
-def warped(wave: Floats, old_s: list[float], new_s: list[float]) -> Floats:
+def warped(wave: Floats, old_s: list[float], new_s: list[float], time_s: Floats = TIME_S) -> Floats:
     """What lay at the times `old_s` comes to lie at `new_s`, and all outside them keeps its pace."""
-    source_s = np.interp(TIME_S, [new_s[0] - 2, *new_s, new_s[-1] + 2], [old_s[0] - 2, *old_s, old_s[-1] + 2])
-    return np.column_stack([np.interp(source_s, TIME_S, lead, left=0, right=0) for lead in wave.T])
+    source_s = np.interp(time_s, [new_s[0] - 2, *new_s, new_s[-1] + 2], [old_s[0] - 2, *old_s, old_s[-1] + 2])
+    return np.column_stack([np.interp(source_s, time_s, lead, left=0, right=0) for lead in wave.T])
 
 
-def window(rise_s: tuple[float, float], fall_s: tuple[float, float]) -> Floats:
-    return np.interp(TIME_S, [*rise_s, *fall_s], [0, 1, 1, 0])[:, None]
+def window(rise_s: tuple[float, float], fall_s: tuple[float, float], time_s: Floats = TIME_S) -> Floats:
+    return np.interp(time_s, [*rise_s, *fall_s], [0, 1, 1, 0])[:, None]
 
 
-def bump(top_s: float, rise_s: float, fall_s: float, power: float = 2) -> Floats:
-    since_s = TIME_S - top_s
+def bump(top_s: float, rise_s: float, fall_s: float, power: float = 2, time_s: Floats = TIME_S) -> Floats:
+    since_s = time_s - top_s
     return np.cos(np.pi / 2 * (since_s / np.where(since_s < 0, rise_s, fall_s)).clip(-1, 1))[:, None].clip(0) ** power
 
 

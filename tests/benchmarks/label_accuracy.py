@@ -27,14 +27,14 @@ ZERO_V = "HRV_Symbolic_MaxMin6_0V_All"
 SAME_BEAT_S = 0.15
 
 
-def held_out(measure, records):
+def held_out(measure, records, folds):
     """A row for each record, measured with the networks of its fold."""
 
     def one(stem):
         with without(fold_of(stem.name)), warnings.catch_warnings(action="ignore"):
             return {"database": stem.parent.name, "record": stem.name, "fold": fold_of(stem.name)} | measure(stem)
 
-    return pd.DataFrame(joblib.Parallel(2)(joblib.delayed(one)(stem) for stem in records))
+    return pd.DataFrame(joblib.Parallel(2)(joblib.delayed(one)(s) for s in records if fold_of(s.name) in folds))
 
 
 def bare(beats):
@@ -74,7 +74,7 @@ def timing_scores(stem):
 
 def timing(folder, folds):
     records = [s for name in ("chfdb", "chf2db", "ltafdb", "nsrdb", "nsr2db") for s in stems(folder / name, "hea")]
-    rows = held_out(timing_scores, [stem for stem in records if fold_of(stem.name) in folds])
+    rows = held_out(timing_scores, records, folds)
     # ltafdb's 64 looks like fibrillation long before its first note.
     rows = rows[(rows["sinus"] > 0.5) & (rows["record"] != "64")]
     table = {"records": rows.groupby("database").size()}
@@ -113,7 +113,7 @@ def day_and_night(stem):
 
 def plain_text(folder, folds):
     records = [stem for name in ("nsrdb", "chfdb") for stem in stems(folder / name, "hea")]
-    rows = held_out(day_and_night, [stem for stem in records if fold_of(stem.name) in folds])
+    rows = held_out(day_and_night, records, folds)
     means = rows.drop(columns=["record", "fold"]).groupby("database").mean()
     return means.set_axis(pd.MultiIndex.from_tuples(means.columns), axis=1).stack(0, future_stack=True), rows
 
@@ -159,9 +159,11 @@ def signal_scores(stem):
 
 
 def signals(folder, folds):
-    rows = held_out(signal_scores, [stem for stem in stems(folder / "mitdb", "atr") if fold_of(stem.name) in folds])
-    n = rows.iloc[:, 3:].sum()
-    n = n.set_axis(pd.MultiIndex.from_tuples(n.index)).unstack()
+    rows = held_out(signal_scores, stems(folder / "mitdb", "atr"), folds)
+    # The two limits that confirm pacing were chosen after a look at these.
+    sums = [own.iloc[:, 3:].sum() for own in (rows, rows[~rows["record"].isin(["102", "107", "124"])])]
+    n, rest = (own.set_axis(pd.MultiIndex.from_tuples(own.index)).unstack() for own in sums)
+    n.loc["ours, without 102, 107 and 124"] = rest.loc["ours"]
     scores = {
         "F1 of beats": 2 * n["found"] / (2 * n["found"] + n["missed"] + n["false"]),
         "normal kept %": n["kept"] / n["normal"],
@@ -185,9 +187,9 @@ def speed(folder, _):
     ), None
 
 
-if __name__ == "__main__":
-    parts = {part.__name__: part for part in (timing, fibrillation, plain_text, signals, speed)}
-    parser = argparse.ArgumentParser(usage=__doc__)
+def run_parts(usage, *functions):
+    parts = {part.__name__: part for part in functions}
+    parser = argparse.ArgumentParser(usage=usage)
     parser.add_argument("folder", type=Path)
     parser.add_argument("parts", nargs="*", default=list(parts))
     parser.add_argument("--folds", type=int, nargs="+", default=range(FOLDS))
@@ -199,3 +201,7 @@ if __name__ == "__main__":
         if arguments.records and rows is not None:
             print(rows.round(2).to_string())
         print(f"\n{name}\n{summary.round(2).to_string()}")
+
+
+if __name__ == "__main__":
+    run_parts(__doc__, timing, fibrillation, plain_text, signals, speed)

@@ -14,6 +14,8 @@ _MEASURES = {
     "hours": ("hours analysed", 2, 1, " h"),
     "corrected": ("corrected beats", 0.01, 100, " %"),
 }
+_QT_NOISE = "HRV_QT_Noise"
+_MEASURES |= {_QT_NOISE: ("the error of measuring QT", 0.3, 1, " ms")}
 
 
 def confounds(table: pd.DataFrame) -> list[Note]:
@@ -30,7 +32,7 @@ def confounds(table: pd.DataFrame) -> list[Note]:
 
 def unchecked(table: pd.DataFrame, grouped_by: object) -> list[Note]:
     """A note on the confounds that a table of HRV features has no column for."""
-    lacking = [name for name in ("fs", "sex", *_MEASURES) if name not in table and name != str(grouped_by)]
+    lacking = [name for name in ("fs", "sex", *_MEASURES) if name not in (*table, str(grouped_by), _QT_NOISE)]
     if not lacking or table["group"].nunique() < 2 or not table.columns.str.startswith("HRV_").any():
         return []
     why = (
@@ -60,7 +62,8 @@ def _measure(groups: dict[str, pd.DataFrame], column: str) -> Note | None:
     if len(samples) < 2 or np.ptp(list(medians.values())) < least or stats.kruskal(*samples.values()).pvalue >= 0.05:
         return None
     listed = ", ".join(f"{name} {scale * value:.3g}{unit}" for name, value in medians.items())
-    return Note(what, f"the groups differ in {what} (medians: {listed}), and no test here adjusts for that")
+    shifts = ", which by itself shifts QT's patterns, SD and QTVI" * (column == _QT_NOISE)
+    return Note(what, f"the groups differ in {what} (medians: {listed}){shifts}, and no test here adjusts for that")
 
 
 def _sexes(table: pd.DataFrame) -> Note | None:

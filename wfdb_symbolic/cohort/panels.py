@@ -11,7 +11,9 @@ from ..errors import InputError, Note
 from .discriminant import MIN_GROUP, Discrimination, discriminated
 from .table import chi_square_sources
 
-_CONVENTIONAL = r"HRV_(RR_(Mean|SD)|QT_.*|Rhythm_(SDNN|NN\d+|LF|HF|LFnu|LFHF|DFA_alpha1|SampEn)_Mesor)"
+_CONVENTIONAL = (
+    r"HRV_(RR_(Mean|SD)|QT_(Mean|SD|QTc.*|QTVI)|Rhythm_(SDNN|NN\d+|LF|HF|LFnu|LFHF|DFA_alpha1|SampEn)_Mesor)"
+)
 _SYMBOLIC = r"HRV_(Symbolic_.*_(Day|Night|All)|Dominance.*|Words_.*|(RR|QT)Pattern_(P.*|Shannon)|Joint_.*)"
 _SKEWED = r"HRV_Rhythm_(NN\d+|LF|HF|LFHF)_Mesor"
 _MAX_RECORDS, _MAX_GROUPS = 500, 8

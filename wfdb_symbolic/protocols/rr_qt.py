@@ -12,6 +12,7 @@ from ..clock import hours_at
 from ..errors import InputError
 from ..indices.qt import corrected_qt, variability_index
 from ..limits import MAX_LEVELS
+from ..qt_quality import doubts, signal_share
 from ..quality import CONSTANT, GAP_MS, SINUS_RANGE_MS, is_constant, is_flat
 from ..results import Result, named, noted, undefined
 from ..series import BeatSeries
@@ -28,6 +29,8 @@ _QT_NAMES = [f"HRV_QT_{index}" for index in ("Mean", "SD", "QTcBazett", "QTcFrid
 _JOINT_NAMES = [f"HRV_Joint_{index}" for index in ("Symmetric", "Diametric", "Shannon")]
 _MIN_BEATS, _MIN_JOINT_WORDS = 5, 100
 _MANY_REPLACED = 0.2
+_NOISE_NAMES = ["HRV_QT_Noise", "HRV_QT_SignalShare"]
+_MOSTLY_NOISE = 0.5
 
 
 @dataclass(frozen=True)
@@ -113,7 +116,10 @@ def rr_qt(beats: BeatSeries, rules: RrQtRules) -> Result:
     unmeasured = beat_windows(replace(qt, replaced=missing[keep]), rules.window_beats, rules.overlap).replaced_share
     result |= _patterns("QT", beats, qt_windows, unmeasured > rules.max_missing, rules)
     both = sinus & ~qt.replaced
-    return result | _qt_summary(rr, qt, both, rules) | _joint(rr, qt, both, rules.joint_length)
+    result |= _qt_summary(rr, qt, both, rules) | _joint(rr, qt, both, rules.joint_length)
+    if (uncertainty_ms := beats.qt_uncertainty_ms) is None or (noise_ms := beats.qt_noise_ms) is None:
+        return result
+    return result | Result(notes=doubts(uncertainty_ms[keep][both])) | _noise_floor(qt, noise_ms[keep], both)
 
 
 def _patterns(series: str, beats: BeatSeries, windows: Windows, unmeasured: Bools, rules: RrQtRules) -> Result:
@@ -167,6 +173,22 @@ def _qt_summary(rr: Track, qt: Track, both: Bools, rules: RrQtRules) -> Result:
         why = f"no epoch of {rules.qtvi_epoch_s:g} s has enough measured beats that vary"
         return result | undefined(["HRV_QT_QTVI"], "rrqt, QTVI", why)
     return result | Result({"HRV_QT_QTVI": float(epochs.mean())})
+
+
+def _noise_floor(qt: Track, noise_ms: Floats, both: Bools) -> Result:
+    """The error of measurement, and what it leaves of QT's changes, in the beats that the other indices use."""
+    both = both & np.isfinite(noise_ms)
+    neighbours = both[1:] & both[:-1] & (np.diff(qt.run) == 0)
+    if neighbours.sum() < _MIN_BEATS:
+        return undefined(_NOISE_NAMES, "rrqt, QT noise", "too few neighbouring beats have a QT with a known error")
+    error_ms = float(np.sqrt(np.mean(noise_ms[both] ** 2)))
+    share = signal_share(np.diff(qt.values)[neighbours], error_ms)
+    result = Result(named(_NOISE_NAMES, [error_ms, share]))
+    why = (
+        f"QT is measured with an error of {error_ms:.1f} ms, and only {share:.0%} of its beat-to-beat variance is "
+        "signal, so its patterns, QTVI and joint words mostly describe noise"
+    )
+    return result | noted("rrqt, QT noise", why) if share < _MOSTLY_NOISE else result
 
 
 def _joint(rr: Track, qt: Track, both: Bools, length: int) -> Result:

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 from wfdb_symbolic.datasets.catalogue import Database
 
-from wfdb_symbolic.arrays import Floats
 from wfdb_symbolic.errors import InputError, Note
 from wfdb_symbolic.series import BeatSeries
 
@@ -66,7 +65,7 @@ class WfdbRecord:
             notes += (Note(START, "the header's time is probably a placeholder; give start (--start) if you know it"),)
         if self.options.qt:
             try:
-                beats = replace(beats, qt_ms=self._qt(beats, annotations, header))
+                beats = self._with_qt(beats, annotations, header)
             except InputError as error:
                 notes += (Note("QT", str(error)),)
         return replace(beats, notes=notes)
@@ -90,21 +89,21 @@ class WfdbRecord:
         with self._ecg(header) as ecg:
             return detected_beats(ecg, self.stem.name)
 
-    def _qt(self, beats: BeatSeries, annotations: Annotations | None, header: Header | None) -> Floats:
+    def _with_qt(self, beats: BeatSeries, annotations: Annotations | None, header: Header | None) -> BeatSeries:
         if annotator := self.options.qt_annotator:
             own = annotations if annotator == self.annotator else None
             qt_ms = marked_qt(own or self._annotations(annotator, header), beats.time_s, beside(self.stem, annotator))
             if not np.isfinite(qt_ms).any():
                 raise InputError(f"{beside(self.stem, annotator)} marks no QRS onset and T end on these beats.")
-            return qt_ms
+            return replace(beats, qt_ms=qt_ms)
         if self.options.qt is True and annotations:
             qt_ms = marked_qt(annotations, beats.time_s, beside(self.stem, self.beats_from))
             if np.isfinite(qt_ms).any():
-                return qt_ms
+                return replace(beats, qt_ms=qt_ms)
         with self._ecg(header) as ecg:
-            from ...ecg.beats import measured_qt
+            from ...ecg.beats import with_measured_qt
 
-            return measured_qt(ecg, beats, str(self.options.qt_method))
+            return with_measured_qt(ecg, beats, str(self.options.qt_method))
 
     def _ecg(self, header: Header | None) -> "AbstractContextManager[Ecg]":
         if header is None or header.signals == 0:

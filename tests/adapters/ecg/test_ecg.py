@@ -98,12 +98,19 @@ def test_a_bad_stretch_gives_no_qt_and_no_normal_interval(tmp_path, fault):
     assert min(beats.normal[~inside].mean(), np.isfinite(beats.qt_ms[~inside]).mean()) > 0.96
 
 
+@pytest.mark.parametrize("method", ["template", "dwt", "prominence"])
+@pytest.mark.parametrize("noise_uv", [0, 20])
+def test_with_no_t_wave_every_method_gives_nan(monkeypatch, method, noise_uv):
+    monkeypatch.setattr("wfdb_symbolic.datasets.ecg._T_MV", (0, 0, 0))
+    with pytest.warns(ws.AnalysisWarning, match="no beat has a T wave"):
+        found = ws.delineate_qt(simulated(minutes=0.3, noise_uv=noise_uv)[1].signal, 250, method=method)
+    assert (len(found) > 15, found["QT_ms"].isna().all()) == (True, True)
+
+
 def test_no_t_wave_is_nan_not_a_guess(monkeypatch):
     record, ecg = simulated()
     monkeypatch.setattr("wfdb_symbolic.datasets.ecg._T_MV", (0, 0, 0))
     _, without = simulated()
-    with pytest.warns(ws.AnalysisWarning, match="no beat has a T wave"):
-        assert ws.delineate_qt(without.signal, 250)["QT_ms"].isna().all()
     cut = slice(record.samples[50], record.samples[53])
     ecg.signal[cut] = without.signal[cut]
     assert np.flatnonzero(ws.delineate_qt(ecg.signal, 250)["QT_ms"].isna()).tolist() == [50, 51, 52]
@@ -199,12 +206,10 @@ def test_leads_by_name():
     assert ecg_leads(["chest", "PLETH", "x", "EEG"], ["mV", "NU", "mmHg", "uV"]) == [0]
 
 
-def test_accuracy_on_the_qt_database(physionet):
-    found = qt_accuracy.score(physionet / "qtdb", qt_accuracy.METHODS["template, both leads"])
-    assert found["beats"] == 1719
-    assert found["measured %"] >= 93
-    assert found["mean absolute error, ms"] <= 26
-    assert found["within 30 ms, %"] >= 75
+def test_accuracy_on_patients_that_took_no_part_in_training(data):
+    found, _ = qt_accuracy.unseen_databases(data, (), methods=["template"])
+    assert found.loc["template", "both"][["records", "measured"]].tolist() == [51, 51]
+    assert found.loc["template", "both"]["mean_absolute"] < 20
 
 
 @pytest.mark.parametrize("annotator", ["q1c", "pu0"])

@@ -35,6 +35,13 @@ def ishne_annotations(samples, labels):
     )
 
 
+def test_an_ishne_time_out_is_a_gap(tmp_path):
+    samples = np.cumsum([200] * 10 + [65_535, 200] + [200] * 10)
+    (tmp_path / "a.ann").write_bytes(ishne_annotations(samples, "N" * 10 + "!" + "N" * 11))
+    beats = ws.read(tmp_path / "a.ann")
+    assert (set(beats.rr_ms), np.flatnonzero(beats.after_gap).tolist()) == ({800}, [9])
+
+
 def lines(*parts):
     return "\n".join(line for part in parts for line in ([part] if isinstance(part, str) else part)).encode()
 

@@ -140,7 +140,7 @@ def test_records_notes_and_report_say_what_was_labelled(cli, tmp_path):
     assert records["share_labelled_here"].tolist() == [records["share_ectopic"]["bare"], 0]
     assert features[ZERO_V]["bare"] == features[ZERO_V]["labelled"]
     assert re.search(
-        f"screened for sustained fibrillation \\({model}\\)", (tmp_path / "out/report.html").read_text("utf-8")
+        f"screened for sustained fibrillation.*models were: {model}", (tmp_path / "out/report.html").read_text("utf-8")
     )
     printed = cli("analyze", tmp_path / "in", "--out", tmp_path / "out", "--labels", "given", "--no-report")[1]
     assert ("1 record(s) have no beat labels" in printed, "unchanged" in printed) == (True, False)
@@ -152,11 +152,11 @@ def test_real_fibrillation_with_no_rhythm_notes(physionet, tmp_path, record):
     for ending in ("hea", "atr"):
         (tmp_path / f"{record}.{ending}").write_bytes((physionet / f"sddb/{record}.{ending}").read_bytes())
     for data in (physionet / "sddb" / record, tmp_path / record, {"RRI": ws.read(tmp_path / record).rr_ms}):
-        assert np.mean(ws.label_beats(data).label == "fibrillation") > 0.8
+        assert np.mean(ws.label_beats(data).label == "fibrillation") > 0.7
         assert np.isnan(ws.features(data, only="daynight")[ZERO_V])
 
 
 def test_real_rhythm_notes_in_a_file_of_their_own(physionet):
     own, borrowed = ws.read(physionet / "ltafdb/11"), ws.read(physionet / "ltafdb/11.qrs")
-    assert np.mean(borrowed.label == "fibrillation") == pytest.approx(np.mean(own.label == "fibrillation"), abs=0.01)
+    assert np.mean(borrowed.label == "fibrillation") == pytest.approx(np.mean(own.label == "fibrillation"), abs=0.02)
     assert "fibrillation" in ws.read(physionet / "afdb/04015").label

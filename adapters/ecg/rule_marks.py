@@ -1,4 +1,4 @@
-"""QRS onset and T end on one template, from the speed at which all leads move together."""
+"""QRS onset and T end on one template by a rule, from the speed at which all leads move together."""
 
 from typing import NamedTuple
 
@@ -19,13 +19,11 @@ _LIMB_S = 0.06  # a limb's height is about its top speed for this long
 _MIN_T_HEIGHT = 0.015  # of the QRS complex
 
 
-class Marks(NamedTuple):
-    """Places on the template, in samples: the QRS complex's ends, the T wave's last steep point, and its end."""
+class RuleMarks(NamedTuple):
+    """Places on the template, in samples: the QRS onset and the T end."""
 
     onset: float
-    offset: int
-    steepest: int
-    end: float
+    t_end: float
 
 
 def latest_t_s(rr_s: float) -> float:
@@ -37,7 +35,7 @@ def _next_p_s(rr_s: float) -> float:
     return rr_s - _PR_S * min(1, rr_s / 0.7)  # the PR interval shortens at fast rates
 
 
-def mark(template: Floats, noise: Floats, beats: int, peak: int, rr_s: float, fs: float) -> Marks | None:
+def rule_marks(template: Floats, noise: Floats, beats: int, peak: int, rr_s: float, fs: float) -> RuleMarks | None:
     """`template` is leads x samples, the median of `beats` beats of that `noise`.
 
     None if it has no T wave, or one that runs into the next P wave.
@@ -60,7 +58,7 @@ def mark(template: Floats, noise: Floats, beats: int, peak: int, rr_s: float, fs
         return None
     steepest = _last_limb(limbs, velocity, speed, fs)
     end = offset + _knee(speed, steepest, fs)
-    return Marks(onset, offset, offset + steepest, end) if end < onset + _next_p_s(rr_s) * fs else None
+    return RuleMarks(onset, end) if end < onset + _next_p_s(rr_s) * fs else None
 
 
 def _qrs_ends(leads: Floats, peak: int, fs: float) -> tuple[float, int]:
