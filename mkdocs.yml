@@ -13,8 +13,10 @@ nav:
       - inputs.md
       - neurokit.md
       - command-line.md
+      - review.md
       - labs/index.md
   - Methods:
+      - methods/labels.md
       - methods/day-night.md
       - methods/dominance.md
       - methods/qt.md
@@ -24,6 +26,7 @@ nav:
   - Reference:
       - features.md
       - api.md
+      - models.md
       - validation.md
       - performance.md
       - architecture.md

@@ -1,3 +1,6 @@
+import os
+import shutil
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -47,3 +50,11 @@ def drawn_ecg(fs, *trains):
                 near = slice(*np.searchsorted(time_s, [at_s + middle_s - half_s, at_s + middle_s + half_s]))
                 signal[near] += mv * np.cos(np.pi / 2 * (time_s[near] - at_s - middle_s) / half_s) ** 2
     return signal
+
+
+def chromium():
+    """Its path; a test that needs it is skipped where there is none, except in CI."""
+    found = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    if not found and not os.environ.get("CI"):
+        pytest.skip("needs Chromium on the PATH")
+    return found

@@ -14,7 +14,7 @@ from helpers import quiet
 import wfdb_symbolic as ws
 from wfdb_symbolic.analyses import ANALYSES
 from wfdb_symbolic.glossary import index_meaning, meaning
-from wfdb_symbolic.qt_quality import QtQuality
+from wfdb_symbolic.qt_quality import QtMarks
 from wfdb_symbolic.series import with_qt
 
 ROOT = Path(__file__).parent.parent
@@ -94,7 +94,7 @@ def test_the_list_of_features_is_what_the_code_gives():
         for index, index_unit in indices.items()
     }
     beats = ws.simulate(hours=20, start=None).beats
-    beats = with_qt(beats, QtQuality(beats.rr_ms.clip(600, 1000) / 2, *np.ones((2, len(beats)))))
+    beats = with_qt(beats, QtMarks(beats.rr_ms.clip(600, 1000) / 2, *np.ones((3, len(beats)))))
     result = ws.analyze(beats, daynight={"estimate_night": True}, dominance={"reference": [0.1] * 5})
     assert documented == {name: meaning(name).unit for name in result.features}
     assert indices == {name[4:]: index_meaning(name).unit for name in result.tables["segments"].filter(like="HRV_")}

@@ -13,6 +13,7 @@ __version__ = "0.1.0"
 if _typing.TYPE_CHECKING:
     from .adapters import plots as plots
     from .adapters.ecg.delineate import delineate_qt as delineate_qt
+    from .adapters.formats.writing import write as write
     from .adapters.neurokit.hrv import analyze as analyze
     from .adapters.neurokit.hrv import features as features
     from .adapters.neurokit.hrv import hrv_daynight as hrv_daynight
@@ -30,6 +31,7 @@ if _typing.TYPE_CHECKING:
     from .adapters.study.request import study as study
     from .adapters.study.results import Study as Study
     from .adapters.study.results import load as load
+    from .adapters.study.reviewing import review as review
     from .cohort.comparison import compare as compare
     from .cohort.discriminant import discriminate as discriminate
     from .datasets.simulator import simulate as simulate
@@ -44,6 +46,7 @@ if _typing.TYPE_CHECKING:
 _NAMES = {
     "adapters": ("plots",),
     "adapters.ecg.delineate": ("delineate_qt",),
+    "adapters.formats.writing": ("write",),
     "adapters.neurokit.hrv": (
         "analyze",
         "features",
@@ -60,6 +63,7 @@ _NAMES = {
     "adapters.neurokit.registration": ("register", "unregister"),
     "adapters.study.request": ("study",),
     "adapters.study.results": ("Study", "load"),
+    "adapters.study.reviewing": ("review",),
     "cohort.comparison": ("compare",),
     "cohort.discriminant": ("discriminate",),
     "datasets.simulator": ("simulate",),

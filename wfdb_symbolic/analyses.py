@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from .checks import check_choice, check_number
 from .errors import InputError, Note
+from .labelling.corrections import correction_notes, without_excluded
 from .labelling.step import AS_GIVEN, CHOICES, as_given, label_notes, labelled
 from .limits import MAX_RATE_HZ
 from .protocols.day_night import DayNightRules, day_night
@@ -83,7 +84,7 @@ class Plan:
         return labelled(beats) if self._adds_labels else as_given(beats)
 
     def notes_on_labels(self, beats: BeatSeries) -> tuple[Note, ...]:
-        return label_notes(beats) if self._adds_labels else ()
+        return correction_notes(beats) + (label_notes(beats) if self._adds_labels else ())
 
     @property
     def _adds_labels(self) -> bool:
@@ -92,6 +93,7 @@ class Plan:
     def run(self, beats: BeatSeries) -> Result:
         beats = self.label(beats)
         result = Result(notes=self.notes_on_labels(beats))
+        beats = without_excluded(beats)
         if self.grid_hz is not None:
             beats = on_grid(beats, self.grid_hz)
         given = as_given(beats)

@@ -15,8 +15,8 @@ Codes = NDArray[np.uint8]
 # Where two apply, as when the beats at the ends of an interval differ, the later one wins.
 NAMES = ("normal", "other", "ectopic", "artefact", "paced", "fibrillation", "excluded")
 NORMAL, OTHER, ECTOPIC, ARTEFACT, PACED, FIBRILLATION, EXCLUDED = map(np.uint8, range(len(NAMES)))
-# What has been judged about an interval, as bits: the beats at its ends, its rhythm, and whether a network did it.
-UNJUDGED, BEATS_JUDGED, RHYTHM_JUDGED, JUDGED, BY_NETWORK = map(np.uint8, range(5))
+# What has been judged about an interval, as bits: the beats at its ends, its rhythm, and by whom.
+UNJUDGED, BEATS_JUDGED, RHYTHM_JUDGED, JUDGED, BY_NETWORK, BY_USER = map(np.uint8, (0, 1, 2, 3, 4, 8))
 
 
 @dataclass(frozen=True, eq=False)

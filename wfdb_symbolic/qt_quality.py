@@ -12,19 +12,27 @@ DOUBTFUL_MS = 18.0
 
 
 @dataclass(frozen=True, eq=False)
-class QtQuality:
-    """For each of the values `qt_ms`: its expected distance from a cardiologist's, and the SD of its own error.
+class QtMarks:
+    """What is known about each of the values `qt_ms`.
 
-    The first is mostly a matter of where the T wave is taken to end, which is alike in neighbouring beats. The second
-    is new in every beat, and so passes for variability.
+    Attributes
+    ----------
+    onset_ms
+        Its QRS onset, from the time of its beat.
+    uncertainty_ms
+        Its expected distance from a cardiologist's. That is mostly a matter of where the T wave is taken to end, which
+        is alike in neighbouring beats. None unless QT was measured here.
+    noise_ms
+        The SD of its own error, which is new in every beat, and so passes for variability. None likewise.
     """
 
     qt_ms: Floats
-    uncertainty_ms: Floats
-    noise_ms: Floats
+    onset_ms: Floats
+    uncertainty_ms: Floats | None = None
+    noise_ms: Floats | None = None
 
-    def __getitem__(self, part: Any) -> "QtQuality":
-        return QtQuality(self.qt_ms[part], self.uncertainty_ms[part], self.noise_ms[part])
+    def __getitem__(self, part: Any) -> "QtMarks":
+        return QtMarks(**{name: values[part] for name, values in vars(self).items() if values is not None})
 
     def describes(self, qt_ms: Floats | None) -> bool:
         """Whether those are still its values, though some may have been taken out."""
@@ -35,9 +43,9 @@ class QtQuality:
         )
 
 
-def doubts(uncertainty_ms: Floats) -> tuple[Note, ...]:
+def doubts(uncertainty_ms: Floats | None) -> tuple[Note, ...]:
     """A note if the marks of a typical beat are in doubt."""
-    known = uncertainty_ms[np.isfinite(uncertainty_ms)]
+    known = np.empty(0) if uncertainty_ms is None else uncertainty_ms[np.isfinite(uncertainty_ms)]
     if len(known) == 0 or np.median(known) <= DOUBTFUL_MS:
         return ()
     why = f"the marks are in doubt by about {np.median(known):.0f} ms, and may lie on the wrong wave; look at them"

@@ -1,5 +1,6 @@
 """BeatSeries, the one type that crosses from the adapters to the core."""
 
+from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -14,7 +15,7 @@ from .display import html_card
 from .errors import InputError, Note
 from .labels import ARTEFACT, BEATS_JUDGED, JUDGED, NORMAL, OTHER, UNJUDGED, Labels, codes_of, label_shares
 from .limits import MAX_BEATS, MAX_DAYS, MAX_RATE_HZ
-from .qt_quality import QtQuality
+from .qt_quality import QtMarks
 from .stretches import Moment, stretch_seconds
 
 # More than the rounding of any time column, and less than the shortest heartbeat.
@@ -73,7 +74,7 @@ class BeatSeries:
     label: Any = None
     labelled_by: str | None = None
     _labels: Labels = field(default=_NO_LABELS, kw_only=True)
-    _qt_quality: QtQuality | None = field(default=None, kw_only=True)
+    _qt_marks: QtMarks | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         for array in ("rr_ms", "time_s", "normal", "qt_ms")[: 3 if self.qt_ms is None else 4]:
@@ -87,8 +88,8 @@ class BeatSeries:
             object.__setattr__(self, array, values)
         self._check_intervals()
         self._reconcile_labels()
-        if self._qt_quality and not self._qt_quality.describes(self.qt_ms):
-            object.__setattr__(self, "_qt_quality", None)
+        if self._qt_marks and not self._qt_marks.describes(self.qt_ms):
+            object.__setattr__(self, "_qt_marks", None)
         if self.fs is not None:
             check_number(f"{self.name}: the sampling rate", self.fs, 1, MAX_RATE_HZ)
         if self.start_hour is not None:
@@ -176,18 +177,7 @@ class BeatSeries:
             record's own ends. Clock times mean the day on which the record covers most of that period, the first
             of equals; choose another day in seconds.
         """
-        try:
-            ends_s = stretch_seconds(start, stop, self.start_hour, (self.time_s[0], self.time_s[-1]))
-        except InputError as error:
-            raise InputError(f"{self.name}: {error}") from None
-        part = slice(*np.searchsorted(self.time_s, ends_s))
-        if part.start >= part.stop:
-            clock = "" if self.start_hour is None else f", and its clock starts at {clock_text(self.start_hour)}"
-            raise InputError(
-                f"{self.name}: no beat lies from {start} to {stop}. Its beats run from {self.time_s[0]:,.0f} to "
-                f"{self.time_s[-1]:,.0f} s{clock}."
-            )
-        return part_of(self, part)
+        return part_of(self, intervals_between(self, start, stop))
 
     def to_neurokit(self) -> dict[str, Floats]:
         """The normal intervals as ``{"RRI": ms, "RRI_Time": s}``, for ``nk.hrv_time`` and its kin.
@@ -195,7 +185,7 @@ class BeatSeries:
         The times tell NeuroKit2 which intervals are neighbours, so that it takes no difference across a removed beat.
         Beats that have no labels all count as normal: pass them through `label_beats` first.
         """
-        return {"RRI": self.rr_ms[self.normal], "RRI_Time": _exact_time_s(self)[self.normal]}
+        return {"RRI": self.rr_ms[self.normal], "RRI_Time": exact_time_s(self)[self.normal]}
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each interval: ``time_s``, ``clock_hour``, ``rr_ms``, ``normal``, ``label``, any ``qt_ms``."""
@@ -206,12 +196,12 @@ class BeatSeries:
     @property
     def qt_uncertainty_ms(self) -> Floats | None:
         """How far each QT is expected to lie from a cardiologist's; None unless it was measured here."""
-        return self._qt_quality.uncertainty_ms.copy() if self._qt_quality else None
+        return copy(self._qt_marks.uncertainty_ms) if self._qt_marks else None
 
     @property
     def qt_noise_ms(self) -> Floats | None:
         """The SD of each QT's own error, which passes for a change from beat to beat; None likewise."""
-        return self._qt_quality.noise_ms.copy() if self._qt_quality else None
+        return copy(self._qt_marks.noise_ms) if self._qt_marks else None
 
     @cached_property
     def after_gap(self) -> Bools:
@@ -230,6 +220,21 @@ def relabelled(beats: BeatSeries, labels: Labels, **changes: Any) -> BeatSeries:
     return replace(beats, normal=labels.codes == NORMAL, label=None, _labels=labels, **changes)
 
 
+def intervals_between(beats: BeatSeries, start: Moment, stop: Moment) -> slice:
+    try:
+        ends_s = stretch_seconds(start, stop, beats.start_hour, (beats.time_s[0], beats.time_s[-1]))
+    except InputError as error:
+        raise InputError(f"{beats.name}: {error}") from None
+    part = slice(*np.searchsorted(beats.time_s, ends_s))
+    if part.start >= part.stop:
+        clock = "" if beats.start_hour is None else f", and its clock starts at {clock_text(beats.start_hour)}"
+        raise InputError(
+            f"{beats.name}: no beat lies from {start} to {stop}. Its beats run from {beats.time_s[0]:,.0f} to "
+            f"{beats.time_s[-1]:,.0f} s{clock}."
+        )
+    return part
+
+
 def part_of(beats: BeatSeries, part: slice | Bools) -> BeatSeries:
     """Some of the intervals, at their own times. Where others are left out between them, there is a gap."""
     qt_ms = None if beats.qt_ms is None else beats.qt_ms[part]
@@ -239,12 +244,19 @@ def part_of(beats: BeatSeries, part: slice | Bools) -> BeatSeries:
         rr_ms=beats.rr_ms[part],
         time_s=beats.time_s[part],
         qt_ms=qt_ms,
-        _qt_quality=beats._qt_quality and beats._qt_quality[part],
+        _qt_marks=beats._qt_marks and beats._qt_marks[part],
     )
 
 
-def with_qt(beats: BeatSeries, measured: QtQuality) -> BeatSeries:
-    return replace(beats, qt_ms=measured.qt_ms, _qt_quality=measured)
+def qt_marks_of(beats: BeatSeries) -> QtMarks | None:
+    """With NaN for onsets that are not known; None if the series has no QT."""
+    if beats.qt_ms is None:
+        return None
+    return replace(beats._qt_marks or QtMarks(beats.qt_ms, np.full(len(beats), np.nan)), qt_ms=beats.qt_ms)
+
+
+def with_qt(beats: BeatSeries, measured: QtMarks) -> BeatSeries:
+    return replace(beats, qt_ms=measured.qt_ms, _qt_marks=measured)
 
 
 def labelled_series(name: str, samples: Ints, fs: float, labels: Labels, labelled_by: str | None) -> BeatSeries:
@@ -253,7 +265,7 @@ def labelled_series(name: str, samples: Ints, fs: float, labels: Labels, labelle
     return BeatSeries(name, rr_ms, time_s, normal, fs=fs, labelled_by=labelled_by, _labels=labels)
 
 
-def _exact_time_s(beats: BeatSeries) -> Floats:
+def exact_time_s(beats: BeatSeries) -> Floats:
     """Beat times rebuilt from the intervals between gaps, since a file's own time column may be rounded."""
     elapsed = np.cumsum(beats.rr_ms) / 1000
     first = np.maximum.accumulate(np.where(beats.after_gap, np.arange(len(beats)), 0))
@@ -265,7 +277,7 @@ def on_grid(beats: BeatSeries, grid_hz: float) -> BeatSeries:
     check_number("grid_hz", grid_hz, 1, MAX_RATE_HZ)
     if beats.fs == grid_hz:
         return beats
-    ends = _exact_time_s(beats)
+    ends = exact_time_s(beats)
     # The offset keeps rounding from splitting the beats that lie halfway between two samples.
     last, before = (np.floor(t * grid_hz + 0.5001) for t in (ends, ends - beats.rr_ms / 1000))
     time_s = np.maximum.accumulate(last) / grid_hz

@@ -12,18 +12,26 @@ import typer
 from wfdb_symbolic import __version__
 from wfdb_symbolic.errors import AllFailedError, AnalysisWarning, InputError
 
+from .flags import (
+    Annotator,
+    Clock,
+    Column,
+    Corrections,
+    Dayfirst,
+    Groups,
+    Jobs,
+    Labels,
+    NoReport,
+    Out,
+    Qt,
+    QtFrom,
+    Reference,
+    Timezone,
+    Unit,
+)
 from .printing import printable
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-
-Out = Annotated[Path, typer.Option(metavar="DIR", help="The results folder: new, empty, or from an earlier run.")]
-Jobs = Annotated[
-    int | None,
-    typer.Option(min=1, metavar="N", help="Worker processes. Default: up to 8, as cores and records allow."),
-]
-Groups = Annotated[Path | None, typer.Option(metavar="FILE", help="A table of record, group and any clinical columns.")]
-Reference = Annotated[str | None, typer.Option(metavar="GROUP", help="The reference group. Default: the first.")]
-NoReport = Annotated[bool, typer.Option("--no-report", help="Write the tables only.")]
 
 
 def _print_version(asked: bool) -> None:
@@ -46,32 +54,18 @@ def _options(
 def analyze(
     sources: Annotated[list[str], typer.Argument(metavar="SOURCE...", help="Records, files, folders or databases.")],
     out: Out,
-    start: Annotated[str | None, typer.Option(metavar="HH:MM", help="The clock at the start of every record.")] = None,
+    start: Clock = None,
     estimate_night: Annotated[
         bool,
         typer.Option("--estimate-night", help="Where there is no clock, take the slowest hours for the night."),
     ] = False,
-    annotator: Annotated[
-        str | None, typer.Option(metavar="EXT", help="The ending of the beat annotation files.")
-    ] = None,
-    unit: Annotated[
-        str | None, typer.Option("--unit", metavar="UNIT", help="Of text tables: ms, s, bpm, or a rate such as 360Hz.")
-    ] = None,
-    column: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Their column of intervals, by name or number.")
-    ] = None,
-    timezone: Annotated[
-        str | None, typer.Option(metavar="ZONE", help="Of Unix times, such as Europe/Rome. Default: UTC.")
-    ] = None,
-    dayfirst: Annotated[
-        bool | None,
-        typer.Option("--dayfirst/--monthfirst", help="The order in dates such as 01/02/2024.", show_default=False),
-    ] = None,
-    qt: Annotated[bool, typer.Option("--qt", help="Also measure QT, beat by beat. Needs the signals.")] = False,
-    qt_from: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="QT by template, dwt or prominence, or from an annotator's marks."),
-    ] = None,
+    annotator: Annotator = None,
+    unit: Unit = None,
+    column: Column = None,
+    timezone: Timezone = None,
+    dayfirst: Dayfirst = None,
+    qt: Qt = False,
+    qt_from: QtFrom = None,
     only: Annotated[
         str | None, typer.Option(metavar="A,B", help="Some of: patterns, daynight, dominance, words, rrqt, rhythm.")
     ] = None,
@@ -84,9 +78,8 @@ def analyze(
         ),
     ] = None,
     grid_hz: Annotated[float | None, typer.Option(metavar="HZ", help="Move all beats to a grid of this rate.")] = None,
-    labels: Annotated[
-        str, typer.Option(metavar="WHICH", help="auto: label the beats that have no labels. given: add none.")
-    ] = "auto",
+    labels: Labels = "auto",
+    corrections: Corrections = None,
     groups: Groups = None,
     reference: Reference = None,
     jobs: Jobs = None,
@@ -119,6 +112,7 @@ def analyze(
         only=only,
         grid_hz=grid_hz,
         labels=labels,
+        corrections=corrections,
         groups=groups,
         reference=reference,
         jobs=jobs,
@@ -150,6 +144,41 @@ def compare(
     found = load(folder).regroup(groups, by=by, reference=reference, columns=chosen)
     found.save(report=not no_report)
     show_results(found, folder)
+
+
+@app.command()
+def review(
+    source: Annotated[str, typer.Argument(metavar="SOURCE", help="One record.")],
+    out: Annotated[Path, typer.Option(metavar="PAGE", help="The page to write, such as page.html.")],
+    start: Clock = None,
+    annotator: Annotator = None,
+    unit: Unit = None,
+    column: Column = None,
+    timezone: Timezone = None,
+    dayfirst: Dayfirst = None,
+    qt: Qt = False,
+    qt_from: QtFrom = None,
+    labels: Labels = "auto",
+    corrections: Corrections = None,
+) -> None:
+    """Write a page on which to see a record's beats and correct their labels. It opens offline."""
+    from ..study.reviewing import review
+    from .display import say
+
+    page = review(
+        source,
+        out,
+        start=start,
+        annotator=annotator,
+        unit=unit,
+        column=column,
+        timezone=timezone,
+        dayfirst=dayfirst,
+        qt=qt_from or qt,
+        labels=labels,
+        corrections=corrections,
+    )
+    say(f"Open {page} in a browser. Give the file that it saves to analyze, as --corrections.")
 
 
 @app.command()

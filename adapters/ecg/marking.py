@@ -8,13 +8,14 @@ from wfdb_symbolic.arrays import Floats, Ints
 
 from .learned_marks import TIME_S, learned_marks
 from .matching import Cutter, detrended, early, match_qrs, middle
-from .rule_marks import latest_t_s, rule_marks
+from .rule_marks import latest_t_s, next_p_s, rule_marks
 
 MIN_BEATS = 3
 MIN_QRS_LIKENESS = 0.8
 _NOISY_LEAD = 0.25  # noise of this share of the QRS height
 _SAME_WAVE_S = 0.04
 _RULE_WEIGHT = 0.5
+_CLEAR_OF_P_S = (0.04, 0.1)  # any closer to the next P wave, the rule slides into it
 _MIN_T_HEIGHT = 0.015  # of the QRS complex
 
 
@@ -89,6 +90,7 @@ def _joined(
         apart_s = (rule.t_end - rule.onset - t_end + onset) / fs
         # The rule's say fades smoothly, since a jump from one template to the next would pass for a change of QT.
         say = _RULE_WEIGHT * np.exp(-((apart_s / _SAME_WAVE_S) ** 2) / 2)
+        say *= np.interp(next_p_s(template.rr_s) - (t_end_s - onset_s), _CLEAR_OF_P_S, (0, 1))
         onset, t_end = onset + say * (rule.onset - onset), t_end + say * (rule.t_end - t_end)
     return Marks(onset, round(qrs_end), t_end, spread_s)
 

@@ -3,15 +3,17 @@
 import numpy as np
 
 from wfdb_symbolic.arrays import Floats, Ints
-from wfdb_symbolic.qt_quality import QtQuality
+from wfdb_symbolic.qt_quality import QtMarks
 
 from .matching import middle
 from .neurokit_marks import neurokit_marks
 from .signal import Ecg
 from .template import NOISE, ONSET, ROWS, T_END, UNCERTAINTY, template_marks
 
+_DECIMALS = 2  # far finer than the error, and such that a saved file gives back the very same numbers
 
-def measure_beats(ecg: Ecg, peaks: Ints, method: str) -> tuple[Floats, Floats, QtQuality]:
+
+def measure_beats(ecg: Ecg, peaks: Ints, method: str) -> tuple[Floats, Floats, QtMarks]:
     """Each beat's QRS onset and T end in samples, and its QT. Peaks may repeat, and lie past the end of the signal."""
     distinct, place = np.unique(peaks, return_inverse=True)
     inside = distinct[distinct < ecg.length]
@@ -22,11 +24,15 @@ def measure_beats(ecg: Ecg, peaks: Ints, method: str) -> tuple[Floats, Floats, Q
             by_template if method == "template" else _by_neurokit(ecg, inside, method, by_template)
         )
     onset_s, end_s, marking_s, noise_s = rows_s[:, place]
-    qt_ms = 1000 * (end_s - onset_s)
+    qt_ms, onset_ms = 1000 * (end_s - onset_s), 1000 * (onset_s - peaks / ecg.fs)
     uncertainty_ms, noise_ms = (
         np.where(np.isnan(qt_ms), np.nan, 1000 * s) for s in (np.hypot(marking_s, noise_s), noise_s)
     )
-    return onset_s * ecg.fs, end_s * ecg.fs, QtQuality(qt_ms, uncertainty_ms, noise_ms)
+    return (
+        onset_s * ecg.fs,
+        end_s * ecg.fs,
+        QtMarks(*(np.round(ms, _DECIMALS) for ms in (qt_ms, onset_ms, uncertainty_ms, noise_ms))),
+    )
 
 
 def _by_neurokit(ecg: Ecg, peaks: Ints, method: str, by_template: Floats) -> Floats:

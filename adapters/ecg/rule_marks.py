@@ -28,10 +28,11 @@ class RuleMarks(NamedTuple):
 
 def latest_t_s(rr_s: float) -> float:
     """How long after the QRS onset a T wave may still be steep, before the next P wave."""
-    return float(min(_QTC_RANGE_S[1] * np.sqrt(rr_s), _next_p_s(rr_s)))
+    return float(min(_QTC_RANGE_S[1] * np.sqrt(rr_s), next_p_s(rr_s)))
 
 
-def _next_p_s(rr_s: float) -> float:
+def next_p_s(rr_s: float) -> float:
+    """How long after the QRS onset the next P wave begins."""
     return rr_s - _PR_S * min(1, rr_s / 0.7)  # the PR interval shortens at fast rates
 
 
@@ -58,7 +59,7 @@ def rule_marks(template: Floats, noise: Floats, beats: int, peak: int, rr_s: flo
         return None
     steepest = _last_limb(limbs, velocity, speed, fs)
     end = offset + _knee(speed, steepest, fs)
-    return RuleMarks(onset, end) if end < onset + _next_p_s(rr_s) * fs else None
+    return RuleMarks(onset, end) if end < onset + next_p_s(rr_s) * fs else None
 
 
 def _qrs_ends(leads: Floats, peak: int, fs: float) -> tuple[float, int]:

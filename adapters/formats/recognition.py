@@ -1,8 +1,9 @@
 """What a file is, by its content."""
 
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,6 +17,9 @@ from .record import without_qt
 from .text import rdann, table
 from .wfdb.annotations import read_annotations
 from .wfdb.labels import BEATS
+
+if TYPE_CHECKING:
+    from ..ecg.signal import Ecg
 
 # A record in one file. Each module has `recognises(head)` and `read(path, options)`; the first that recognises reads.
 READERS = {"edf": edf, "polar": polar, "sdf": sdf, "empatica": empatica, "rdann": rdann, "table": table}
@@ -83,6 +87,11 @@ class FileRecord:
     @property
     def beats_from(self) -> str:
         return DETECT if self.kind == "edf" else self.kind
+
+    def ecg(self) -> "AbstractContextManager[Ecg]":
+        if self.kind != "edf":
+            raise InputError(f"{self.path} holds no ECG.")
+        return nullcontext(edf.opened(self.path)[0])
 
     def read(self) -> BeatSeries:
         beats = READERS[self.kind].read(self.path, self.options)

@@ -1,12 +1,16 @@
-"""What every reader offers, and the one way in which a record is read."""
+"""What every reader offers, and the user's own clock."""
 
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import Path
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from wfdb_symbolic.clock import clock_text
 from wfdb_symbolic.errors import Note
 from wfdb_symbolic.series import BeatSeries
+
+if TYPE_CHECKING:
+    from ..ecg.signal import Ecg
 
 # Notes with this subject no longer apply once the user gives the start.
 START = "start time"
@@ -26,10 +30,12 @@ class Record(Protocol):
 
     def read(self) -> BeatSeries: ...
 
+    def ecg(self) -> "AbstractContextManager[Ecg]":
+        """Raises InputError if it has none."""
 
-def read_record(record: Record, start_hour: float | None) -> tuple[BeatSeries, tuple[Note, ...]]:
-    """The record's beats, on the user's clock if one is given; and a note if that displaces the record's own."""
-    beats = record.read()
+
+def on_clock(beats: BeatSeries, start_hour: float | None) -> tuple[BeatSeries, tuple[Note, ...]]:
+    """The beats on the user's clock, if one is given; and a note if that displaces the record's own."""
     if start_hour is None:
         return beats, ()
     displaced: tuple[Note, ...] = ()

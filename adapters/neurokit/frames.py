@@ -1,7 +1,6 @@
 """A Series, a DataFrame or a dict with a column of intervals. It is read as the same table in a file would be."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +14,7 @@ from wfdb_symbolic.series import BeatSeries
 from ..formats.options import ReadOptions
 from ..formats.text.columns import role_of
 from ..formats.text.layout import Table
+from ..formats.text.own_columns import OWN_COLUMNS
 from ..formats.text.table import table_series
 
 
@@ -27,7 +27,9 @@ def frame_series(data: Mapping[Any, Any] | pd.DataFrame, name: str) -> BeatSerie
     if len(found := interval_columns(data)) > 1:
         raise InputError(f"{name} has several columns of intervals ({', '.join(map(str, found))}); pass one of them.")
     try:
-        frame = pd.DataFrame({key: data[key] for key in data if role_of(str(key)) and np.ndim(data[key]) == 1})
+        frame = pd.DataFrame(
+            {key: data[key] for key in data if (role_of(str(key)) or key in OWN_COLUMNS) and np.ndim(data[key]) == 1}
+        )
     except ValueError as error:
         raise InputError(f"the columns of {name} do not make a table ({error}).") from None
     if frame.empty:
@@ -35,12 +37,7 @@ def frame_series(data: Mapping[Any, Any] | pd.DataFrame, name: str) -> BeatSerie
     if isinstance(frame.index, pd.DatetimeIndex | pd.TimedeltaIndex):
         frame = frame.rename_axis("timestamp").reset_index(allow_duplicates=True)
     cells = pd.DataFrame({k: _cells(frame.iloc[:, k]) for k in range(frame.shape[1])})
-    beats = table_series(Table(Path(name), [str(key) for key in frame], cells, spaced=False), ReadOptions())
-    if "clock_hour" in data and np.isfinite(
-        last_hour := as_floats(data["clock_hour"], "clock_hour")[-1]
-    ):  # as `to_frame` writes it
-        beats = replace(beats, start_hour=round(last_hour - beats.time_s[-1] / 3600, 9) % 24)
-    return beats
+    return table_series(Table(Path(name), [str(key) for key in frame], cells, spaced=False), ReadOptions())
 
 
 def _cells(column: pd.Series) -> Any:

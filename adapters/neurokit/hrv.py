@@ -11,6 +11,7 @@ from wfdb_symbolic.analyses import ANALYSES, Plan, checked_rules
 from wfdb_symbolic.checks import check_choice
 from wfdb_symbolic.clock import Start
 from wfdb_symbolic.errors import Note, warn
+from wfdb_symbolic.labelling.corrections import without_excluded
 from wfdb_symbolic.labelling.step import adopted, label_notes, labelled
 from wfdb_symbolic.protocols.index_series import SegmentRules, segment_table
 from wfdb_symbolic.results import Result
@@ -32,13 +33,15 @@ start
     The clock at the start of the recording: "HH:MM", "HH:MM:SS", a time or a datetime.
 labels
     "auto" labels the beats that have no labels, as `label_beats` does; "given" adds none.
+corrections
+    Your own labels, which win over all others, as for `read`.
 """
 _SHOW = """show
     Also draw a figure of the result.
 """
 
 
-def label_beats(data: Any, sampling_rate: float | None = None) -> BeatSeries:
+def label_beats(data: Any, sampling_rate: float | None = None, *, corrections: Any = None) -> BeatSeries:
     """The beats, with a label for each interval that had none. Labelling them again changes nothing.
 
     Beats with no labels are judged by their timing, and those found in an ECG also by their shape. An annotator's
@@ -46,14 +49,14 @@ def label_beats(data: Any, sampling_rate: float | None = None) -> BeatSeries:
 
     Parameters
     ----------
-    data, sampling_rate
+    data, sampling_rate, corrections
         As for the ``hrv_*`` functions.
 
     Returns
     -------
     A BeatSeries, whose ``label`` says what each interval is, and ``labelled_by`` who says so.
     """
-    beats = labelled(as_beats(data, sampling_rate))
+    beats = labelled(as_beats(data, sampling_rate, corrections=corrections))
     warn(beats.name, label_notes(beats))
     return adopted(beats)
 
@@ -66,11 +69,12 @@ def analyze(
     only: str | Iterable[str] | None = None,
     grid_hz: float | None = None,
     labels: str = "auto",
+    corrections: Any = None,
     **options: Mapping[str, Any],
 ) -> Result:
     """As `features`, but with the tables behind the features, and with notes in place of warnings."""
     plan = Plan.of(only, options, grid_hz, labels)
-    return plan.run(as_beats(data, sampling_rate, start))
+    return plan.run(as_beats(data, sampling_rate, start, corrections))
 
 
 def features(
@@ -81,13 +85,14 @@ def features(
     only: str | Iterable[str] | None = None,
     grid_hz: float | None = None,
     labels: str = "auto",
+    corrections: Any = None,
     **options: Mapping[str, Any],
 ) -> dict[str, float]:
     """The features of every analysis that applies. One that cannot be computed is NaN, with a warning.
 
     Parameters
     ----------
-    data, sampling_rate, start, labels
+    data, sampling_rate, start, labels, corrections
         As for the ``hrv_*`` functions.
     only
         The analyses to run, named as their functions without ``hrv_``; all by default.
@@ -96,7 +101,7 @@ def features(
     **options
         For any analysis, a dict of its parameters: ``dominance={"length": 5}``.
     """
-    plan, beats = Plan.of(only, options, grid_hz, labels), as_beats(data, sampling_rate, start)
+    plan, beats = Plan.of(only, options, grid_hz, labels), as_beats(data, sampling_rate, start, corrections)
     return _run(plan, beats).features
 
 
@@ -106,18 +111,10 @@ def _run(plan: Plan, beats: BeatSeries) -> Result:
     return result
 
 
-def _row(
-    analysis: str,
-    rules: Mapping[str, Any],
-    data: Any,
-    sampling_rate: float | None,
-    start: Start | None,
-    labels: str,
-    show: bool,
-) -> pd.DataFrame:
+def _row(analysis: str, rules: Mapping[str, Any], labels: str, show: bool, beats: BeatSeries) -> pd.DataFrame:
     plan = Plan.of([analysis], {analysis: rules}, labels=labels)
     check_choice("show", show, (True, False))
-    result = _run(plan, beats := as_beats(data, sampling_rate, start))
+    result = _run(plan, beats)
     if show:
         from ..plots.overviews import overview  # it imports matplotlib
 
@@ -149,6 +146,7 @@ def hrv_patterns(
     *,
     start: Start | None = None,
     labels: str = "auto",
+    corrections: Any = None,
     **rules: Any,
 ) -> pd.DataFrame:
     """The rates of 0V, 1V, 2LV and 2UV words over the whole series, as one row.
@@ -157,7 +155,7 @@ def hrv_patterns(
     and a value on an edge always belongs to the upper level. So no label is added here, whatever `labels` is; to leave
     out ectopic beats, pass the result of `label_beats`.
     """
-    return _row("patterns", rules, data, sampling_rate, start, labels, show)
+    return _row("patterns", rules, labels, show, as_beats(data, sampling_rate, start, corrections))
 
 
 @_takes(ANALYSES["daynight"].rules)
@@ -168,6 +166,7 @@ def hrv_daynight(
     *,
     start: Start | None = None,
     labels: str = "auto",
+    corrections: Any = None,
     **rules: Any,
 ) -> pd.DataFrame:
     """The median rates of 0V, 1V, 2LV and 2UV words over the windows of the day, the night and all, as one row.
@@ -175,7 +174,7 @@ def hrv_daynight(
     After Porta et al. Unlike in the paper, counts are divided by the words in the window, a long bad stretch is a
     gap, and a window with many replaced beats is left out.
     """
-    return _row("daynight", rules, data, sampling_rate, start, labels, show)
+    return _row("daynight", rules, labels, show, as_beats(data, sampling_rate, start, corrections))
 
 
 @_takes(ANALYSES["dominance"].rules)
@@ -186,13 +185,14 @@ def hrv_dominance(
     *,
     start: Start | None = None,
     labels: str = "auto",
+    corrections: Any = None,
     **rules: Any,
 ) -> pd.DataFrame:
     """The shares of words of RR differences that S, A, O, D or V dominates, and their kurtosis, as one row.
 
     After D'Addio et al. The kurtosis is Pearson's, of the six shares with Mixed, and lies between 1 and 4.2.
     """
-    return _row("dominance", rules, data, sampling_rate, start, labels, show)
+    return _row("dominance", rules, labels, show, as_beats(data, sampling_rate, start, corrections))
 
 
 @_takes(ANALYSES["words"].rules)
@@ -203,6 +203,7 @@ def hrv_words(
     *,
     start: Start | None = None,
     labels: str = "auto",
+    corrections: Any = None,
     **rules: Any,
 ) -> pd.DataFrame:
     """The word indices of Voss and Wessel, as one row.
@@ -210,7 +211,7 @@ def hrv_words(
     Entropies (bits), forbidden words, wpsum02, wpsum13 and wsdvar of four symbols around the mean of the whole
     series; plvar and phvar of successive differences.
     """
-    return _row("words", rules, data, sampling_rate, start, labels, show)
+    return _row("words", rules, labels, show, as_beats(data, sampling_rate, start, corrections))
 
 
 @_takes(ANALYSES["rrqt"].rules)
@@ -221,6 +222,7 @@ def hrv_rrqt(
     *,
     start: Start | None = None,
     labels: str = "auto",
+    corrections: Any = None,
     **rules: Any,
 ) -> pd.DataFrame:
     """Pattern rates and entropies (bits) of RR and QT, with QTc, QTVI and their joint words, as one row.
@@ -228,7 +230,7 @@ def hrv_rrqt(
     QT comes from ``read(..., qt=True)``, from the table of `delineate_qt`, or from a ``QT_ms`` entry beside the
     peaks or RRI. Without it only the RR columns come. The filter compares with measured values, not replaced ones.
     """
-    return _row("rrqt", rules, data, sampling_rate, start, labels, show)
+    return _row("rrqt", rules, labels, show, as_beats(data, sampling_rate, start, corrections))
 
 
 @_takes(ANALYSES["rhythm"].rules)
@@ -239,6 +241,7 @@ def hrv_rhythm(
     *,
     start: Start | None = None,
     labels: str = "auto",
+    corrections: Any = None,
     **rules: Any,
 ) -> pd.DataFrame:
     """The rhythm of each index of `index_series`, as one row.
@@ -246,12 +249,18 @@ def hrv_rhythm(
     Amplitude and Acrophase (a clock hour) are those of the 24 h wave. Harmonics, Infradian and Fluctuations count the
     model's terms. Unlike the paper's, the default selection allows for autocorrelation.
     """
-    return _row("rhythm", rules, data, sampling_rate, start, labels, show)
+    return _row("rhythm", rules, labels, show, as_beats(data, sampling_rate, start, corrections))
 
 
 @_takes(SegmentRules)
 def index_series(
-    data: Any, sampling_rate: float | None = None, *, start: Start | None = None, labels: str = "auto", **rules: Any
+    data: Any,
+    sampling_rate: float | None = None,
+    *,
+    start: Start | None = None,
+    labels: str = "auto",
+    corrections: Any = None,
+    **rules: Any,
 ) -> pd.DataFrame:
     """Conventional and symbolic indices for each 15 minutes; NaN where ``status`` is not "used".
 
@@ -259,8 +268,8 @@ def index_series(
     """
     checked = checked_rules(SegmentRules, "index_series", rules)
     plan = Plan.of(labels=labels)
-    beats = plan.label(as_beats(data, sampling_rate, start))
-    table = segment_table(beats, checked)
+    beats = plan.label(as_beats(data, sampling_rate, start, corrections))
+    table = segment_table(without_excluded(beats), checked)
     warn(beats.name, plan.notes_on_labels(beats))
     if not (table["status"] == "used").any():
         why = f"none of {checked.segment_minutes:g} minutes has enough sinus beats that vary; status says why"

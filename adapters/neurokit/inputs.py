@@ -14,31 +14,35 @@ from wfdb_symbolic.arrays import Bools, Floats, as_floats
 from wfdb_symbolic.checks import check_number
 from wfdb_symbolic.clock import Start, clock_hour
 from wfdb_symbolic.errors import InputError, Note, warn
+from wfdb_symbolic.labelling.corrections import corrected
 from wfdb_symbolic.labels import JUDGED, NAMES, Labels, codes_of
 from wfdb_symbolic.limits import MAX_RATE_HZ
 from wfdb_symbolic.plausibility import is_plausible, plausible, plausible_qt
-from wfdb_symbolic.qt_quality import QtQuality
 from wfdb_symbolic.series import BeatSeries, labels_of, relabelled, with_qt
 from wfdb_symbolic.timeline import peak_samples, series_from_intervals
 
+from ..formats.text.corrections import of_one_record
 from ..formats.wfdb.objects import annotation_series, record_series
 from ..sources.reading import read
 from .frames import frame_series, interval_columns
+from .qt_table import table_marks
 
 _NAME = "data"
-_QT_QUALITY = ("QT_uncertainty_ms", "QT_noise_ms")
 _PEAK_KEYS = ("ECG_R_Peaks", "PPG_Peaks")
 
 
-def as_beats(data: Any, sampling_rate: float | None = None, start: Start | None = None) -> BeatSeries:
+def as_beats(
+    data: Any, sampling_rate: float | None = None, start: Start | None = None, corrections: Any = None
+) -> BeatSeries:
     """`data` is never changed."""
     if isinstance(data, str | os.PathLike):
-        return read(data, start=start)
+        return read(data, start=start, corrections=corrections)
     beats = data
     if not isinstance(data, BeatSeries):
         beats = _converted(data, sampling_rate)
         warn(beats.name, beats.notes)
-    return beats if start is None else replace(beats, start_hour=clock_hour(start))
+    beats = beats if start is None else replace(beats, start_hour=clock_hour(start))
+    return corrected(beats, of_one_record(corrections, None if beats.name == _NAME else beats.name))
 
 
 def _converted(data: Any, sampling_rate: Any) -> BeatSeries:
@@ -78,13 +82,12 @@ def _rate(own: Any, given: Any) -> float:
 def _from_peaks(samples: Floats, fs: float, table: Any) -> BeatSeries:
     rr_ms = np.diff(samples) * 1000 / fs
     known = ~np.isnan(rr_ms)
-    qt_ms = _qt(table, len(samples), "peaks")
-    qt_ms = None if qt_ms is None else qt_ms[1:][known]
-    beats = BeatSeries(_NAME, rr_ms[known], samples[1:][known] / fs, rr_ms[known] > 0, qt_ms, fs)
+    beats = BeatSeries(_NAME, rr_ms[known], samples[1:][known] / fs, rr_ms[known] > 0, fs=fs)
     rows = np.append(False, known)
     beats = _with_own_labels(beats, table, rows)
-    if qt_ms is not None and all(name in table and len(table[name]) == len(rows) for name in _QT_QUALITY):
-        beats = with_qt(beats, QtQuality(qt_ms, *(as_floats(table[name], name)[rows] for name in _QT_QUALITY)))
+    if (qt_ms := _qt(table, len(samples), "peaks")) is not None:
+        marks, notes = table_marks(table, qt_ms, samples, fs)
+        beats = replace(with_qt(beats, marks[rows]), notes=notes)
     cure = f'Are the peaks sample numbers at {fs:g} Hz? Intervals are passed as {{"RRI": intervals_in_ms}}.'
     return plausible(beats, _NAME, cure)
 

@@ -12,6 +12,15 @@ from wfdb_symbolic.clock import clock_text
 # Okabe and Ito's colours, which people with any common colour blindness can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
 DAY, NIGHT, GREY, SHADE = "#E69F00", "#24466B", "#555555", "#E6EBF2"
+LABEL_COLOURS = {
+    "normal": "#0072B2",
+    "other": "#000000",
+    "ectopic": "#D55E00",
+    "artefact": "#CC79A7",
+    "paced": "#009E73",
+    "fibrillation": "#E69F00",
+    "excluded": "#AAAAAA",
+}
 SIZE = (6.4, 3.6)
 
 
@@ -57,14 +66,22 @@ def finished(ax: Axes, xlabel: str = "", ylabel: str = "", *, columns: int = 2) 
 def clock_axis(ax: Axes, first_h: float, last_h: float, night: tuple[float, float] | None) -> str:
     """Ticks for hours from the first midnight, and shaded nights; no `night` means no clock. Gives the label."""
     span_h = last_h - first_h
-    step_h = next((step for step in (1, 3, 6, 12, 24) if span_h / step <= 8.5), 24 * np.ceil(span_h / 24 / 8))
+    step_h = next(
+        (step for step in (1 / 60, 1 / 12, 0.25, 1, 3, 6, 12, 24) if span_h / step <= 8.5),
+        24 * np.ceil(span_h / 24 / 8),
+    )
     ax.xaxis.set_major_locator(MultipleLocator(step_h))
     ax.set_xlim(first_h, last_h)
     if night is None:
-        return "Hours from the start (no clock)"
-    for number, day in enumerate(range(int(first_h // 24) - 1, int(last_h // 24) + 1)):
+        if step_h >= 1:
+            return "Hours from the start (no clock)"
+        ax.xaxis.set_major_formatter(FuncFormatter(lambda h, _: f"{60 * h:.0f}"))
+        return "Minutes from the start (no clock)"
+    for day in range(int(first_h // 24) - 1, int(last_h // 24) + 1):
         begins = 24 * day + night[0]
-        ax.axvspan(begins, begins + night[1], color=SHADE, lw=0, zorder=0, label="night" if number == 0 else None)
+        if begins < last_h and begins + night[1] > first_h:
+            named = "night" in ax.get_legend_handles_labels()[1]
+            ax.axvspan(begins, begins + night[1], color=SHADE, lw=0, zorder=0, label=None if named else "night")
     days = span_h > 30
     ax.xaxis.set_major_formatter(
         FuncFormatter(lambda h, _: clock_text(h) + (f"\nday {h // 24 + 1:.0f}" if days and h % 24 == 0 else ""))

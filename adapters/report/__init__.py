@@ -3,7 +3,6 @@
 from typing import Any
 
 import pandas as pd
-from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from wfdb_symbolic.cohort.statistics import Statistics
 
@@ -12,21 +11,15 @@ from .methods import citations, methods
 from .parts import Details, RunAll
 from .quality import cohort_table, labels_table, notes_table, records_table
 from .sections import sections
+from .templates import PAGES
 
 
 def render(
     tables: dict[str, pd.DataFrame], details: Details, manifest: dict[str, Any], statistics: Statistics, run_all: RunAll
 ) -> str:
-    environment = Environment(
-        loader=PackageLoader(__name__, ""),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
     comparison, records = statistics.comparison, tables["records"]
     single = len(comparison.features) == 1
-    return environment.get_template("report.html").render(
+    return PAGES.get_template("report.html").render(
         title=f"Record {comparison.features['record'].iloc[0]}" if single else _title(comparison.groups),
         single=single,
         simulated=records["simulated"].eq(True).any(),
@@ -34,7 +27,7 @@ def render(
         findings=findings(statistics),
         cautions=statistics.cautions,
         cohort=None if single else cohort_table(comparison),
-        sections=sections(details, manifest["parameters"], statistics, run_all),
+        sections=sections(details, manifest["parameters"], statistics, tables, run_all),
         records=records_table(records, tables["notes"]),
         labels=labels_table(records),
         notes=notes_table(tables["notes"]),

@@ -123,6 +123,12 @@ def methods(manifest: dict[str, Any], statistics: Statistics, records: pd.DataFr
     if records["simulated"].eq(True).any():
         data.append(f"Of these, {records['simulated'].eq(True).sum()} were simulated.")
     data += _labelling(manifest, records)
+    if corrections := manifest.get("corrections"):
+        intervals = records["intervals_you_corrected"]
+        data.append(
+            f"After review, {len(corrections)} correction(s) set the labels of {intervals.sum():,.0f} interval(s) in "
+            f"{(intervals > 0).sum()} record(s)."
+        )
     if read["start_hour"] is not None:
         data.append(f"Recordings were taken to start at {clock_text(read['start_hour'])}.")
     if parameters["grid_hz"]:

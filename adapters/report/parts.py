@@ -39,11 +39,12 @@ class Picture:
     plot: Callable[..., Figure]
     source: Any
     polar: bool
+    size: tuple[float, float]
     options: dict[str, Any]
 
     def svg_base64(self) -> str | None:
         """None if the source has no values for this figure."""
-        figure = Figure(figsize=(5.8, 3.4), layout="constrained")
+        figure = Figure(figsize=self.size, layout="constrained")
         image = io.BytesIO()
         with (
             warnings.catch_warnings(),
@@ -72,9 +73,16 @@ class Section:
     images: list[tuple[str, str]] = field(default_factory=list)
 
     def draw(
-        self, caption: str, plot: Callable[..., Figure], source: Any, *, polar: bool = False, **options: Any
+        self,
+        caption: str,
+        plot: Callable[..., Figure],
+        source: Any,
+        *,
+        polar: bool = False,
+        size: tuple[float, float] = (5.8, 3.4),
+        **options: Any,
     ) -> None:
-        self.pictures.append(Picture(caption, plot, source, polar, options))
+        self.pictures.append(Picture(caption, plot, source, polar, size, options))
 
 
 def number(value: float, like: float | None = None) -> str:

@@ -13,6 +13,7 @@ from wfdb_symbolic.results import Result
 from wfdb_symbolic.rhythm.model import fitted
 
 from .. import plots
+from .looks import draw_marked_beats, records_to_look_at
 from .parts import Details, RunAll, Section
 from .statistics import MOST_GROUPS, day_night_table, discriminant_summary, feature_tables, rhythm_tables
 
@@ -49,7 +50,13 @@ _ABOUT = {
 }
 
 
-def sections(details: Details, parameters: dict[str, Any], statistics: Statistics, run_all: RunAll) -> list[Section]:
+def sections(
+    details: Details,
+    parameters: dict[str, Any],
+    statistics: Statistics,
+    tables: dict[str, pd.DataFrame],
+    run_all: RunAll,
+) -> list[Section]:
     comparison, rules = statistics.comparison, parameters["analyses"]
     made = {key: Section(key, *about) for key, about in _ABOUT.items()}
     single = len(comparison.features) == 1
@@ -62,6 +69,7 @@ def sections(details: Details, parameters: dict[str, Any], statistics: Statistic
             made["rrqt"].draw(f"The patterns of {series}.{stars}", plots.pattern_bars, source, series=series)
         if not single:
             _group_figures(made, comparison, stars)
+    draw_marked_beats(made["rrqt"], details, tables)
     _day_night_examples(made["daynight"], details, comparison)
     if "rhythm" in rules:
         _rhythm_examples(made["rhythm"], details, comparison, rules)
@@ -73,6 +81,7 @@ def sections(details: Details, parameters: dict[str, Any], statistics: Statistic
             section.tables.extend(feature_tables(comparison, key))
         section.tables[:] = [table for table in section.tables if table.rows]
     shown = [*made.values(), *([_discrimination(statistics)] if statistics.discriminations else [])]
+    shown.append(records_to_look_at(details, parameters, tables))
     drawn = iter(run_all([picture.svg_base64 for section in shown for picture in section.pictures]))
     for section in shown:
         section.images = [(picture.caption, svg) for picture in section.pictures if (svg := next(drawn))]

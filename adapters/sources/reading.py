@@ -1,11 +1,15 @@
 """`read` and `records`."""
 
+from typing import Any
+
 from wfdb_symbolic.clock import Start
 from wfdb_symbolic.errors import InputError, warn
+from wfdb_symbolic.labelling.corrections import corrected
 from wfdb_symbolic.series import BeatSeries
 
 from ..formats.options import ReadOptions, read_options
-from ..formats.record import read_record
+from ..formats.record import Record, on_clock
+from ..formats.text.corrections import of_one_record
 from .finder import Finder, Source
 
 
@@ -19,6 +23,7 @@ def read(
     column: str | int | None = None,
     timezone: str | None = None,
     dayfirst: bool | None = None,
+    corrections: Any = None,
 ) -> BeatSeries:
     """Read one record as it was measured: nothing is cleaned or dropped.
 
@@ -44,17 +49,22 @@ def read(
         Where Unix times were recorded, such as "Europe/Rome". By default their clock is UTC.
     dayfirst
         Whether 01/02/2024 is in February.
+    corrections
+        Your own labels: a file, a folder of files or a DataFrame of ``record``, ``start``, ``stop`` and ``label``.
     """
     options = read_options(annotator, start, unit, qt, column, timezone, dayfirst)
+    beats, _ = on_clock(one_record(source, options).read(), options.start_hour)
+    warn(beats.name, beats.notes)
+    return corrected(beats, of_one_record(corrections, beats.name))
+
+
+def one_record(source: Source, options: ReadOptions) -> Record:
     with Finder(options) as finder:
         entries = finder.listing(source).entries
         if len(entries) != 1:
             example = f", such as {entries[0].source!r}" if entries else ""
             raise InputError(f"{source} holds {len(entries)} records; name one{example}. records() lists them.")
-        record = entries[0].locate()
-    beats, _ = read_record(record, options.start_hour)
-    warn(beats.name, beats.notes)
-    return beats
+        return entries[0].locate()
 
 
 def records(source: Source) -> list[str]:

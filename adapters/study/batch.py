@@ -1,7 +1,9 @@
 """The batch: from sources to a results folder."""
 
+import os
 from dataclasses import dataclass, field, replace
 from functools import partial
+from pathlib import Path
 
 import pandas as pd
 from rich.progress import MofNCompleteColumn
@@ -12,9 +14,11 @@ from wfdb_symbolic.cohort.statistics import Statistics
 from wfdb_symbolic.errors import AllFailedError, InputError, Note, failure_lines
 
 from ..formats.options import ReadOptions
+from ..formats.text.corrections import Named, by_record
 from ..progress import progress_bar
 from .checkpoints import keep_only
 from .csv_files import write_table
+from .derived_beats import write_beats
 from .folder import ResultsFolder, read_manifest
 from .jobs import Job, Outcome, gather
 from .loading import StoredResults
@@ -38,14 +42,18 @@ class Request:
     report: bool = True
     scheduler: str | None = None
     seeds: dict[str, int] = field(default_factory=dict)
+    corrections: Named = field(default_factory=list)
+    correction_files: list[Path] = field(default_factory=list)
 
 
 def run_batch(folder: ResultsFolder, request: Request, scratch: object = None) -> Study:
     """Find the records, analyse each, compare their groups, and write it all."""
     subjects = request.grouping.subjects
-    jobs, others = gather(request.sources, request.options, no_record=subjects.path if subjects else None)
+    no_records = [*request.correction_files, *([subjects.path] if subjects else [])]
+    jobs, others = gather(request.sources, request.options, no_records)
     if not jobs:
         raise InputError("\n".join(["there is nothing to analyse.", *_failures(others)]))
+    jobs = _with_corrections(jobs, others, request.corrections)
     listed, notes = _listed(jobs, request.grouping)
     workers = worker_count(request.workers, len(jobs), slow=bool(request.options.qt))
     with progress_bar(MofNCompleteColumn()) as progress:
@@ -56,8 +64,15 @@ def run_batch(folder: ResultsFolder, request: Request, scratch: object = None) -
     if not any(outcome.facts for outcome in outcomes) and read_manifest(folder.path):
         said = f"no record could be analysed, so the earlier results in {folder.path} stay."
         raise AllFailedError("\n".join([said, *_failures(outcomes)]))
-    statistics = _conclude(folder, request, outcomes, notes, 1 if request.scheduler else workers)
+    statistics = _conclude(folder, request, jobs, outcomes, notes, 1 if request.scheduler else workers)
     return Study(StoredResults(folder.path, scratch), statistics, resumed)
+
+
+def _with_corrections(jobs: list[Job], others: list[Outcome], named: Named) -> list[Job]:
+    """A row for a record that is here but cannot be read is no mistake of the row's."""
+    keys = [job.key for job in jobs] + [outcome.key for outcome in others if outcome.failure]
+    corrections = by_record(named, [key["record"] for key in keys], [key["group"] for key in keys])
+    return [replace(job, corrections=own) for job, own in zip(jobs, corrections, strict=False)]
 
 
 def _failures(outcomes: list[Outcome]) -> list[str]:
@@ -65,7 +80,7 @@ def _failures(outcomes: list[Outcome]) -> list[str]:
 
 
 def _conclude(
-    folder: ResultsFolder, request: Request, outcomes: list[Outcome], notes: list[Note], workers: int
+    folder: ResultsFolder, request: Request, jobs: list[Job], outcomes: list[Outcome], notes: list[Note], workers: int
 ) -> Statistics | None:
     tables, statistics = batch_tables(outcomes), None
     manifest = stamped(batch_manifest(outcomes, request.sources, request.options, request.plan), request.grouping)
@@ -75,11 +90,18 @@ def _conclude(
         cohort = cohort_of(tables["features"], tables["records"], manifest["parameters"], Grouping())
         cohort.cautions.extend(notes)
         statistics = statistics_of(cohort, reference if reference in groups else None, None, workers)
-    with folder.staging() as stage:
+    manifest["corrections"] = [
+        job.key | {"start": own.start, "stop": own.stop, "label": own.label} for job in jobs for own in job.corrections
+    ]
+    # Saved beats may themselves be what is analysed, and must then stay.
+    here, files = Path(os.path.abspath(folder.path)), [file for job in jobs for file in job.record.files]
+    inputs = [file.relative_to(here).as_posix() for file in files if file.is_relative_to(here)]
+    with folder.staging(keep=inputs) as stage:
         for name, table in tables.items():
             write_table(table, stage / f"{name}.csv")
         write_details(stage, outcomes)
         manifest["batch_files"] = sorted(path.name for path in stage.iterdir())
+        manifest["beat_files"] = write_beats(stage, outcomes)
         page = partial(report_page, tables, stage, manifest, statistics, workers) if statistics else None
         fault = write_conclusion(stage, manifest, statistics, page if request.report else None)
     keep_only(folder.checkpoints, {outcome.checkpoint for outcome in outcomes})

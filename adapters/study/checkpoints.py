@@ -21,8 +21,9 @@ def checkpoint_of(folder: Path, job: Job) -> Path:
 def save(path: Path, work: Work) -> None:
     with replacing(path) as partial, zipfile.ZipFile(partial, "w") as archive:
         archive.writestr(_SUMMARY, json.dumps(work.summary, default=float))
-        for name, rows in work.tables.items():
-            archive.writestr(name, rows)
+        members: dict[str, str | bytes] = {**work.tables, **work.beats}
+        for name, content in members.items():
+            archive.writestr(name, content)
 
 
 def saved_summary(path: Path) -> dict[str, Any] | None:

@@ -3,18 +3,21 @@
 import time
 from collections.abc import Generator
 from concurrent.futures import CancelledError
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from wfdb_symbolic.errors import InputError
 
+from .derived_beats import SavedBeats
 from .jobs import Job
-from .work import Setting, Work, software, work_on
+from .work import Earlier, Setting, Work, software, work_on
 
 _CONNECT_S, _WORKERS_S = 10, 120
 
 
 def on_cluster(
-    tasks: list[tuple[Job, Setting, str | None]], address: str
+    tasks: list[tuple[Job, Setting, Earlier]], address: str
 ) -> Generator[tuple[int, Work | str | None], None, None]:
     """Each task's number and result, as they finish. Dask gives a lost worker's tasks to the others."""
     try:
@@ -30,7 +33,10 @@ def on_cluster(
         raise InputError(f"no Dask scheduler answers at {address} ({error}).") from None
     with client:
         # Only the keys are kept, so that the cluster drops each result once it has been saved.
-        futures = [client.submit(_checked, *task, pure=False) for task in tasks]
+        futures = [
+            client.submit(partial(_checked, job, setting, _carried(earlier)), pure=False)
+            for job, setting, earlier in tasks
+        ]
         numbers, pending = (
             {future.key: number for number, future in enumerate(futures)},
             dask.as_completed(futures, loop=client.loop),
@@ -54,9 +60,14 @@ def on_cluster(
             ) from None
 
 
-def _checked(job: Job, setting: Setting, finished: str | None) -> Work | str | None:
+def _carried(earlier: Earlier) -> Earlier:
+    """Workers do not see the results folder, so saved beats travel with the task."""
+    return replace(earlier, beats=earlier.beats and SavedBeats(earlier.beats.files()))
+
+
+def _checked(job: Job, setting: Setting, earlier: Earlier) -> Work | str | None:
     if (own := software()) != setting.software:
         return f"a worker has {own}, and this machine {setting.software}; install the same on both"
     if not job.record.files or not all(path.exists() for path in job.record.files):
         return f"a worker cannot see {job.path}; records must lie at the same path on every worker"
-    return work_on(job, setting, finished)
+    return work_on(job, setting, earlier)

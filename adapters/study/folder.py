@@ -1,6 +1,7 @@
 """A results folder, in which only our own files are ever replaced."""
 
 import json
+import re
 import shutil
 import tempfile
 from collections.abc import Collection, Iterator
@@ -19,6 +20,8 @@ TOOL = "wfdb-symbolic"
 FORMAT_VERSION = 1
 MANIFEST = "run.json"
 _LEDGER = f"{WORK_FOLDER}/files.json"
+# Tables and saved beats. The demo's records may be the inputs, and no listed path may lead outside.
+_SWEPT = re.compile(r"\w[\w.-]*|beats/[\w-]+/[\w-]+\.\w+")
 _DESKTOP_LITTER = (".DS_Store", "Thumbs.db", "desktop.ini")
 
 
@@ -100,8 +103,7 @@ class ResultsFolder:
                     raise InputError(
                         f"{self.path / file} was not written by {TOOL}; move it, or choose another folder."
                     )
-            # Only plain names are swept: the demo's records may be the inputs, and no listed path may lead outside.
-            stale = {file for file in owned - new - set(keep) if Path(file).name == file} if MANIFEST in new else set()
+            stale = set(filter(_SWEPT.fullmatch, owned - new - set(keep))) if MANIFEST in new else set()
             (stage / WORK_FOLDER).mkdir()
             (stage / _LEDGER).write_text(json.dumps(sorted((owned | new) - stale)), "utf-8")
             self.swap.run(stage, [_LEDGER, *sorted(new, key=lambda file: (file == MANIFEST, file))], stale)

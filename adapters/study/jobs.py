@@ -2,11 +2,13 @@
 
 import os
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from wfdb_symbolic.errors import LEFT_OUT, InputError, Note
+from wfdb_symbolic.labelling.corrections import Correction
 
 from ..formats.options import ReadOptions
 from ..formats.record import Record
@@ -22,11 +24,15 @@ class Job:
     path: Path
     record: Record
     database: str
+    corrections: tuple[Correction, ...] = ()
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """One that was not analysed has only notes. `tables` has the header of each table in the job's `checkpoint`."""
+    """One that was not analysed has only notes. `tables` has the header of each table in the job's `checkpoint`.
+
+    With `has_beats`, that also holds the beats that were derived from signals.
+    """
 
     key: dict[str, str]
     notes: tuple[Note, ...]
@@ -35,16 +41,19 @@ class Outcome:
     checksums: dict[str, str] = field(default_factory=dict)
     tables: dict[str, list[str]] = field(default_factory=dict)
     checkpoint: Path | None = None
+    has_beats: bool = False
 
     @property
     def failure(self) -> str | None:
         return next((note.why for note in self.notes if note.what == LEFT_OUT), None)
 
 
-def gather(sources: list[str], options: ReadOptions, no_record: Path | None = None) -> tuple[list[Job], list[Outcome]]:
+def gather(
+    sources: list[str], options: ReadOptions, no_records: Collection[Path] = ()
+) -> tuple[list[Job], list[Outcome]]:
     """A job for each record, downloaded if need be, and an outcome for whatever was not found."""
     entries: dict[Path, Entry] = {}
-    jobs, others = [], []
+    jobs, others, own_tables = [], [], {Path(os.path.abspath(path)) for path in no_records}
     with Finder(options, absolute=True) as finder:
         for source in sources:
             try:
@@ -59,7 +68,7 @@ def gather(sources: list[str], options: ReadOptions, no_record: Path | None = No
                 if path in entries:
                     why = f"{entry.source} is named again; only {entries[path].source} is analysed"
                     others.append(Outcome({"record": entry.name, "group": ""}, (Note("repeat", why),)))
-                elif no_record is None or path != Path(os.path.abspath(no_record)):
+                elif path not in own_tables:
                     entries[path] = entry
         groups = _group_names([entry.folder for entry in entries.values()])
         for entry in distinctly_named(list(entries.values())):

@@ -15,6 +15,7 @@ from wfdb_symbolic.cohort.table import label_text
 from wfdb_symbolic.errors import LEFT_OUT, InputError, Note, warn
 
 from ..formats.options import read_options
+from ..formats.text.corrections import correction_files, read_corrections
 from ..sources.finder import Source
 from .batch import Request, run_batch
 from .folder import ResultsFolder
@@ -38,6 +39,7 @@ def study(
     only: str | Iterable[str] | None = None,
     grid_hz: float | None = None,
     labels: str = "auto",
+    corrections: Any = None,
     groups: Any = None,
     reference: Any = None,
     jobs: int | None = None,
@@ -56,7 +58,7 @@ def study(
     out
         The results folder: new, empty, or from an earlier run, whose finished records are not analysed again.
         Without it nothing is kept.
-    start, annotator, unit, column, timezone, dayfirst, qt
+    start, annotator, unit, column, timezone, dayfirst, qt, corrections
         As for `read`, for every record.
     estimate_night
         Where there is no clock, take the slowest hours for the night.
@@ -89,6 +91,8 @@ def study(
         ),
         report and out is not None,
         scheduler,
+        corrections=read_corrections(corrections),
+        correction_files=correction_files(corrections),
     )
     scratch = _Scratch() if out is None else None
     with ResultsFolder.claim(scratch.path if scratch else Path(out or "").expanduser()) as folder:

@@ -14,7 +14,7 @@ from wfdb_symbolic.cohort.table import label_text
 from wfdb_symbolic.display import group_means, html_card
 from wfdb_symbolic.errors import LEFT_OUT, InputError, Note, warn
 
-from ..files import replacing
+from ..files import write_whole
 from .folder import ResultsFolder
 from .loading import StoredResults, batch_outputs
 from .statistics import Cohort, Grouping, cohort_of, statistics_of, stored_cohort
@@ -103,21 +103,14 @@ class Study:
     def report(self, path: Folder) -> Path:
         """Write the report to `path`, as one file that opens offline, and return that path."""
         self._stored.check_unchanged()
-        target = Path(path).expanduser()
-        page = self._page()
-        try:
-            with replacing(target) as partial:
-                partial.write_text(page, "utf-8", "replace")
-        except OSError as error:
-            raise InputError(f"the report cannot be written to {target}: {error.strerror}.") from None
-        return target
+        return write_whole(Path(path).expanduser(), self._page().encode("utf-8", "replace"))
 
     def save(self, *, report: bool = True) -> None:
         """Put this study's statistics and report in place of those in its folder. The records' tables stay."""
         with ResultsFolder.claim(self.folder) as folder:
             self._stored.check_unchanged()
             manifest = self._stored.manifest | {"outputs": batch_outputs(self._stored.manifest)}
-            with folder.staging(keep=manifest["batch_files"]) as stage:
+            with folder.staging(keep=[*manifest["batch_files"], *manifest.get("beat_files", ())]) as stage:
                 fault = write_conclusion(stage, manifest, self._statistics, self._page if report else None)
         warn_of_report(fault)
 

@@ -1,9 +1,6 @@
 """The table of subjects, which gives each record its group, and perhaps clinical columns."""
 
-import csv
-import io
 import os
-import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,12 +9,11 @@ import pandas as pd
 from wfdb_symbolic.errors import InputError, Note
 
 from ..files import read_text, sha256
+from ..formats.text.listings import LIMIT_BYTES, RECORD_COLUMNS, record_finder, split_listing
 
-_RECORD = ("record", "records", "record_id", "record id", "name", "file", "filename", "subject", "id")
 _MISSING = ("", "na", "n/a", "nan", "null", "?", "-", "#n/a")
 _NUMBER = r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?"
 _OURS = ("group", "age", "sex", "nyha")
-_LIMIT = 64 * 2**20
 
 
 @dataclass(frozen=True)
@@ -40,12 +36,14 @@ def read_subjects(groups: object) -> Subjects:
     if not isinstance(groups, str | os.PathLike):
         raise InputError(f"groups is {groups!r:.60}; give a file or a DataFrame with the columns record and group.")
     path = Path(groups).expanduser()
-    return Subjects(_parsed(path, read_text(path, _LIMIT)), path, sha256(path))
+    return Subjects(_parsed(path, read_text(path, LIMIT_BYTES)), path, sha256(path))
 
 
 def _parsed(path: Path, text: str) -> pd.DataFrame:
     header, rows = _split(path, text)
-    key = min((name for name in header if name.lower() in _RECORD), key=lambda name: _RECORD.index(name.lower()))
+    key = min(
+        (name for name in header if name.lower() in RECORD_COLUMNS), key=lambda name: RECORD_COLUMNS.index(name.lower())
+    )
     names = ["record" if name == key else name.lower() if name.lower() in _OURS else name for name in header]
     if repeated := [name for name in names if name and names.count(name) > 1]:
         raise InputError(f"{path} has two columns named {repeated[0]!r}.")
@@ -62,15 +60,9 @@ def _parsed(path: Path, text: str) -> pd.DataFrame:
 
 
 def _split(path: Path, text: str) -> tuple[list[str], list[list[str]]]:
-    for delimiter in ",;\t| ":
-        try:
-            reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-            rows = [[cell.strip() for cell in row] for row in reader if any(row) and not row[0].startswith("#")]
-        except csv.Error:
-            continue
-        for number, row in enumerate(rows[:50]):
-            if sum(map(bool, row)) > 1 and any(cell.lower() in _RECORD for cell in row):
-                return row, rows[number + 1 :]
+    found = split_listing(text, lambda row: sum(map(bool, row)) > 1 and any(c.lower() in RECORD_COLUMNS for c in row))
+    if found:
+        return found[0], list(found[1].values())
     raise InputError(f"{path} has no header with a 'record' column and another, such as 'record,group'.")
 
 
@@ -106,16 +98,11 @@ def _column(path: Path, name: str, cells: pd.Series) -> pd.Series:
 def matched(records: pd.DataFrame, subjects: Subjects) -> tuple[pd.DataFrame, list[Note]]:
     """The file's columns for each row of `records`, which has `record` and `source`; empty if it is not listed."""
     listed, path = subjects.table, subjects.path
-    known: dict[str, list[int]] = {}
-    for row, (record, source) in enumerate(zip(records["record"], records["source"], strict=True)):
-        for name in {record, f"{source}/{record}"}:
-            known.setdefault(name, []).append(row)
-    # A spreadsheet turns the record 007 into 7.
-    unpadded = {str(int(name)): rows for name, rows in known.items() if re.fullmatch(r"0\d{1,17}", name)}
+    rows_named = record_finder(records["record"], records["source"])
     places: dict[int, int] = {}
     unknown = []
-    for place, name in enumerate(listed["record"].str.replace("\\", "/").str.removeprefix("'")):
-        rows = known.get(name) or known.get(name.rpartition(".")[0]) or unpadded.get(name) or []
+    for place, name in enumerate(listed["record"]):
+        rows = rows_named(name)
         if len(rows) > 1:
             example = f"{records['source'].iloc[rows[0]]}/{records['record'].iloc[rows[0]]}"
             raise InputError(f"{path}: several sources have a record {name!r}; write it as {example}.")

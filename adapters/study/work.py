@@ -14,15 +14,17 @@ import wfdb_symbolic
 from wfdb_symbolic import datasets
 from wfdb_symbolic.analyses import Plan
 from wfdb_symbolic.errors import InputError
-from wfdb_symbolic.labels import NAMES
+from wfdb_symbolic.labelling.corrections import corrected, without_excluded
+from wfdb_symbolic.labels import BY_USER, NAMES
 from wfdb_symbolic.protocols.day_night import DayNightRules
 from wfdb_symbolic.quality import recorded_s, sinus_share
 from wfdb_symbolic.series import BeatSeries, labels_of
 
 from ..files import sha256
 from ..formats.options import ReadOptions
-from ..formats.record import read_record
 from .csv_files import rows_text
+from .derived_beats import Files, SavedBeats, beats_of
+from .glimpses import label_profile, qt_strip
 from .jobs import Job
 
 _OF_THE_SERIES = ("simulated", "age", "sex", "nyha", "fs", "start_hour")
@@ -38,6 +40,7 @@ FACTS = (
     "qt_measured",
     "labelled_by",
     "share_labelled_here",
+    "intervals_you_corrected",
     *(f"share_{name}" for name in NAMES[1:]),
 )
 _PACKAGES = ("numpy", "scipy", "pandas", "wfdb", "neurokit2", "scikit-learn", "edfio")
@@ -55,10 +58,20 @@ class Setting:
 
 @dataclass(frozen=True)
 class Work:
-    """`summary` can be written as JSON, and `tables` are rows of CSV."""
+    """`summary` can be written as JSON, `tables` are rows of CSV, and `beats` those that were derived from signals."""
 
     summary: dict[str, Any]
     tables: dict[str, str]
+    beats: Files
+
+
+@dataclass(frozen=True)
+class Earlier:
+    """What an earlier run left: the fingerprint of all its work, and that of the beats which it saved."""
+
+    fingerprint: str | None
+    beats_fingerprint: str | None
+    beats: SavedBeats | None
 
 
 def versions() -> dict[str, str]:
@@ -82,48 +95,58 @@ def _code() -> str:
     return hashlib.sha256(b"".join(digests)).hexdigest()[:12]
 
 
-def work_on(job: Job, setting: Setting, finished: str | None) -> Work | str | None:
-    """The work; or why it failed; or None if it would repeat the work whose fingerprint is `finished`."""
+def work_on(job: Job, setting: Setting, earlier: Earlier) -> Work | str | None:
+    """The work; or why it failed; or None if it would repeat the `earlier` work."""
     try:
         checksums = {path.name: sha256(path) for path in job.record.files}
-        fingerprint = hashlib.sha256(ascii((job.record, checksums, setting)).encode()).hexdigest()
-        if fingerprint == finished:
+        beats_fingerprint = _digest(job.record, checksums, setting.options, setting.software)
+        fingerprint = _digest(beats_fingerprint, setting.plan, job.corrections)
+        if fingerprint == earlier.fingerprint:
             return None
-        beats, clock_notes = read_record(job.record, setting.options.start_hour)
-        beats = setting.plan.label(beats)
+        saved = earlier.beats if beats_fingerprint == earlier.beats_fingerprint else None
+        beats, beat_files = beats_of(job.record, job.key["record"], setting.options.start_hour, saved)
+        beats = setting.plan.label(corrected(beats, job.corrections))
         result = setting.plan.run(beats)
         if checksums != {path.name: sha256(path) for path in job.record.files}:
             raise InputError(f"{job.path} changed while it was read; run again.")
-        tables = {name: table for name, table in result.tables.items() if len(table)}
+        tables = result.tables | {"label_profile": label_profile(beats), "qt_strip": qt_strip(beats, job.record)}
+        tables = {name: table for name, table in tables.items() if len(table)}
         summary = {
             "fingerprint": fingerprint,
-            "notes": beats.notes + clock_notes + result.notes,
+            "beats_fingerprint": beats_fingerprint if beat_files else None,
+            "notes": beats.notes + result.notes,
             "features": result.features,
             "facts": _facts(job, beats, setting.plan),
             "checksums": checksums,
             "tables": {name: list(table) for name, table in tables.items()},
         }
-        return Work(summary, {name: rows_text(table) for name, table in tables.items()})
+        return Work(summary, {name: rows_text(table) for name, table in tables.items()}, beat_files)
     except InputError as error:
         return str(error)
     except Exception as error:  # one record must not cost the others, even through a fault of ours
         return f"unexpected {type(error).__name__}: {error}; please report it"
 
 
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(ascii(parts).encode()).hexdigest()
+
+
 def _facts(job: Job, beats: BeatSeries, plan: Plan) -> dict[str, Any]:
-    corrected = plan.rules.get("daynight", DayNightRules()).correct(beats)
+    analysed = without_excluded(beats)
+    cleaned = plan.rules.get("daynight", DayNightRules()).correct(analysed)
     values = (
         job.key["group"],
         job.database,
         job.record.beats_from,
         *(getattr(beats, name) for name in _OF_THE_SERIES),
         len(beats),
-        recorded_s(beats) / 3600,
-        sinus_share(beats),
-        1 - np.count_nonzero(~corrected.replaced) / len(beats),
+        recorded_s(analysed) / 3600,
+        sinus_share(analysed),
+        1 - np.count_nonzero(~cleaned.replaced) / len(analysed),
         None if beats.qt_ms is None else float(np.isfinite(beats.qt_ms).mean()),
         beats.labelled_by,
         labels_of(beats).added.mean(),
+        int(np.count_nonzero(labels_of(beats).judged & BY_USER)),
         *(np.bincount(labels_of(beats).codes, minlength=len(NAMES))[1:] / len(beats)),
     )
     return dict(zip(FACTS, values, strict=True))

@@ -15,11 +15,12 @@ from threadpoolctl import threadpool_limits
 from wfdb_symbolic.errors import LEFT_OUT, InputError, Note
 
 from . import checkpoints
+from .derived_beats import SavedBeats
 from .jobs import Job, Outcome
-from .work import Setting, Work, work_on
+from .work import Earlier, Setting, Work, work_on
 
 _T = TypeVar("_T")
-Task = tuple[Job, Setting, str | None]
+Task = tuple[Job, Setting, Earlier]
 
 
 def worker_count(asked_for: int | None, jobs: int, slow: bool) -> int:
@@ -33,7 +34,7 @@ def run_jobs(
     """The outcome of each job, in the order of the jobs, and how many an earlier run had finished."""
     paths = [checkpoints.checkpoint_of(folder, job) for job in jobs]
     summaries = [checkpoints.saved_summary(path) or {} for path in paths]
-    tasks = [(job, setting, summary.get("fingerprint")) for job, summary in zip(jobs, summaries, strict=True)]
+    tasks = [(job, setting, _earlier(summary, path)) for job, summary, path in zip(jobs, summaries, paths, strict=True)]
     if scheduler:
         from .cluster import on_cluster  # Dask is an extra
 
@@ -53,9 +54,23 @@ def run_jobs(
     return [outcomes[number] for number in range(len(jobs))], resumed
 
 
+def _earlier(summary: dict[str, Any], checkpoint: Path) -> Earlier:
+    of_beats = summary.get("beats_fingerprint")
+    return Earlier(summary.get("fingerprint"), of_beats, SavedBeats(checkpoint) if of_beats else None)
+
+
 def _outcome(job: Job, summary: dict[str, Any], checkpoint: Path) -> Outcome:
     notes, facts = tuple(Note(*note) for note in summary["notes"]), summary["facts"] | {"source": job.key["group"]}
-    return Outcome(job.key, notes, summary["features"], facts, summary["checksums"], summary["tables"], checkpoint)
+    return Outcome(
+        job.key,
+        notes,
+        summary["features"],
+        facts,
+        summary["checksums"],
+        summary["tables"],
+        checkpoint,
+        bool(summary["beats_fingerprint"]),
+    )
 
 
 def _numbered(number: int, task: Task) -> tuple[int, Work | str | None]:

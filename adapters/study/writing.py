@@ -130,7 +130,9 @@ def write_conclusion(
         fault = error
     for name, table in (statistics.tables() if statistics else {}).items():
         write_table(table, stage / f"{name}.csv")
-    outputs = manifest.get("outputs", {}) | {path.name: sha256(path) for path in sorted(stage.iterdir())}
+    outputs = manifest.get("outputs", {}) | {
+        path.name: sha256(path) for path in sorted(stage.iterdir()) if path.is_file()
+    }
     (stage / MANIFEST).write_text(json.dumps(manifest | {"outputs": outputs}, indent=1, default=str) + "\n", "utf-8")
     return fault
 

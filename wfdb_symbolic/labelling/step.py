@@ -10,6 +10,7 @@ from ..labels import (
     ARTEFACT,
     BEATS_JUDGED,
     BY_NETWORK,
+    BY_USER,
     ECTOPIC,
     FIBRILLATION,
     JUDGED,
@@ -68,7 +69,7 @@ def as_given(beats: BeatSeries) -> BeatSeries:
     if not labels.additions:
         return beats
     by = (beats.labelled_by or "").removesuffix(_SEPARATOR.join(labels.additions)).removesuffix(_SEPARATOR)
-    return relabelled(beats, Labels.of(labels.given, labels.judged & JUDGED), labelled_by=by or None)
+    return relabelled(beats, Labels.of(labels.given, labels.judged & ~BY_NETWORK), labelled_by=by or None)
 
 
 def adopted(beats: BeatSeries) -> BeatSeries:
@@ -81,8 +82,8 @@ def label_notes(beats: BeatSeries) -> tuple[Note, ...]:
     """What was labelled here, by what, and how much; and whether that is more than the labels can bear."""
     labels, notes = labels_of(beats), []
     if labels.added.any():
-        why = f"intervals that are not normal, by {beats.labelled_by}: {label_shares(labels.codes, ~beats.normal)}"
-        notes.append(Note("labels", f"{why}. {AS_GIVEN} adds none"))
+        why = f"of the intervals, {label_shares(labels.codes, ~beats.normal)} (by {beats.labelled_by})"
+        notes.append(Note("labels", f"{why}; {AS_GIVEN} adds no label"))
     ectopic = np.mean((labels.codes == ECTOPIC) & (labels.judged & BY_NETWORK > 0))
     if ectopic > _UNSURE_ECTOPIC:
         why = f"{ectopic:.0%} of the intervals are ectopic by the automatic labels, which are unsure among so many"
@@ -92,7 +93,7 @@ def label_notes(beats: BeatSeries) -> tuple[Note, ...]:
 
 def _doubts_about_labels(beats: BeatSeries) -> list[Note]:
     """A detector's beats may have been saved under the name of a reference annotator."""
-    if not beats.normal.all() or (labels_of(beats).judged & BY_NETWORK).any():
+    if not beats.normal.all() or (labels_of(beats).judged & (BY_NETWORK | BY_USER)).any():
         return []
     begins = run_beginnings(beats)
     doubted = np.count_nonzero(timing_labels(judge_timing(beats.rr_ms, begins), begins) == ECTOPIC)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import edfio
 import numpy as np
@@ -19,6 +20,9 @@ from ...ecg.leads import ecg_leads
 from ..options import ReadOptions
 from ..record import PLACEHOLDER_START
 
+if TYPE_CHECKING:
+    from ...ecg.signal import Ecg
+
 
 def recognises(head: bytes) -> bool:
     return head.startswith(b"0       ") and b"\n" not in head[:256] and bool(re.match(rb"\d+ *\Z", head[184:192]))
@@ -26,6 +30,18 @@ def recognises(head: bytes) -> bool:
 
 def read(path: Path, options: ReadOptions) -> BeatSeries:
     from ...ecg.beats import beats_and_qt  # NeuroKit2 is slow to import
+
+    ecg, edf, complaints = opened(path)
+    beats = beats_and_qt(ecg, options.qt_method)
+    notes, start_hour = [Note("signals", str(complaint.message).rstrip(".")) for complaint in complaints], None
+    with suppress(ValueError, IndexError):
+        start_hour = clock_hour(edf.starttime) or None
+    if start_hour is None:
+        notes.append(PLACEHOLDER_START)
+    return replace(beats, start_hour=start_hour, notes=beats.notes + tuple(notes))
+
+
+def opened(path: Path) -> tuple["Ecg", edfio.Edf, list[warnings.WarningMessage]]:
     from ...ecg.signal import Ecg
 
     with _blaming(path) as complaints:
@@ -44,13 +60,7 @@ def read(path: Path, options: ReadOptions) -> BeatSeries:
         with _blaming(path):
             return np.column_stack([lead.get_data_slice(start / fs, min(stop / fs, edf.duration)) for lead in leads])
 
-    beats = beats_and_qt(Ecg(str(path), fs, length, samples), options.qt_method)
-    notes, start_hour = [Note("signals", str(complaint.message).rstrip(".")) for complaint in complaints], None
-    with suppress(ValueError, IndexError):
-        start_hour = clock_hour(edf.starttime) or None
-    if start_hour is None:
-        notes.append(PLACEHOLDER_START)
-    return replace(beats, start_hour=start_hour, notes=beats.notes + tuple(notes))
+    return Ecg(str(path), fs, length, samples), edf, complaints
 
 
 @contextmanager

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import struct
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -59,6 +59,11 @@ class IshneRecord:
     @property
     def beats_from(self) -> str:
         return DETECT if self.signals and (self.annotations is None or self.options.annotator == DETECT) else "ishne"
+
+    def ecg(self) -> "AbstractContextManager[Ecg]":
+        if self.signals is None:
+            raise InputError(f"{self.path} has no signal file beside it.")
+        return nullcontext(_ecg(_header(self.signals))[0])
 
     def read(self) -> BeatSeries:
         annotated = self.beats_from != DETECT

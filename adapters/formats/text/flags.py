@@ -43,6 +43,10 @@ def with_table_labels(beats: BeatSeries, table: Table, places: dict[str, int], p
     for role in {"bad", "good"} & set(places):
         flagged = _truth(table, places[role], empty=role == "good")[present] != (role == "good")
         kind = ECTOPIC if "ectopic" in table.names[places[role]].lower() else ARTEFACT
+        if role == "good" and judged == JUDGED and (differing := np.count_nonzero(flagged == (codes == NORMAL))):
+            notes += (
+                Note("beat labels", f"label and normal disagree in {differing} row(s), which count as not normal"),
+            )
         codes = np.where(flagged & (codes == NORMAL), kind, codes)
     by = "the table's labels" if judged else "the table's flags" if (codes != labels_of(beats).codes).any() else None
     return relabelled(beats, Labels.of(codes, judged), labelled_by=by, notes=notes)

@@ -19,6 +19,7 @@ from .cells import is_value, numbers, texts
 from .columns import find_columns, role_of, unit_of
 from .flags import with_table_labels
 from .layout import Table, looks_like_table, split_table
+from .own_columns import with_own_columns
 from .stamps import Stamps, is_stamp, unix_stamps, written_stamps
 from .units import MS_IN, in_ms, interval_unit, ms_in, qt_in_ms, rate_of
 
@@ -45,7 +46,7 @@ def table_series(table: Table, options: ReadOptions) -> BeatSeries:
     if "label" in places and "rr" not in places:
         table = replace(table, cells=table.cells[~texts(table.cells[places["label"]]).isin(_NOT_BEATS).to_numpy()])
     beats, stamps = (_from_intervals if "rr" in places else _from_beat_times)(table, places, options)
-    start_hour = stamps.start_hour if stamps else None
+    start_hour = stamps.start_hour if stamps else beats.start_hour
     if start_hour is None and (found := _START_IN_NAME.search(table.path.name)):
         start_hour = sum(int(part) / 60**k for k, part in enumerate(found.groups()))
     beats = replace(
@@ -91,7 +92,7 @@ def _from_intervals(table: Table, places: dict[str, int], options: ReadOptions) 
         notes.append(
             Note("unit", "such short intervals are taken for milliseconds; if they are samples, give unit (--unit)")
         )
-    return replace(beats, fs=rate_of(unit), notes=beats.notes + tuple(notes)), stamps
+    return replace(beats, fs=rate_of(unit) or beats.fs, notes=beats.notes + tuple(notes)), stamps
 
 
 def _from_beat_times(table: Table, places: dict[str, int], options: ReadOptions) -> tuple[BeatSeries, Stamps | None]:
@@ -138,4 +139,5 @@ def _series(
     if "qt" in places:
         qt_ms = qt_in_ms(_values(table, places["qt"]), unit_of(table.names[places["qt"]]), table.where(places["qt"]))
     beats, origin_s = series_from_intervals(str(table.path), rr_ms, times, qt_ms, seconds_in_unit=scale)
-    return with_table_labels(beats, table, places, ~np.isnan(rr_ms)), origin_s
+    present = ~np.isnan(rr_ms)
+    return with_own_columns(with_table_labels(beats, table, places, present), table, present), origin_s

@@ -21,7 +21,9 @@ from wfdb_symbolic.limits import MAX_BEATS, MAX_RATE_HZ
 from ...files import read_bytes
 
 # Each 16-bit word has a 6-bit code and 10 bits of data: for an annotation, the samples since the last one.
-_LAST_LABEL, _SKIP, _CHANNEL, _AUX = 49, 59, 62, 63
+_LAST_LABEL, _SKIP, _NUMBER, _SUBTYPE, _CHANNEL, _AUX = 49, 59, 60, 61, 62, 63
+_LONGEST_STEP, _LONGEST_SKIP = 2**10 - 1, 2**31 - 1
+MAX_BYTES = 4 * MAX_BEATS
 _SYMBOLS = np.full(_LAST_LABEL + 1, " ")
 _SYMBOLS[[label.label_store for label in ann_labels]] = [label.symbol for label in ann_labels]
 _RESOLUTION = re.compile(r"## time resolution: (\d+\.?\d*(?:e[-+]?\d+)?)")
@@ -38,7 +40,7 @@ class Annotations:
     """Each annotation's sample and symbol, the text of those that have one, and their rate, or 0 if unknown.
 
     `leads` has the signal that each belongs to, where the file says so. `unknown` are the symbols that the file
-    defines for itself and that are no beats by their description.
+    defines for itself and that are no beats by their description. The notes of the `preamble` describe the file.
     """
 
     samples: Ints
@@ -47,10 +49,16 @@ class Annotations:
     fs: float = 0
     leads: Ints | None = None
     unknown: tuple[str, ...] = ()
+    numbers: Ints | None = None
+    subtypes: Ints | None = None
+    preamble: tuple[str, ...] = ()
 
 
 def read_annotations(path: Path) -> Annotations:
-    data = read_bytes(path, 4 * MAX_BEATS)
+    return decoded(read_bytes(path, MAX_BYTES), path)
+
+
+def decoded(data: bytes, path: Path) -> Annotations:
     words = np.frombuffer(data, "<u2", len(data) // 2)
     codes = (words >> 10).astype(np.uint8)
     steps = np.where(codes <= _LAST_LABEL, words & 1023, 0).astype(np.int32)
@@ -86,16 +94,48 @@ def read_annotations(path: Path) -> Annotations:
     # The notes with which a file opens, at sample 0, describe the file itself.
     preamble = [text for at, text in texts.items() if samples[at] == 0 and _SYMBOLS[codes[marks[at]]] == _NOTE]
     symbols, unknown = _symbols(_definitions(preamble))
-    leads = _leads(words, np.flatnonzero(~payload & (codes == _CHANNEL)), marks)
-    return Annotations(samples, symbols[codes[marks]], texts, _own_rate(path, preamble), leads, unknown)
+    fields = [np.flatnonzero(~payload & (codes == code)) for code in (_CHANNEL, _NUMBER, _SUBTYPE)]
+    leads, numbers, subtypes = (_field(words, places, marks, lasts=k < 2) for k, places in enumerate(fields))
+    fs = _own_rate(path, preamble)
+    return Annotations(samples, symbols[codes[marks]], texts, fs, leads, unknown, numbers, subtypes, tuple(preamble))
 
 
-def _leads(words: NDArray[np.uint16], changes: Ints, marks: Ints) -> Ints | None:
-    """A change of channel follows the first annotation that it applies to, and holds until the next change."""
-    if len(changes) == 0:
+def _field(words: NDArray[np.uint16], places: Ints, marks: Ints, *, lasts: bool) -> Ints | None:
+    """A field's word follows the annotation that it applies to. A channel or a number `lasts` until the next."""
+    if len(places) == 0:
         return None
-    first_marks = np.searchsorted(marks, changes) - 1
-    return np.append(0, words[changes] & 255)[np.searchsorted(first_marks, np.arange(len(marks)), "right")]
+    owners = np.searchsorted(marks, places) - 1
+    latest = np.searchsorted(owners, np.arange(len(marks)), "right")
+    values = np.append(0, words[places] & 255)[latest]
+    return values if lasts else values * (np.append(-1, owners)[latest] == np.arange(len(marks)))
+
+
+def encoded(annotations: Annotations) -> bytes:
+    """The file's bytes. ``wfdb.wrann`` refuses the order in which a T wave may end after the next beat."""
+    code_of = {symbol: code for code, symbol in enumerate(_SYMBOLS.tolist())}
+    none, data, last_number = np.zeros(len(annotations.samples), int), bytearray(), 0
+
+    def put(code: int, value: int, payload: bytes = b"") -> None:
+        data.extend((code << 10 | value).to_bytes(2, "little") + payload + bytes(len(payload) % 2))
+
+    for text in (f"## time resolution: {annotations.fs:.12g}", *annotations.preamble):
+        put(code_of[_NOTE], 0)
+        put(_AUX, len(text), text.encode("ascii"))
+    fields = (none if own is None else own for own in (annotations.numbers, annotations.subtypes))
+    columns = (np.diff(annotations.samples, prepend=0), annotations.symbols, *fields)
+    for at, (step, symbol, number, subtype) in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
+        while not 0 <= step <= _LONGEST_STEP:
+            skip = min(step, _LONGEST_SKIP).to_bytes(4, "little", signed=True)
+            put(_SKIP, 0, skip[2:] + skip[:2])
+            step -= min(step, _LONGEST_SKIP)
+        put(code_of[symbol], step)
+        if subtype:
+            put(_SUBTYPE, subtype)
+        if number != last_number:
+            put(_NUMBER, last_number := number)
+        if text := annotations.texts.get(at, ""):
+            put(_AUX, len(text), text.encode("ascii"))
+    return bytes(data) + bytes(2)
 
 
 def _own_rate(path: Path, preamble: list[str]) -> float:

@@ -50,7 +50,10 @@ class Header:
 
 
 def read_header(path: Path) -> Header:
-    text = read_text(path, _MAX_BYTES)
+    return parsed_header(read_text(path, _MAX_BYTES), path)
+
+
+def parsed_header(text: str, path: Path) -> Header:
     lines, comments = parse_header_content(text)
     match = _RECORD_LINE.fullmatch(lines[0].partition("#")[0].strip()) if lines else None
     if match is None:

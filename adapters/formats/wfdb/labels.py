@@ -122,20 +122,25 @@ def one_lead(annotations: Annotations) -> tuple[Annotations, tuple[Note, ...]]:
     )
 
 
+def beat_places(annotations: Annotations, where: object) -> Ints:
+    """Which of the annotations are beats."""
+    places = np.flatnonzero(_among(annotations.symbols, BEATS))
+    if len(places) < 2:
+        raise InputError(f"{where} holds {len(places)} beat(s), and an interval needs two. Is it the beat annotator?")
+    if (backwards := np.diff(annotations.samples[places], prepend=0) < 0).any():
+        raise InputError(f"{where} is damaged: beat {backwards.argmax() + 1} lies before the one that it follows.")
+    return places
+
+
 def annotated_series(annotations: Annotations, name: str, where: object, annotator: str | None) -> BeatSeries:
     """The series of annotations whose rate is known."""
     annotations, notes = one_lead(annotations)
-    is_beat = _among(annotations.symbols, BEATS)
-    samples, beat_codes = annotations.samples[is_beat], symbol_codes(annotations.symbols[is_beat])
-    if len(samples) < 2:
-        raise InputError(f"{where} holds {len(samples)} beat(s), and an interval needs two. Is it the beat annotator?")
-    if (backwards := np.diff(samples, prepend=0) < 0).any():
-        raise InputError(f"{where} is damaged: beat {backwards.argmax() + 1} lies before the one that it follows.")
-
+    places = beat_places(annotations, where)
+    samples, beat_codes = annotations.samples[places], symbol_codes(annotations.symbols[places])
     rhythms = Rhythms.of(annotations)
     rhythm_codes, covered = rhythms.at(samples / annotations.fs)
     codes = interval_codes(samples, np.maximum(beat_codes, rhythm_codes))
-    ventricular_flutter = np.diff(np.cumsum(_among(annotations.symbols, _FLUTTER_MARKS))[is_beat]) > 0
+    ventricular_flutter = np.diff(np.cumsum(_among(annotations.symbols, _FLUTTER_MARKS))[places]) > 0
     codes = np.maximum(codes, OTHER * ventricular_flutter)
     # A detector calls every beat N.
     labelled = annotator in _REFERENCE_ANNOTATORS or bool(rhythms.names) or (beat_codes != NORMAL).any()

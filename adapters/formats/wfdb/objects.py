@@ -8,7 +8,7 @@ import wfdb
 
 from wfdb_symbolic.clock import clock_hour
 from wfdb_symbolic.errors import InputError, Note
-from wfdb_symbolic.series import BeatSeries
+from wfdb_symbolic.series import BeatSeries, with_qt
 
 from ...ecg.leads import ecg_leads
 from .annotations import Annotations, standard_symbol
@@ -34,10 +34,10 @@ def annotation_series(annotation: wfdb.Annotation, fs: float) -> BeatSeries:
     annotations = Annotations(np.asarray(annotation.sample, np.int64), symbols, texts, fs, leads, unknown)
     beats = annotated_series(annotations, name, where, annotation.extension)
     try:
-        qt_ms = marked_qt(annotations, beats.time_s, where)
+        marks = marked_qt(annotations, beats.time_s, where)
     except InputError as error:
         return replace(beats, notes=(*beats.notes, Note("QT", str(error))))
-    return replace(beats, qt_ms=qt_ms) if np.isfinite(qt_ms).any() else beats
+    return with_qt(beats, marks) if np.isfinite(marks.qt_ms).any() else beats
 
 
 def _descriptions(custom_labels: Any) -> dict[str, str]:

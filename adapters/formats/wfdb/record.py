@@ -11,7 +11,7 @@ import numpy as np
 from wfdb_symbolic.datasets.catalogue import Database
 
 from wfdb_symbolic.errors import InputError, Note
-from wfdb_symbolic.series import BeatSeries
+from wfdb_symbolic.series import BeatSeries, with_qt
 
 from ..options import DETECT, ReadOptions
 from ..record import START
@@ -20,6 +20,7 @@ from .header import Header, read_header
 from .labels import annotated_series
 from .qt_marks import marked_qt
 from .rhythm_sources import with_catalogued_rhythm, with_others_notes
+from .saved import is_ours, saved_series
 
 if TYPE_CHECKING:
     from ...ecg.signal import Ecg
@@ -57,18 +58,33 @@ class WfdbRecord:
         header_path = beside(self.stem, "hea")
         header = read_header(header_path) if header_path.exists() or self.annotator is None else None
         annotations = self._annotations(self.annotator, header) if self.annotator else None
+        if annotations and is_ours(annotations):
+            return self._saved(annotations, header)
         beats = self._beats(annotations, header)
         notes = self.notes + beats.notes
         if header is not None:
             beats, notes = replace(beats, **header.facts), notes + header.notes
         if self.database and self.stem.name in self.database.doubtful_clocks:
             notes += (Note(START, "the header's time is probably a placeholder; give start (--start) if you know it"),)
-        if self.options.qt:
-            try:
-                beats = self._with_qt(beats, annotations, header)
-            except InputError as error:
-                notes += (Note("QT", str(error)),)
-        return replace(beats, notes=notes)
+        beats = replace(beats, notes=notes)
+        return self._with_any_qt(beats, annotations, header) if self.options.qt else beats
+
+    def _saved(self, annotations: Annotations, header: Header | None) -> BeatSeries:
+        """A file of `write` has its QT, unless it has none or another source is asked for."""
+        path = beside(self.stem, self.beats_from)
+        beats = saved_series(annotations, self.stem.name, path, header.facts if header else {})
+        wants_other_qt = self.options.qt and (beats.qt_ms is None or self.options.qt is not True)
+        return self._with_any_qt(beats, None, header) if wants_other_qt else beats
+
+    def _with_any_qt(self, beats: BeatSeries, annotations: Annotations | None, header: Header | None) -> BeatSeries:
+        try:
+            return self._with_qt(beats, annotations, header)
+        except InputError as error:
+            return replace(beats, notes=(*beats.notes, Note("QT", str(error))))
+
+    def ecg(self) -> "AbstractContextManager[Ecg]":
+        header_path = beside(self.stem, "hea")
+        return self._ecg(read_header(header_path) if header_path.exists() else None)
 
     def _annotations(self, annotator: str, header: Header | None) -> Annotations:
         path = beside(self.stem, annotator)
@@ -92,14 +108,14 @@ class WfdbRecord:
     def _with_qt(self, beats: BeatSeries, annotations: Annotations | None, header: Header | None) -> BeatSeries:
         if annotator := self.options.qt_annotator:
             own = annotations if annotator == self.annotator else None
-            qt_ms = marked_qt(own or self._annotations(annotator, header), beats.time_s, beside(self.stem, annotator))
-            if not np.isfinite(qt_ms).any():
+            marks = marked_qt(own or self._annotations(annotator, header), beats.time_s, beside(self.stem, annotator))
+            if not np.isfinite(marks.qt_ms).any():
                 raise InputError(f"{beside(self.stem, annotator)} marks no QRS onset and T end on these beats.")
-            return replace(beats, qt_ms=qt_ms)
+            return with_qt(beats, marks)
         if self.options.qt is True and annotations:
-            qt_ms = marked_qt(annotations, beats.time_s, beside(self.stem, self.beats_from))
-            if np.isfinite(qt_ms).any():
-                return replace(beats, qt_ms=qt_ms)
+            marks = marked_qt(annotations, beats.time_s, beside(self.stem, self.beats_from))
+            if np.isfinite(marks.qt_ms).any():
+                return with_qt(beats, marks)
         with self._ecg(header) as ecg:
             from ...ecg.beats import with_measured_qt
 

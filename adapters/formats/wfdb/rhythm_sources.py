@@ -13,6 +13,7 @@ from wfdb_symbolic.series import BeatSeries, labels_of
 
 from .annotations import read_annotations
 from .labels import Rhythms
+from .saved import is_ours
 
 # A program's notes that nobody reviewed. In sddb they call 99 % of a day of fibrillation sinus rhythm, so what they
 # call sinus rhythm is still screened.
@@ -40,6 +41,8 @@ def with_others_notes(beats: BeatSeries, paths: tuple[Path, ...], header_fs: flo
             annotations = read_annotations(path)
         except InputError as error:
             beats = replace(beats, notes=(*beats.notes, Note("rhythm notes", f"none is taken, since {error}")))
+            continue
+        if is_ours(annotations):  # its notes came from here
             continue
         rhythms = Rhythms.of(replace(annotations, fs=annotations.fs or header_fs or beats.fs or 1))
         # Half a microsecond keeps a note that lies on a beat from slipping past it.

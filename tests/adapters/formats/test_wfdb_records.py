@@ -222,9 +222,9 @@ def test_each_file_is_recognised_once_and_read_once(tmp_path, monkeypatch):
     write_record(tmp_path, "bare", fs=250).with_suffix(".hea").unlink()
     (tmp_path / "list.txt").write_text("800\n810\n790\n" * 9)
     recognised, read = [], []
-    recognise, read_record = recognition.recognise, work.read_record
+    recognise, read_record = recognition.recognise, work.beats_of
     monkeypatch.setattr(recognition, "recognise", lambda path: recognised.append(path.name) or recognise(path))
-    monkeypatch.setattr(work, "read_record", lambda record, *rest: read.append(record) or read_record(record, *rest))
+    monkeypatch.setattr(work, "beats_of", lambda record, *rest: read.append(record) or read_record(record, *rest))
     with pytest.warns(ws.AnalysisWarning):
         assert len(ws.study(tmp_path, only="dominance").features) == len(read) == 3
     assert sorted(recognised) == ["bare.atr", "headed.atr", "list.txt"]

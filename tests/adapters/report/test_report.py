@@ -8,7 +8,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import quiet, table, write_record
+from helpers import chromium, quiet, table, write_record
 from wfdb_symbolic.adapters.cli import app
 from wfdb_symbolic.adapters.study.subjects import read_subjects
 
@@ -46,9 +46,7 @@ def test_the_report_says_what_it_must(first_run):
 
 
 def test_in_a_browser(first_run, tmp_path):
-    browser = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-    if not browser and not os.environ.get("CI"):
-        pytest.skip("needs Chromium on the PATH")
+    browser = chromium()
     probe = """<script>onload = () => { document.title = JSON.stringify({
         pictures: [...document.images].map(image => image.naturalWidth > 0),
         heading: document.querySelector("h1").textContent,

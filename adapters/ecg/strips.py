@@ -1,0 +1,65 @@
+"""Pieces of an ECG to look at: strips around chosen times, and median beats through the record."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wfdb_symbolic.arrays import Floats
+from wfdb_symbolic.series import BeatSeries, qt_marks_of
+
+from .matching import Cutter, middle
+from .signal import MARGIN_S, Ecg
+
+MOST_LEADS = 3
+_STRIP_S = 10.0
+_WHOLE_UP_TO = 1_500_000  # samples of all leads: a shorter record is shown whole
+_MEDIAN_BEATS, _MEDIAN_S = 64, (-0.3, 0.7)
+
+
+class Strip(NamedTuple):
+    """Samples x leads as recorded, from `start_s` on."""
+
+    start_s: float
+    fs: float
+    leads: Floats
+
+
+class MedianBeat(NamedTuple):
+    """A strip that counts from its R peak, of the normal beats from `time_s` on, with their median marks."""
+
+    time_s: float
+    strip: Strip
+    onset_ms: float
+    qt_ms: float
+
+
+def strips_around(ecg: Ecg, times_s: list[float]) -> list[Strip]:
+    if ecg.length // ecg.ratio[1] * min(ecg.read(0, 1).shape[1], MOST_LEADS) <= _WHOLE_UP_TO:
+        return [_strip(ecg, 0, ecg.length / ecg.fs)]
+    return [_strip(ecg, at_s - _STRIP_S / 2, at_s + _STRIP_S / 2) for at_s in times_s if at_s * ecg.fs < ecg.length]
+
+
+def _strip(ecg: Ecg, start_s: float, stop_s: float) -> Strip:
+    first, step = max(0, int(start_s * ecg.fs)), ecg.ratio[1]
+    leads = ecg.read(first, min(ecg.length, round(stop_s * ecg.fs)))[::step, :MOST_LEADS]
+    return Strip(first / ecg.fs, ecg.fs / step, np.asarray(leads, float))
+
+
+def median_beats(ecg: Ecg, beats: BeatSeries, count: int) -> list[MedianBeat]:
+    """Up to `count` of them, evenly through the normal beats."""
+    normal, marks = np.flatnonzero(beats.normal & (beats.time_s * ecg.fs < ecg.length)), qt_marks_of(beats)
+    medians = []
+    for part in np.array_split(normal, np.clip(len(normal) // _MEDIAN_BEATS, 1, count)) if len(normal) else ():
+        own = part[beats.time_s[part] < beats.time_s[part[0]] + 2 * _MEDIAN_BEATS][:_MEDIAN_BEATS]
+        chunk = ecg.chunk(beats.time_s[own[0]] - MARGIN_S, beats.time_s[own[-1]] + MARGIN_S)
+        if chunk.is_ecg.any():
+            at, (first, stop) = (
+                np.round(beats.time_s[own] * chunk.fs).astype(int) - chunk.first,
+                np.round(np.multiply(_MEDIAN_S, chunk.fs)).astype(int),
+            )
+            strip = Strip(first / chunk.fs, chunk.fs, middle(Cutter(chunk).cut(at, first, stop)[:MOST_LEADS], 1).T)
+            onset_ms, qt_ms = (
+                (float(middle(ms[own], 0)) for ms in (marks.onset_ms, marks.qt_ms)) if marks else (np.nan, np.nan)
+            )
+            medians.append(MedianBeat(float(beats.time_s[own[0]]), strip, onset_ms, qt_ms))
+    return medians

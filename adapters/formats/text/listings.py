@@ -1,0 +1,40 @@
+"""Small tables that users write about their records, such as groups and corrections."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterable, Sequence
+
+LIMIT_BYTES = 64 * 2**20
+RECORD_COLUMNS = ("record", "records", "record_id", "record id", "name", "file", "filename", "subject", "id")
+
+
+def split_listing(text: str, is_header: Callable[[list[str]], bool]) -> tuple[list[str], dict[int, list[str]]] | None:
+    """The header, and the rows below it by their line numbers; None if no delimiter gives such a header."""
+    for delimiter in ",;\t| ":
+        try:
+            reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+            numbered = [(reader.line_num, row) for row in reader if any(row) and not row[0].startswith("#")]
+        except csv.Error:
+            continue
+        rows = {line: [cell.strip() for cell in row] for line, row in numbered}
+        for line, row in list(rows.items())[:50]:
+            if is_header(row):
+                return row, {number: cells for number, cells in rows.items() if number > line}
+    return None
+
+
+def record_finder(records: Iterable[str], sources: Iterable[str]) -> Callable[[str], Sequence[int]]:
+    """Gives the places of the records that a written name can mean: alone, after its source, or with an ending."""
+    known: dict[str, list[int]] = {}
+    for place, (record, source) in enumerate(zip(records, sources, strict=True)):
+        for name in {record, f"{source}/{record}"}:
+            known.setdefault(name, []).append(place)
+    # A spreadsheet turns the record 007 into 7.
+    unpadded = {str(int(name)): places for name, places in known.items() if re.fullmatch(r"0\d{1,17}", name)}
+
+    def places_of(written: str) -> Sequence[int]:
+        name = written.replace("\\", "/").removeprefix("'")
+        return known.get(name) or known.get(name.rpartition(".")[0]) or unpadded.get(name) or []
+
+    return places_of

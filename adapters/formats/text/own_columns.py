@@ -1,0 +1,42 @@
+"""The columns that `to_frame` and `write` add to a table of intervals."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from wfdb_symbolic.arrays import Bools, Floats
+from wfdb_symbolic.labels import Labels, codes_of
+from wfdb_symbolic.qt_quality import QtMarks
+from wfdb_symbolic.series import BeatSeries, labels_of, relabelled, with_qt
+
+from .cells import numbers, texts
+from .layout import Table
+
+OWN_COLUMNS = ("clock_hour", "rate_hz", "qt_uncertainty_ms", "qt_noise_ms", "as_given", "judged")
+_BY_TABLE, _ADDED = "the table's labels", "automatic labels saved with them"
+
+
+def with_own_columns(beats: BeatSeries, table: Table, present: Bools) -> BeatSeries:
+    """`present` are the rows that became intervals."""
+
+    def column(name: str) -> Floats:
+        if name not in table.names:
+            return np.full(len(beats), np.nan)
+        return numbers(table.cells[table.names.index(name)], table.where(table.names.index(name)))[present]
+
+    if not set(OWN_COLUMNS) & set(table.names):
+        return beats
+    if np.isfinite(last_hour := column("clock_hour")[-1]):
+        beats = replace(beats, start_hour=round(last_hour - beats.time_s[-1] / 3600, 9) % 24)
+    if np.isfinite(rate_hz := column("rate_hz")[0]):
+        beats = replace(beats, fs=float(rate_hz))
+    if beats.qt_ms is not None and "qt_noise_ms" in table.names:
+        onset_ms = np.full(len(beats), np.nan)
+        beats = with_qt(beats, QtMarks(beats.qt_ms, onset_ms, column("qt_uncertainty_ms"), column("qt_noise_ms")))
+    if "as_given" in table.names and np.isin(judged := column("judged"), range(16)).all():
+        place, codes = table.names.index("as_given"), labels_of(beats).codes
+        given = codes_of(texts(table.cells[place])[present], table.where(place))
+        additions = (_ADDED,) if (given != codes).any() else ()
+        by = "; ".join((_BY_TABLE, *additions)) if judged.any() or codes.any() else None
+        beats = relabelled(beats, Labels(codes, given, judged.astype(np.uint8), additions), labelled_by=by)
+    return beats

@@ -1,0 +1,80 @@
+"""`review`."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from wfdb_symbolic.analyses import Plan
+from wfdb_symbolic.clock import Start
+from wfdb_symbolic.errors import InputError, Note, warn
+from wfdb_symbolic.labelling.corrections import corrected
+from wfdb_symbolic.labelling.doubts import places_to_look
+from wfdb_symbolic.qt_quality import doubts
+
+from ..files import first_bytes, write_whole
+from ..formats.options import read_options
+from ..formats.record import on_clock
+from ..formats.text.corrections import of_one_record
+from ..sources.finder import Source
+from ..sources.reading import one_record
+
+_DOUBTFUL, _ORDINARY, _MEDIANS = 24, 8, 12
+
+
+def review(
+    source: Source,
+    out: str | os.PathLike[str],
+    *,
+    start: Start | None = None,
+    annotator: str | None = None,
+    unit: str | None = None,
+    column: str | int | None = None,
+    timezone: str | None = None,
+    dayfirst: bool | None = None,
+    qt: bool | str = False,
+    labels: str = "auto",
+    corrections: Any = None,
+) -> Path:
+    """Write a page on which to see a record's beats, ECG and QT marks, and to correct their labels.
+
+    Parameters
+    ----------
+    source, start, annotator, unit, column, timezone, dayfirst, qt
+        As for `read`.
+    out
+        The page: one file that opens offline.
+    labels
+        As for `features`.
+    corrections
+        Those made so far. The page starts from them, and saves them with the new ones.
+
+    Returns
+    -------
+    The page's path.
+    """
+    from ..report.review import Review, review_page  # it imports matplotlib and plotly
+
+    options, plan = read_options(annotator, start, unit, qt, column, timezone, dayfirst), Plan.of(labels=labels)
+    target = Path(out).expanduser()
+    if target.exists() and not first_bytes(target, 100).lower().startswith(b"<!doctype html"):
+        raise InputError(f"{target} exists and is no page; name a new file, such as page.html.")
+    record = one_record(source, options)
+    beats = plan.label(on_clock(record.read(), options.start_hour)[0])
+    so_far = of_one_record(corrections, beats.name)
+    doubtful, ordinary = places_to_look(corrected(beats, so_far), _DOUBTFUL, _ORDINARY)
+    notes = beats.notes + plan.notes_on_labels(beats) + doubts(beats.qt_uncertainty_ms)
+    warn(beats.name, notes)
+    try:
+        with record.ecg() as ecg:
+            from ..ecg.strips import median_beats, strips_around  # NeuroKit2 is slow to import
+
+            strips = strips_around(ecg, [beats.time_s[place.interval] for place in doubtful + ordinary])
+            medians = median_beats(ecg, beats, _MEDIANS)
+    except InputError:
+        strips, medians, notes = (
+            [],
+            [],
+            (*notes, Note("ECG", "there is no signal here, so only the intervals are shown")),
+        )
+    page = review_page(Review(beats, so_far, notes, doubtful, ordinary, strips, medians))
+    return write_whole(target, page.encode("utf-8", "replace"))

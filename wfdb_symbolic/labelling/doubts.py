@@ -1,0 +1,71 @@
+"""The places in a record that most need a look."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from ..arrays import Bools, Floats
+from ..labels import ARTEFACT, BY_USER, ECTOPIC, FIBRILLATION, NAMES, NORMAL, PACED
+from ..series import BeatSeries, labels_of
+from .step import run_beginnings
+from .timing import judge_timing
+
+_APART_S = 8.0
+_LEAST_DOUBT = 0.2
+_QT_BEATS, _ODD_QT_MS = 31, 25.0
+
+
+class Place(NamedTuple):
+    """An interval, and why it is shown."""
+
+    interval: int
+    why: str
+
+
+def places_to_look(beats: BeatSeries, doubtful: int, ordinary: int) -> tuple[list[Place], list[Place]]:
+    """The most doubtful places, taken in turn from each kind of doubt; and ordinary ones, spread over the record."""
+    yours = labels_of(beats).judged & BY_USER > 0
+    queues = []
+    for why, doubt in _doubts(beats).items():
+        ranked = np.argsort(-doubt, kind="stable")[: 50 * doubtful]
+        queues.append([Place(at, why) for at in ranked[(doubt[ranked] > _LEAST_DOUBT) & ~yours[ranked]].tolist()][::-1])
+    chosen: list[Place] = []
+    while len(chosen) < doubtful and any(queues):
+        for queue in queues:
+            while queue and _is_near(beats, queue[-1].interval, chosen):
+                queue.pop()
+            chosen += [queue.pop()] if queue else []
+    chosen, spread = chosen[:doubtful], list[Place]()
+    for at in ((np.arange(ordinary) + 0.5) * len(beats) / ordinary).astype(int).tolist():
+        if not _is_near(beats, at, chosen + spread):
+            spread.append(Place(at, beats.label[at]))
+    return chosen, spread
+
+
+def _is_near(beats: BeatSeries, interval: int, places: list[Place]) -> bool:
+    return any(abs(beats.time_s[interval] - beats.time_s[place.interval]) < _APART_S for place in places)
+
+
+def _doubts(beats: BeatSeries) -> dict[str, Floats]:
+    """For each kind of doubt, how strong it is at each interval, from 0 to 1."""
+    codes, timing = labels_of(beats).codes, judge_timing(beats.rr_ms, run_beginnings(beats))
+    odd_beat = np.maximum(timing.ectopic + timing.false, np.roll(timing.ectopic + timing.false, 1))
+    odd = np.maximum.reduce([odd_beat, timing.missed, timing.fibrillation]).astype(float)
+    doubts = {
+        "normal, but out of step": odd * (codes == NORMAL),
+        "ectopic, but nearly in step": (1 - odd) * (codes == ECTOPIC),
+        "artefact": 1.0 * (codes == ARTEFACT),
+    }
+    doubts |= {f"{NAMES[code]} begins or ends": 1.0 * _changes(codes == code) for code in (FIBRILLATION, PACED)}
+    if beats.qt_ms is not None and (measured := np.isfinite(beats.qt_ms) & beats.normal).any():
+        distance_ms = np.zeros(len(beats))
+        distance_ms[measured] = np.abs(beats.qt_ms[measured] - median_filter(beats.qt_ms[measured], _QT_BEATS))
+        doubts["QT unlike its neighbours'"] = 1 - _ODD_QT_MS / np.maximum(distance_ms, _ODD_QT_MS)
+    if (uncertainty_ms := beats.qt_uncertainty_ms) is not None:
+        doubts["QT marks in doubt"] = 1 - _ODD_QT_MS / np.fmax(uncertainty_ms * beats.normal, _ODD_QT_MS)
+    return doubts
+
+
+def _changes(mask: Bools) -> Bools:
+    return np.append(False, mask[1:] != mask[:-1])
