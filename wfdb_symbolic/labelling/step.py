@@ -28,7 +28,7 @@ from .timing import RR_NETWORK, judge_timing, timing_labels
 CHOICES = ("auto", "given")
 AS_GIVEN = 'labels="given" (--labels given)'
 # Beyond this share of ectopic intervals, the beats that are left are too few to judge the others by.
-_UNSURE_ECTOPIC = 0.15
+_UNSURE_ECTOPIC = 0.1
 _FEW_INTERVALS, _FEW_SHARE = 10, 0.01
 _SEPARATOR = "; "
 

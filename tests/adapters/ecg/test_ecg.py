@@ -209,7 +209,7 @@ def test_leads_by_name():
 def test_accuracy_on_patients_that_took_no_part_in_training(data):
     found, _ = qt_accuracy.unseen_databases(data, (), methods=["template"])
     assert found.loc["template", "both"][["records", "measured"]].tolist() == [51, 51]
-    assert found.loc["template", "both"]["mean_absolute"] < 20
+    assert found.loc["template", "both"]["mean_absolute"] < 17.5
 
 
 @pytest.mark.parametrize("annotator", ["q1c", "pu0"])
