@@ -13,6 +13,7 @@ nav:
       - inputs.md
       - neurokit.md
       - command-line.md
+      - periods.md
       - review.md
       - labs/index.md
   - Methods:
@@ -22,6 +23,7 @@ nav:
       - methods/qt.md
       - methods/rr-qt.md
       - methods/rhythms.md
+      - methods/standard.md
       - methods/statistics.md
   - Reference:
       - features.md

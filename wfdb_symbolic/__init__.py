@@ -21,9 +21,11 @@ if _typing.TYPE_CHECKING:
     from .adapters.neurokit.hrv import hrv_patterns as hrv_patterns
     from .adapters.neurokit.hrv import hrv_rhythm as hrv_rhythm
     from .adapters.neurokit.hrv import hrv_rrqt as hrv_rrqt
+    from .adapters.neurokit.hrv import hrv_standard as hrv_standard
     from .adapters.neurokit.hrv import hrv_words as hrv_words
     from .adapters.neurokit.hrv import index_series as index_series
     from .adapters.neurokit.hrv import label_beats as label_beats
+    from .adapters.neurokit.periods import by_period as by_period
     from .adapters.neurokit.registration import register as register
     from .adapters.neurokit.registration import unregister as unregister
     from .adapters.sources.reading import read as read
@@ -34,6 +36,7 @@ if _typing.TYPE_CHECKING:
     from .adapters.study.reviewing import review as review
     from .cohort.comparison import compare as compare
     from .cohort.discriminant import discriminate as discriminate
+    from .cohort.survival import survival as survival
     from .datasets.simulator import simulate as simulate
     from .errors import AnalysisWarning as AnalysisWarning
     from .errors import InputError as InputError
@@ -57,8 +60,10 @@ _NAMES = {
         "index_series",
         "label_beats",
         "hrv_rrqt",
+        "hrv_standard",
         "hrv_words",
     ),
+    "adapters.neurokit.periods": ("by_period",),
     "adapters.sources.reading": ("read", "records"),
     "adapters.neurokit.registration": ("register", "unregister"),
     "adapters.study.request": ("study",),
@@ -66,6 +71,7 @@ _NAMES = {
     "adapters.study.reviewing": ("review",),
     "cohort.comparison": ("compare",),
     "cohort.discriminant": ("discriminate",),
+    "cohort.survival": ("survival",),
     "datasets.simulator": ("simulate",),
     "errors": ("AnalysisWarning", "InputError"),
     "results": ("Result",),

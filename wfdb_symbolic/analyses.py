@@ -15,6 +15,7 @@ from .protocols.dominance import DominanceRules, dominance
 from .protocols.patterns import PatternRules, patterns
 from .protocols.rhythmometry import RhythmRules, rhythmometry
 from .protocols.rr_qt import RrQtRules, rr_qt
+from .protocols.standard import StandardRules, standard
 from .protocols.words import WordRules, words
 from .results import Result, noted
 from .series import BeatSeries, labels_of, on_grid
@@ -32,6 +33,7 @@ ANALYSES = {
     "words": Analysis(WordRules, words),
     "rrqt": Analysis(RrQtRules, rr_qt),
     "rhythm": Analysis(RhythmRules, rhythmometry),
+    "standard": Analysis(StandardRules, standard),
 }
 # It bears NeuroKit2's names, so it gives NeuroKit2's numbers, to which no label is added.
 _AS_IN_NEUROKIT = "patterns"
@@ -74,6 +76,9 @@ class Plan:
         names = only.split(",") if isinstance(only, str) else ANALYSES if only is None else only
         chosen = [str(name).strip() for name in names]
         rules = {name: rules_for(name, (options or {}).get(name, {})) for name in [*chosen, *(options or {})]}
+        if "standard" in rules and "daynight" in rules:  # one study has one day and one night
+            shared = {"day": rules["daynight"].day, "night": rules["daynight"].night}
+            rules["standard"] = rules_for("standard", shared | dict((options or {}).get("standard", {})))
         if grid_hz is not None:
             check_number("grid_hz", grid_hz, 1, MAX_RATE_HZ)
         check_choice("labels", labels, CHOICES)

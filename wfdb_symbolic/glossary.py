@@ -25,10 +25,15 @@ class Meaning(NamedTuple):
         return f"{self.label} ({self.shown_unit})" if self.unit else self.label
 
 
-_INDEX_UNITS = (("MeanNN|SDNN|QT_.*", "ms"), ("[LH]F", "ms²"), (r"[LH]Fnu?|Symbolic_.*", SHARE))
+_INDEX_UNITS = (
+    ("MeanNN|SDNNI?|SDANN|RMSSD|SD[12]|QT_.*", "ms"),
+    ("[LH]F", "ms²"),
+    (r"[LH]Fnu?|pNN50|Symbolic_.*", SHARE),
+)
 _PARAMETER_UNITS = {"Acrophase": "h", "Explained": SHARE}
 _PERIODS = {"Day": "by day", "Night": "at night", "All": "in all windows"}
 _PERIODS |= {"DayEstimated": "by estimated day", "NightEstimated": "at estimated night"}
+_PERIODS |= {"Change": "from day to night", "ChangeEstimated": "from estimated day to night"}
 _MEANINGS = (
     (r"Symbolic_([^_]+)_(\w{2,3})", "patterns", r"\2, \1, whole series", SHARE),
     (r"Dominance(\d)_(Kurtosis)", "dominance", "Dominance kurtosis", ""),
@@ -66,6 +71,12 @@ def meaning(name: str) -> Meaning:
         return Meaning("rhythm", f"{index.label} {parameter.lower()}", unit)
     if found := re.fullmatch(rf"HRV_Symbolic_[^_]+_([^_]+)_({'|'.join(_PERIODS)})", name):
         return Meaning("daynight", f"{found[1]} {_PERIODS[found[2]]}", SHARE)
+    if found := re.fullmatch(r"HRV_Standard_([^_]+)_(Day|Night|All)", name):
+        period = "" if found[2] == "All" else f" {_PERIODS[found[2]]}"
+        return Meaning("standard", found[1].replace("SDNNI", "SDNN index") + period, index_meaning(found[1]).unit)
+    if found := re.fullmatch(r"HRV_Dominance([4-7])_(\w+)", name):
+        of_three = meaning(f"HRV_Dominance3_{found[2]}")
+        return of_three._replace(label=f"{of_three.label}, length {found[1]}")
     for pattern, analysis, label, unit in _MEANINGS:
         if found := re.fullmatch(f"HRV_{pattern}", name):
             return Meaning(analysis, found.expand(label), unit)

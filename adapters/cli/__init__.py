@@ -13,11 +13,13 @@ from wfdb_symbolic import __version__
 from wfdb_symbolic.errors import AllFailedError, AnalysisWarning, InputError
 
 from .flags import (
+    Adjust,
     Annotator,
     Clock,
     Column,
     Corrections,
     Dayfirst,
+    Event,
     Groups,
     Jobs,
     Labels,
@@ -26,8 +28,11 @@ from .flags import (
     Qt,
     QtFrom,
     Reference,
+    Subject,
+    Time,
     Timezone,
     Unit,
+    listed,
 )
 from .printing import printable
 
@@ -67,7 +72,8 @@ def analyze(
     qt: Qt = False,
     qt_from: QtFrom = None,
     only: Annotated[
-        str | None, typer.Option(metavar="A,B", help="Some of: patterns, daynight, dominance, words, rrqt, rhythm.")
+        str | None,
+        typer.Option(metavar="A,B", help="Some of: patterns, daynight, dominance, words, rrqt, rhythm, standard."),
     ] = None,
     settings: Annotated[
         list[str] | None,
@@ -82,6 +88,13 @@ def analyze(
     corrections: Corrections = None,
     groups: Groups = None,
     reference: Reference = None,
+    subject: Subject = None,
+    adjust: Adjust = None,
+    time: Time = None,
+    event: Event = None,
+    periods: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A table of period, start, stop and perhaps record.")
+    ] = None,
     jobs: Jobs = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run the records on this Dask cluster.")
@@ -115,6 +128,11 @@ def analyze(
         corrections=corrections,
         groups=groups,
         reference=reference,
+        subject=subject,
+        covariates=listed(adjust),
+        time=time,
+        event=event,
+        periods=periods,
         jobs=jobs,
         scheduler=scheduler,
         report=not no_report,
@@ -131,6 +149,10 @@ def compare(
         str, typer.Option(metavar="COLUMN", help="Group by this column of FILE or of records.csv.")
     ] = "group",
     reference: Reference = None,
+    subject: Subject = None,
+    adjust: Adjust = None,
+    time: Time = None,
+    event: Event = None,
     features: Annotated[
         str | None, typer.Option(metavar="A,B", help="Only these features; patterns such as 'HRV_Dominance*' work.")
     ] = None,
@@ -140,8 +162,16 @@ def compare(
     from ..study.results import load
     from .display import show_results
 
-    chosen = [name.strip() for name in features.split(",")] if features else None
-    found = load(folder).regroup(groups, by=by, reference=reference, columns=chosen)
+    found = load(folder).regroup(
+        groups,
+        by=by,
+        reference=reference,
+        columns=listed(features),
+        subject=subject,
+        covariates=listed(adjust),
+        time=time,
+        event=event,
+    )
     found.save(report=not no_report)
     show_results(found, folder)
 

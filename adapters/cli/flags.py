@@ -39,3 +39,13 @@ Corrections = Annotated[
         help="Your own labels: a table of record, start, stop and label, or a folder of such. Repeatable.",
     ),
 ]
+Subject = Annotated[
+    str | None, typer.Option(metavar="COLUMN", help="Whose each record is, where some share a subject.")
+]
+Adjust = Annotated[str | None, typer.Option(metavar="A,B", help="Columns to adjust the tests for, such as age,sex.")]
+Time = Annotated[str | None, typer.Option(metavar="COLUMN", help="The time of follow-up, for Cox's model.")]
+Event = Annotated[str | None, typer.Option(metavar="COLUMN", help="1 where that ended in the event, else 0.")]
+
+
+def listed(text: str | None) -> list[str] | None:
+    return [name.strip() for name in text.split(",")] if text else None

@@ -252,6 +252,24 @@ def hrv_rhythm(
     return _row("rhythm", rules, labels, show, as_beats(data, sampling_rate, start, corrections))
 
 
+@_takes(ANALYSES["standard"].rules)
+def hrv_standard(
+    data: Any,
+    sampling_rate: float | None = None,
+    show: bool = False,
+    *,
+    start: Start | None = None,
+    labels: str = "auto",
+    corrections: Any = None,
+    **rules: Any,
+) -> pd.DataFrame:
+    """MeanNN, SDNN, RMSSD, pNN50, SD1, SD2, SDANN, the SDNN index, LF and HF for all, the day and the night.
+
+    No difference spans a gap or a removed beat. pNN50 is a share of the differences, and LF and HF are in ms².
+    """
+    return _row("standard", rules, labels, show, as_beats(data, sampling_rate, start, corrections))
+
+
 @_takes(SegmentRules)
 def index_series(
     data: Any,

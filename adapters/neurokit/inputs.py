@@ -42,7 +42,11 @@ def as_beats(
         beats = _converted(data, sampling_rate)
         warn(beats.name, beats.notes)
     beats = beats if start is None else replace(beats, start_hour=clock_hour(start))
-    return corrected(beats, of_one_record(corrections, None if beats.name == _NAME else beats.name))
+    return corrected(beats, of_one_record(corrections, own_name(beats)))
+
+
+def own_name(beats: BeatSeries) -> str | None:
+    return None if beats.name == _NAME else beats.name
 
 
 def _converted(data: Any, sampling_rate: Any) -> BeatSeries:

@@ -1,4 +1,4 @@
-"""Figures of groups. Stars mark p values after Holm's correction: * under 0.05, ** under 0.01, *** under 0.001."""
+"""Figures of groups. Stars mark ``p_family``: * under 0.05, ** under 0.01, *** under 0.001."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -54,11 +54,11 @@ def _feature_bars(source: Comparison | Result, ax: Axes, ticks: dict[str, str]) 
     if isinstance(source, Result):
         values = scale * [source.features[name] for name in names]
         return bars(ax, list(ticks.values()), [(None, colour(0), values, blank, [""] * len(names))])
-    tests = source.tests[(source.tests["test"] == "welch_t") & (source.tests["group_b"] == source.groups[0])]
+    tests = source.verdicts[source.verdicts["group_b"] == source.groups[0]]
     series = []
     for number, group in enumerate(source.groups):
         rows = source.features.loc[source.features["group"] == group, names].astype(float)
-        p = tests[tests["group_a"] == group].set_index("feature")["p_holm"].reindex(names)
+        p = tests[tests["group_a"] == group].set_index("feature")["p_family"].reindex(names)
         label = f"{plain(group)} (n = {rows.count().max()})"
         series.append(
             (label, colour(number), scale * rows.mean().to_numpy(), scale * rows.std().to_numpy(), [*map(_stars, p)])
@@ -79,7 +79,7 @@ def _share_label(source: Comparison | Result) -> str:
 
 
 def group_bars(comparison: Comparison, ax: Axes | None = None, *, features: Sequence[str]) -> Figure:
-    """Mean and SD of features with one unit. Stars are for Welch's test against the reference group."""
+    """Mean and SD of features with one unit. Stars are for ``p_family`` against the reference group."""
     features = [features] if isinstance(features, str) else features
     for name in features:
         check_choice("a feature", name, list(comparison.features))
@@ -94,6 +94,7 @@ def group_bars(comparison: Comparison, ax: Axes | None = None, *, features: Sequ
 def dominance(source: Comparison | Result, ax: Axes | None = None) -> Figure:
     """The share of each class of dominance words, by group or in one record."""
     ticks = _matching(source, rf"HRV_Dominance\d_({'|'.join(CLASSES)})")
+    ticks = dict(list(ticks.items())[: len(CLASSES)])  # of the first length of word
     ax = axes(ax)
     _feature_bars(source, ax, ticks)
     return finished(ax, "Dominant symbol, from fast shortening (S) to fast lengthening (V)", _share_label(source))
@@ -112,9 +113,10 @@ def day_night_bars(comparison: Comparison, ax: Axes | None = None, *, group: str
     """Each family by day and at night in one group, by default the reference. Stars are for the paired test."""
     group = comparison.groups[0] if group is None else group
     rows = comparison.day_night[(comparison.day_night["group"] == group) & (comparison.day_night["n_a"] > 0)]
+    rows = rows[~rows["feature_a"].str.startswith("HRV_Standard_")]
     if rows.empty:
         raise InputError(f"the group {group!r} has no records with both a day and a night.")
-    ax, marks = axes(ax), {"a": [""] * len(rows), "b": [*map(_stars, rows["p_holm"])]}
+    ax, marks = axes(ax), {"a": [""] * len(rows), "b": [*map(_stars, rows["p_family"])]}
     series = [
         (
             f"{plain(group)}, {period}",

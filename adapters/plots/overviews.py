@@ -55,6 +55,17 @@ def _word_bars(known: dict[str, float], unit: str, ylabel: str, ax: Axes) -> Non
     finished(ax, "", ylabel)
 
 
+def _standard_bars(known: dict[str, float], ax: Axes) -> None:
+    indices, series = ["SDNN", "SDANN", "SDNNI", "RMSSD", "SD1", "SD2"], []
+    for period in (period for period in ("Day", "Night", "All") if f"HRV_Standard_SDNN_{period}" in known):
+        values = np.array([known.get(f"HRV_Standard_{index}_{period}", np.nan) for index in indices])
+        series.append(
+            (period_name(period), period_colour(period), values, np.full(len(values), np.nan), [""] * len(values))
+        )
+    bars(ax, indices, series)
+    finished(ax, "", "Variability (ms)", columns=3)
+
+
 def _rhythms(result: Result, known: dict[str, float], rules: Any) -> list[Panel]:
     """The first index and the share of flat words, each with its model."""
     segments, indices = result.tables["segments"], rhythm_indices(known)
@@ -77,4 +88,5 @@ _PANELS: dict[str, Callable[[Result, dict[str, float], Any], list[Panel]]] = {
         partial(pattern_bars, result, series=series) for series in ("RR", "QT") if f"HRV_{series}Pattern_P0" in known
     ],
     "rhythm": _rhythms,
+    "standard": lambda _, known, __: [partial(_standard_bars, known)],
 }

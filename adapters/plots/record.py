@@ -11,7 +11,7 @@ from wfdb_symbolic.checks import check_choice, check_number
 from wfdb_symbolic.clock import clock_text
 from wfdb_symbolic.errors import InputError
 from wfdb_symbolic.results import Result
-from wfdb_symbolic.symbolic.families import FAMILIES
+from wfdb_symbolic.symbolic.families import FAMILIES, family_rates
 
 from .style import COLOURS, GREY, axes, colour, finished, period_colour, period_name
 
@@ -45,6 +45,13 @@ def tachogram(result: Result, ax: Axes | None = None, *, period: str | None = No
     right.set_ylabel("Level")
     ax.set_xlim(0, len(rr_ms) + 1)
     return finished(ax, "Beat", "RR interval (ms)")
+
+
+def window_families(result: Result, ax: Axes, *, period: str) -> Figure:
+    """The rate of each family in the window that `tachogram` shows."""
+    rates = family_rates(_example(result, period)["level"].to_numpy(int)[None])[0]
+    axes(ax).bar(FAMILIES, 100 * rates, color=period_colour(period), label=f"that window ({period_name(period)})")
+    return finished(ax, "Pattern family", "Share of words (%)")
 
 
 def word_distribution(

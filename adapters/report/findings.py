@@ -6,14 +6,21 @@ import pandas as pd
 
 from wfdb_symbolic.clock import clock_text
 from wfdb_symbolic.cohort.comparison import Comparison
+from wfdb_symbolic.cohort.pairs import verdicts
+from wfdb_symbolic.cohort.panels import auc_gain
 from wfdb_symbolic.cohort.statistics import Statistics
+from wfdb_symbolic.cohort.survival import Survival
 from wfdb_symbolic.glossary import meaning
 
-from .parts import clock_interval, interval, mean_sd, number, p_phrase
+from .feature_tables import Samples, name_of_test
+from .parts import clock_interval, interval, number, p_phrase
+from .statistics import index_of_period
 
 Finding = tuple[str, list[str]]
 _MOST_GROUPS = 6
-_HEADLINES = r"HRV_((RR|QT)_(Mean|SD|QTVI)|Symbolic_.*_(0V|2UV)_.*|Dominance._(O|Kurtosis)|Rhythm_MeanNN_A.*)"
+_HEADLINES = (
+    r"HRV_((RR|QT)_(Mean|SD|QTVI)|Symbolic_.*_(0V|2UV)_.*|Dominance._(O|Kurtosis)|Rhythm_MeanNN_A.*|Standard_RMSSD_All)"
+)
 
 
 def findings(statistics: Statistics) -> list[Finding]:
@@ -22,6 +29,8 @@ def findings(statistics: Statistics) -> list[Finding]:
     if len(comparison.features) == 1:
         return [_one_record(comparison.features.iloc[0])]
     found = [
+        *_survival(statistics.survival),
+        *(line for group, own in statistics.periods.items() for line in _differences(own, f"Periods of {group}: ")),
         *_differences(comparison),
         *_day_and_night(comparison),
         *_rhythms(comparison),
@@ -46,48 +55,85 @@ def _one_record(row: pd.Series) -> Finding:
     )
 
 
-def _differences(comparison: Comparison) -> Iterator[Finding]:
-    tests = comparison.tests
-    tests = tests[(tests["test"] == "welch_t") & (tests["group_b"] == comparison.groups[0])].dropna(subset="p")
-    for group, rows in list(tests.groupby("group_a", sort=False))[:_MOST_GROUPS]:
-        clear = rows[rows["p_holm"] < 0.05].sort_values("effect", key=abs, ascending=False)
+def set_aside_sentence(comparison: Comparison) -> str:
+    reasons: dict[str, list[str]] = {}
+    for name, why in comparison.set_aside.items():
+        reasons.setdefault(why, []).append(name.removeprefix("HRV_"))
+    listed = "; ".join(f"{', '.join(names[:6])}, as {why}" for why, names in reasons.items())
+    return f"These are in the tables, but make no finding: {listed}." if listed and len(comparison.tests) else ""
+
+
+def _differences(comparison: Comparison, where: str = "") -> Iterator[Finding]:
+    tests, samples, alike = comparison.verdicts.dropna(subset="p_family"), Samples(comparison), []
+    for (a, b), rows in list(tests.groupby(["group_a", "group_b"], sort=False))[: 2 * _MOST_GROUPS]:
+        clear = rows[rows["p_family"] < 0.05].sort_values("effect", key=abs, ascending=False)
         if clear.empty:
-            yield (
-                f"None of {len(rows)} features differs between {group} and {comparison.groups[0]} after correction for "
-                "multiple tests. That does not show that the groups are alike.",
-                [],
-            )
+            alike.append(f"{a} and {b}")
             continue
         analyses = clear["feature"].map(lambda name: meaning(name).analysis)
         # Whole-series levels follow the artefacts, so they lead only if nothing else differs.
         leading = clear[~analyses.duplicated() & ((analyses != "patterns") | (analyses.nunique() == 1))]
         yield (
-            f"{group} differs from {comparison.groups[0]} in {len(clear)} of {len(rows)} features, after correction "
-            "for multiple tests. The largest difference in each analysis:",
-            [_difference(row) for _, row in leading.iterrows()],
+            f"{where}{a} differs from {b} in {len(clear)} of {len(rows)} features, by "
+            f"{name_of_test(comparison, rows)}. "
+            "The largest difference in each analysis:",
+            [_difference(row, samples) for _, row in leading.iterrows()],
+        )
+    if alike:
+        yield (
+            f"{where}None of {tests['feature'].nunique()} features differs between {'; '.join(alike)}, by "
+            f"{name_of_test(comparison, tests)} and its family p. That does not show that they are alike.",
+            [],
         )
 
 
-def _difference(row: pd.Series) -> str:
+def _difference(row: pd.Series, samples: Samples) -> str:
     shown = meaning(row["feature"])
-    a, b = (mean_sd(shown.scale * row[f"mean_{side}"], shown.scale * row[f"sd_{side}"]) for side in "ab")
+    a, b = (samples.text(row["feature"], row[f"group_{side}"]) for side in "ab")
     unit, direction = f" {shown.shown_unit}".rstrip(), "higher" if row["effect"] > 0 else "lower"
     effect = interval(row["effect"], row["ci_low"], row["ci_high"], 1)
-    return f"{shown.label}, {direction}: {a} against {b}{unit}; g = {effect}, corrected {p_phrase(row['p_holm'])}."
+    return f"{shown.label}, {direction}: {a} against {b}{unit}; g = {effect}, family {p_phrase(row['p_family'])}."
 
 
 def _day_and_night(comparison: Comparison) -> Iterator[Finding]:
-    lines = []
-    for group, rows in list(comparison.day_night.dropna(subset="p").groupby("group", sort=False))[:_MOST_GROUPS]:
+    lines, tests = [], comparison.day_night.dropna(subset="p")
+    tests = tests[[name.startswith("HRV_Symbolic_") for name in tests["feature_a"]]] if len(tests) else tests
+    for group, rows in list(tests.groupby("group", sort=False))[:_MOST_GROUPS]:
         changes = [
-            f"{meaning(row.feature_b).label.replace(' at night', '')} "
-            f"{'falls' if row.mean_b < row.mean_a else 'rises'} from {number(100 * row.mean_a)} to "
-            f"{number(100 * row.mean_b)} % (corrected {p_phrase(row.p_holm)})"
-            for row in rows[rows["p_holm"] < 0.05].itertuples()
+            f"{index_of_period(row.feature_b)} {'falls' if row.mean_b < row.mean_a else 'rises'} from "
+            f"{number(100 * row.mean_a)} to {number(100 * row.mean_b)} % (family {p_phrase(row.p_family)})"
+            for row in rows[rows["p_family"] < 0.05].itertuples()
         ]
-        lines.append(f"{group}: {'; '.join(changes) or 'no family changes significantly after correction'}.")
+        lines.append(f"{group}: {'; '.join(changes) or 'no pattern changes significantly'}.")
+    between = verdicts(comparison.day_night_change).dropna(subset="p_family")
+    for (a, b), rows in between[between["p_family"] < 0.05].groupby(["group_a", "group_b"], sort=False):
+        changes = [
+            f"{index_of_period(row.feature)} by {number(100 * row.mean_a, 10)} against {number(100 * row.mean_b, 10)} "
+            f"points (family {p_phrase(row.p_family)})"
+            for row in rows.itertuples()
+        ]
+        lines.append(f"{a} changes otherwise than {b}: {'; '.join(changes)}.")
+    if len(between) and not (between["p_family"] < 0.05).any():
+        lines.append("The groups do not differ significantly in these changes.")
     if lines:
         yield "From day to night:", lines
+
+
+def _survival(survival: Survival | None) -> Iterator[Finding]:
+    if survival is None:
+        return
+    tested = survival.table.dropna(subset="p_family").sort_values("p")
+    clear, adjusted = tested[tested["p_family"] < 0.05], ", ".join(survival.covariates)
+    yield (
+        f"{len(clear) or 'None'} of {len(tested)} features go with the time to the event "
+        f"({survival.event.sum()} events "
+        f"in {len(survival.event)} records), by Cox's model{f' adjusted for {adjusted}' * bool(adjusted)}.",
+        [
+            f"{meaning(r.feature).label}: hazard ratio {interval(r.hazard_ratio, r.ci_low, r.ci_high, 1)} for each SD, "
+            f"concordance {number(r.concordance)}, Holm's {p_phrase(r.p_family)}."
+            for r in clear.head(_MOST_GROUPS).itertuples()
+        ],
+    )
 
 
 def _rhythms(comparison: Comparison) -> Iterator[Finding]:
@@ -101,13 +147,20 @@ def _rhythms(comparison: Comparison) -> Iterator[Finding]:
 
 
 def _discrimination(statistics: Statistics) -> Iterator[Finding]:
+    lines = []
     for group, panels in statistics.panels_by_group().items():
+        shown = [name for name in panels if name in ("conventional", "symbolic", "chosen")]
+        areas = "; ".join(f"{name} features {interval(panels[name].auc, *panels[name].auc_ci, 0.01)}" for name in shown)
+        lines += [f"{group}: {areas}."] * bool(shown)
+        if {"both", "conventional"} <= set(panels):
+            gain, low, high, p = auc_gain(panels["both"], panels["conventional"]).values()
+            tested = f", paired {p_phrase(p)}" if pd.notna(p) else ""
+            lines[-1] += (
+                " Adding the symbolic to the conventional changes the AUC by "
+                f"{interval(gain, low, high, 0.01)}{tested}."
+            )
+    if lines:
         yield (
-            f"Telling unseen records of {group} from {statistics.comparison.groups[0]} (an AUC of 0.5 is chance):",
-            [
-                f"{panel.capitalize()} features: AUC {interval(d.auc, *d.auc_ci, 0.01)}.".replace(
-                    "Both features", "Both"
-                )
-                for panel, d in panels.items()
-            ],
+            f"The AUC of telling unseen subjects from those of {statistics.comparison.groups[0]} (0.5 is chance):",
+            lines,
         )

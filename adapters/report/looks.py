@@ -63,6 +63,7 @@ def records_to_look_at(details: Details, parameters: dict[str, Any], tables: dic
             labelled_day,
             details("label_profile", record, group),
             size=(5.8, 2.3),
+            folded=len(section.pictures) >= 2,
             night=night,
         )
     return section

@@ -8,12 +8,14 @@ from wfdb_symbolic.datasets.catalogue import CATALOGUE, PHYSIONET_CITATION
 
 from wfdb_symbolic.analyses import rules_for
 from wfdb_symbolic.clock import clock_text
+from wfdb_symbolic.cohort.permutations import PERMUTATIONS
 from wfdb_symbolic.cohort.statistics import Statistics
 from wfdb_symbolic.protocols.day_night import DayNightRules
 from wfdb_symbolic.protocols.dominance import DominanceRules
 from wfdb_symbolic.protocols.patterns import PatternRules
 from wfdb_symbolic.protocols.rhythmometry import RhythmRules
 from wfdb_symbolic.protocols.rr_qt import RrQtRules
+from wfdb_symbolic.protocols.standard import StandardRules
 from wfdb_symbolic.protocols.words import WordRules
 from wfdb_symbolic.symbolic.quantisers import Quantiser
 
@@ -63,7 +65,8 @@ def _day_night(r: DayNightRules) -> str:
 
 def _dominance(r: DominanceRules) -> str:
     return (
-        f"Dominance words (D'Addio et al.) had {r.length} differences of normal intervals of {_span(r.rr_range_ms)} "
+        f"Dominance words (D'Addio et al.) had {_listed(r.lengths)} differences of normal intervals of "
+        f"{_span(r.rr_range_ms)} "
         f"ms, with thresholds of {r.thresholds_ms[0]:g} and {r.thresholds_ms[1]:g} ms; the kurtosis is Pearson's, of "
         "the six class shares."
     )
@@ -104,13 +107,32 @@ def _rhythm(r: RhythmRules) -> str:
     )
 
 
+def _standard(r: StandardRules) -> str:
+    return (
+        f"Standard indices used normal intervals of {_span(r.rr_range_ms)} ms; SDANN, the SDNN index and the mean LF "
+        f"({_span(r.lf_hz)} Hz) and HF ({_span(r.hf_hz)} Hz) power came from {r.segment_minutes:g}-minute segments."
+    )
+
+
 _SENTENCES: dict[str, Callable[[Any], str]] = {
     "daynight": _day_night,
     "dominance": _dominance,
     "rrqt": _rr_qt,
     "words": _words,
     "rhythm": _rhythm,
+    "standard": _standard,
     "patterns": _patterns,
+}
+_UNVERIFIED = "We could not verify the full reference; please look it up."
+_PAPERS = {
+    "daynight": "Porta A, D'Addio G, Pinna GD, et al. Symbolic analysis of 24h Holter heart period variability series: "
+    "comparison between normal and heart failure patients.",
+    "dominance": "For dominance words, the study of D'Addio et al. in normal, post-infarction, heart failure and "
+    f"transplanted subjects. {_UNVERIFIED}",
+    "words": "Voss A, Kurths J, Kleiner HJ, et al. The application of methods of non-linear dynamics for the improved "
+    "and predictive recognition of patients threatened by sudden cardiac death. Cardiovasc Res 1996;31:419-433.",
+    "rrqt": f"For the P0, P1 and P2 patterns, the study of RR and QT in the MUSIC cohort. {_UNVERIFIED}",
+    "rhythm": f"Rhythmometric analysis of heart rate variability indices during long term monitoring. {_UNVERIFIED}",
 }
 
 
@@ -169,18 +191,29 @@ def _labelling(manifest: dict[str, Any], records: pd.DataFrame) -> list[str]:
 
 def _statistics(statistics: Statistics) -> list[str]:
     c = statistics.comparison
-    tested = c.tests.loc[c.tests["test"] == "welch_t", "p"].count()
+    made = set(c.tests.dropna(subset="p")["test"])
+    tested = bool(made)
     sentences = {
-        "Groups were compared by Welch's t test with Hedges' g, and by the Mann-Whitney test.": tested,
+        "Groups were compared by Welch's t test with Hedges' g, and by the Mann-Whitney test.": "welch_t" in made,
+        "Records of the same subjects were compared by the paired t test and Wilcoxon's test.": "paired_t" in made
+        or statistics.periods,
+        f"Findings rest on least squares regression on the group and {', '.join(c.covariates)}, with HC3 "
+        "errors.": "adjusted" in made,
         "One-way ANOVA was followed by Tukey's test.": len(c.anova),
         "Day and night were compared by paired t tests.": c.day_night["p"].count(),
         f"The dominance chi-square is against the mean of {c.groups[0]}, each of its records left out of its own "
         "reference.": tested and c.tests["feature"].str.endswith("ChiSquare").any(),
+        "The change from day to night was compared between the groups.": c.day_night_change["p"].count(),
         "Group rhythms are population-mean cosinors.": len(c.rhythms),
-        "Missing values were left out test by test, and p values were corrected by Holm's method over all tests of a "
-        f"kind ({tested} between groups).": tested,
-        "Linear discriminants with Ledoit-Wolf shrinkage and equal priors were validated by leaving out one record "
-        "at a time, with imputation and scaling learnt in each fold.": statistics.discriminations,
+        f"Missing values were left out test by test. Family-wise p values come from {PERMUTATIONS} "
+        "seeded permutations of "
+        "the largest statistic (Westfall and Young's step-down method), multiplied by the number of "
+        "pairs of groups.": tested or statistics.periods,
+        "Time to the event was modelled by Cox regression on each feature, with Efron's rule for ties and Holm's "
+        "correction.": statistics.survival,
+        "Linear discriminants with Ledoit-Wolf shrinkage and equal priors were validated by leaving out one subject "
+        "at a time, with imputation and scaling learnt in each fold; two AUCs were compared by the "
+        "jackknife.": statistics.discriminations,
     }
     return [sentence for sentence, applies in sentences.items() if applies]
 
@@ -190,9 +223,4 @@ def citations(manifest: dict[str, Any], records: pd.DataFrame) -> list[str]:
     cited = [f"{database.citation.rstrip('.')}. Licence: {database.licence}." for database in databases]
     if records["database"].dropna().astype(str).ne("").any():
         cited.append(PHYSIONET_CITATION)
-    if "daynight" in manifest["parameters"]["analyses"]:
-        cited.append(
-            "Porta A, D'Addio G, Pinna GD, et al. Symbolic analysis of 24h Holter heart period variability series: "
-            "comparison between normal and heart failure patients."
-        )
-    return cited
+    return cited + [paper for name, paper in _PAPERS.items() if name in manifest["parameters"]["analyses"]]

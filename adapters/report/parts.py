@@ -1,8 +1,8 @@
 """What a page is made of, and how it writes numbers."""
 
-import base64
 import io
 import warnings
+from base64 import b64encode
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -40,9 +40,10 @@ class Picture:
     source: Any
     polar: bool
     size: tuple[float, float]
+    folded: bool
     options: dict[str, Any]
 
-    def svg_base64(self) -> str | None:
+    def svg(self) -> bytes | None:
         """None if the source has no values for this figure."""
         figure = Figure(figsize=self.size, layout="constrained")
         image = io.BytesIO()
@@ -58,19 +59,33 @@ class Picture:
             except InputError:
                 return None
             figure.savefig(image, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
-        return base64.b64encode(image.getvalue()).decode()
+        return image.getvalue()
+
+
+@dataclass(frozen=True)
+class Image:
+    """`name` is that of its file."""
+
+    name: str
+    caption: str
+    svg: bytes
+    folded: bool
+
+    @property
+    def base64(self) -> str:
+        return b64encode(self.svg).decode()
 
 
 @dataclass
 class Section:
-    """`images` are the captions and drawings of those `pictures` that had something to show."""
+    """`images` are the drawings of those `pictures` that had something to show."""
 
     key: str
     title: str
     about: str
     pictures: list[Picture] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
-    images: list[tuple[str, str]] = field(default_factory=list)
+    images: list[Image] = field(default_factory=list)
 
     def draw(
         self,
@@ -80,9 +95,10 @@ class Section:
         *,
         polar: bool = False,
         size: tuple[float, float] = (5.8, 3.4),
+        folded: bool = False,
         **options: Any,
     ) -> None:
-        self.pictures.append(Picture(caption, plot, source, polar, size, options))
+        self.pictures.append(Picture(caption, plot, source, polar, size, folded, options))
 
 
 def number(value: float, like: float | None = None) -> str:
@@ -96,6 +112,11 @@ def number(value: float, like: float | None = None) -> str:
 
 def mean_sd(mean: float, sd: float) -> str:
     return number(mean) if pd.isna(sd) else f"{number(mean, max(abs(mean), sd))} ± {number(sd, max(abs(mean), sd))}"
+
+
+def median_quartiles(median: float, q1: float, q3: float) -> str:
+    like = max(abs(q1), abs(q3))
+    return f"{number(median, like)} [{number(q1, like)}, {number(q3, like)}]"
 
 
 def interval(value: float, low: float, high: float, like: float | None = None) -> str:
@@ -115,6 +136,11 @@ def clock_interval(hour: float, early: float, late: float) -> str:
 
 def p_value(p: float) -> str:
     return NOTHING if pd.isna(p) else "< 0.0001" if p < 0.0001 else f"{p:.4f}" if p < 0.001 else f"{p:.3f}"
+
+
+def significant(p: pd.Series) -> frozenset[int]:
+    """The places of the rows to print in bold."""
+    return frozenset(k for k, value in enumerate(p) if value < 0.05)
 
 
 def p_phrase(p: float) -> str:

@@ -7,10 +7,11 @@ import pandas as pd
 
 from wfdb_symbolic.clock import clock_text
 from wfdb_symbolic.cohort.comparison import Comparison
+from wfdb_symbolic.cohort.table import label_text
 from wfdb_symbolic.errors import LEFT_OUT
 from wfdb_symbolic.labels import NAMES
 
-from .parts import NOTHING, Table, mean_sd, number
+from .parts import NOTHING, Table, mean_sd, number, p_value
 
 _MOST_ROWS, _MOST_NAMES = 1000, 12
 
@@ -20,29 +21,33 @@ def cohort_table(comparison: Comparison) -> Table:
         known = scale * pd.to_numeric(values, errors="coerce").dropna()
         return mean_sd(known.mean(), known.std()) + f" (n = {len(known)})" * (0 < len(known) < len(values))
 
-    rows = []
+    def counted(values: pd.Series) -> str:
+        counts = pd.Series(["unknown" if pd.isna(v) else label_text(v) for v in values]).value_counts().sort_index()
+        return NOTHING if values.isna().all() else ", ".join(f"{name}: {count}" for name, count in counts.items())
+
+    rows, with_nyha = [], bool(comparison.features.get("nyha", pd.Series()).notna().any())
     for group, own in list(comparison.features.groupby("group", sort=False))[:_MOST_ROWS]:
-        sexes = (
-            own["sex"].astype(object).fillna("unknown").astype(str).value_counts().sort_index()
-            if "sex" in own
-            else pd.Series([len(own)], [group])
-        )
         rates = ", ".join(f"{hz:g}" for hz in sorted(set(own.get("fs", pd.Series()).dropna())))
         rows.append(
             [
                 group,
                 str(len(own)),
                 spread(own.get("age", pd.Series())),
-                ", ".join(f"{count} {sex}" for sex, count in sexes.items()),
+                counted(own.get("sex", pd.Series(None, own.index))),
+                *[counted(own["nyha"]) for _ in range(with_nyha)],
                 rates or NOTHING,
                 spread(own.get("hours", pd.Series())),
                 spread(own.get("corrected", pd.Series()), 100),
             ]
         )
-    header = ["Group", "Records", "Age (years)", "Sex", "Rate (Hz)", "Hours analysed", "Corrected beats (%)"]
-    return Table(
-        "The groups, as mean ± SD. Corrected beats were replaced or removed as ectopic or as artefacts.", header, rows
-    )
+    header = ["Group", "Records", "Age (years)", "Sex", *["NYHA class"] * with_nyha]
+    header += ["Rate (Hz)", "Hours analysed", "Corrected beats (%)"]
+    caption = "The groups, as mean ± SD. Corrected beats were replaced or removed as ectopic or as artefacts."
+    if len(comparison.baseline):
+        p = comparison.baseline.set_index("variable")["p"]
+        rows.append(["p", "", *(p_value(p.get(name)) for name in ("age", "sex", "nyha")[: 2 + with_nyha]), "", "", ""])
+        caption += " The p values are uncorrected: Fisher's or the chi-square test for sex, else Kruskal-Wallis."
+    return Table(caption, header, rows)
 
 
 def records_table(records: pd.DataFrame, notes: pd.DataFrame) -> Table:
@@ -78,7 +83,7 @@ def records_table(records: pd.DataFrame, notes: pd.DataFrame) -> Table:
         "Corrected (%)",
     ]
     caption = f"Each record{' of the first 1,000' * (len(records) > _MOST_ROWS)}; all are in records.csv."
-    return Table(caption, [*header, *["QT measured (%)"] * int(with_qt), "Notes"], rows, 3, folded=len(rows) > 40)
+    return Table(caption, [*header, *["QT measured (%)"] * int(with_qt), "Notes"], rows, 3, folded=len(rows) > 10)
 
 
 def labels_table(records: pd.DataFrame) -> Table | None:
@@ -98,7 +103,7 @@ def labels_table(records: pd.DataFrame) -> Table | None:
     ]
     header = ["Record", "Group", "Labelled by", "Added here (%)", *(f"{name.capitalize()} (%)" for name in kinds)]
     caption = "Who labelled each record, and the share of its intervals with each label."
-    return Table(caption, header, rows, 3, folded=len(rows) > 40)
+    return Table(caption, header, rows, 3, folded=len(rows) > 10)
 
 
 def notes_table(notes: pd.DataFrame) -> Table:

@@ -1,23 +1,34 @@
 """Which figures and tables each analysis shows."""
 
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
+from wfdb_symbolic.analyses import rules_for
 from wfdb_symbolic.cohort.comparison import Comparison
-from wfdb_symbolic.cohort.rhythms import rhythm_indices
+from wfdb_symbolic.cohort.courses import daily_course, mean_spectrum, time_course
 from wfdb_symbolic.cohort.statistics import Statistics
-from wfdb_symbolic.glossary import index_meaning
-from wfdb_symbolic.protocols.rhythmometry import RhythmRules
-from wfdb_symbolic.results import Result
-from wfdb_symbolic.rhythm.model import fitted
+from wfdb_symbolic.cohort.survival import Survival
+from wfdb_symbolic.glossary import index_meaning, meaning
 
 from .. import plots
+from ..plots.courses import group_courses, group_spectra, kaplan_meier
+from .examples import draw_day_night_examples, draw_rhythm_examples, record_result
+from .feature_tables import LONG, MOST_GROUPS, family_name, feature_tables, name_of_test
 from .looks import draw_marked_beats, records_to_look_at
-from .parts import Details, RunAll, Section
-from .statistics import MOST_GROUPS, day_night_table, discriminant_summary, feature_tables, rhythm_tables
+from .parts import Details, Image, RunAll, Section, Table, number
+from .statistics import (
+    change_table,
+    day_night_table,
+    discriminant_summary,
+    rhythm_tables,
+    single_feature_table,
+    survival_table,
+)
 
-_STARS = "Stars: p under 0.05, 0.01 and 0.001 after Holm's correction."
+_STARS = "Stars: family p under 0.05, 0.01 and 0.001"
+_BOXES = "Each record, with median, quartiles and 10th and 90th percentiles."
 _ABOUT = {
     "daynight": (
         "Pattern families by day and night",
@@ -42,6 +53,10 @@ _ABOUT = {
         "Each index over the day, as a mean level (mesor) and a 24 h wave with any further waves that the data "
         "support.",
     ),
+    "standard": (
+        "Standard indices",
+        "The conventional indices of time, Poincaré plot and spectrum, of normal intervals.",
+    ),
     "patterns": (
         "Pattern families over the whole series",
         "As NeuroKit2 computes them. One artefact can stretch the MaxMin levels, so prefer the windowed rates.",
@@ -51,139 +66,169 @@ _ABOUT = {
 
 
 def sections(
-    details: Details,
-    parameters: dict[str, Any],
-    statistics: Statistics,
-    tables: dict[str, pd.DataFrame],
-    run_all: RunAll,
+    details: Details, manifest: dict[str, Any], statistics: Statistics, tables: dict[str, pd.DataFrame], run_all: RunAll
 ) -> list[Section]:
-    comparison, rules = statistics.comparison, parameters["analyses"]
-    made = {key: Section(key, *about) for key, about in _ABOUT.items()}
-    single = len(comparison.features) == 1
-    source = _record(details, comparison.features.iloc[0]) if single else comparison
-    stars = f" {_STARS}" if len(comparison.tests) else ""
+    shown = [
+        *([_survival(statistics.survival, manifest["statistics"]["time"])] if statistics.survival else []),
+        *([_periods(statistics, tables["periods"])] if "periods" in tables else []),
+        *_analyses(details, manifest["parameters"]["analyses"], statistics.comparison, tables),
+        *([_discrimination(statistics)] if statistics.discriminations else []),
+        records_to_look_at(details, manifest["parameters"], tables),
+    ]
+    drawn = iter(run_all([picture.svg for section in shown for picture in section.pictures]))
+    for section in shown:
+        having = [(picture, svg) for picture in section.pictures if (svg := next(drawn))]
+        for count, (picture, svg) in enumerate(sorted(having, key=lambda pair: pair[0].folded), 1):
+            section.images.append(Image(f"{section.key}_{count:02d}", picture.caption, svg, picture.folded))
+        section.tables[:] = [table for table in section.tables if table.rows]
+    return [section for section in shown if section.images or section.tables]
 
+
+def _analyses(
+    details: Details, rules: dict[str, Any], comparison: Comparison, tables: dict[str, pd.DataFrame]
+) -> list[Section]:
+    made = {key: Section(key, *about) for key, about in _ABOUT.items()}
+    single, stars = len(comparison.features) == 1, _stars(comparison)
+    source = record_result(details, comparison.features.iloc[0]) if single else comparison
     if len(comparison.groups) <= MOST_GROUPS:
         made["dominance"].draw(f"The classes of words.{stars}", plots.dominance, source)
         for series in ("RR", "QT"):
             made["rrqt"].draw(f"The patterns of {series}.{stars}", plots.pattern_bars, source, series=series)
         if not single:
             _group_figures(made, comparison, stars)
+        if not single and "segments" in tables:
+            night = rules_for("daynight", rules.get("daynight", {})).periods["Night"]
+            _group_rhythms(made["rhythm"], comparison, tables["segments"], night)
     draw_marked_beats(made["rrqt"], details, tables)
-    _day_night_examples(made["daynight"], details, comparison)
+    draw_day_night_examples(made["daynight"], details, comparison)
     if "rhythm" in rules:
-        _rhythm_examples(made["rhythm"], details, comparison, rules)
+        draw_rhythm_examples(made["rhythm"], details, comparison, rules)
 
-    made["daynight"].tables.append(day_night_table(comparison))
+    made["daynight"].tables += [day_night_table(comparison, "daynight"), change_table(comparison)]
+    made["standard"].tables.append(day_night_table(comparison, "standard"))
     made["rhythm"].tables.extend(rhythm_tables(comparison))
     for key, section in made.items():
         if not (single and key in ("rhythm", "clinical")):
             section.tables.extend(feature_tables(comparison, key))
-        section.tables[:] = [table for table in section.tables if table.rows]
-    shown = [*made.values(), *([_discrimination(statistics)] if statistics.discriminations else [])]
-    shown.append(records_to_look_at(details, parameters, tables))
-    drawn = iter(run_all([picture.svg_base64 for section in shown for picture in section.pictures]))
-    for section in shown:
-        section.images = [(picture.caption, svg) for picture in section.pictures if (svg := next(drawn))]
-    return [section for section in shown if section.images or section.tables]
+    return list(made.values())
 
 
-def _record(details: Details, row: pd.Series) -> Result:
-    names = ("daynight_windows", "daynight_words", "daynight_examples")
-    return Result(row.filter(like="HRV_").to_dict(), {name: _rows(details, name, row) for name in names})
-
-
-def _rows(details: Details, table: str, row: pd.Series) -> pd.DataFrame:
-    return details(table, row["record"], row["key"])
-
-
-def _examples(comparison: Comparison, pattern: str) -> list[pd.Series]:
-    """From each of the first two groups, the record nearest to the median of the first feature that matches."""
-    examples = []
-    for _, rows in list(comparison.features.groupby("group", sort=False))[:2]:
-        values = rows.filter(regex=pattern).dropna(axis=1, how="all")
-        if values.size:
-            examples.append(rows.loc[(values.iloc[:, 0] - values.iloc[:, 0].median()).abs().idxmin()])
-    return examples
-
-
-def _whose(comparison: Comparison, row: pd.Series) -> str:
-    return "this record" if len(comparison.features) == 1 else f"{row['record']}, a typical record of {row['group']}"
+def _stars(comparison: Comparison) -> str:
+    if comparison.tests.empty:
+        return ""
+    test = name_of_test(comparison, comparison.verdicts)
+    return f" {_STARS} against {comparison.groups[0]}, by {test}, over {family_name(comparison)}."
 
 
 def _group_figures(made: dict[str, Section], comparison: Comparison, stars: str) -> None:
     known = comparison.features.dropna(axis=1, how="all")
     for group in comparison.groups[:4]:
-        made["daynight"].draw(f"Day and night in {group}. {_STARS}", plots.day_night_bars, comparison, group=group)
+        caption = f"Day and night in {group}. {_STARS}, by the paired t test, over all patterns and groups."
+        made["daynight"].draw(caption, plots.day_night_bars, comparison, group=group)
     for period, words in (("Day", "by day"), ("Night", "at night"))[: 2 * (len(comparison.groups) > 1)]:
         names = list(known.filter(regex=f"^HRV_Symbolic_.*_{period}$"))
-        made["daynight"].draw(f"The groups {words}.{stars}", plots.group_bars, comparison, features=names)
+        made["daynight"].draw(f"The groups {words}.{stars}", plots.group_bars, comparison, folded=True, features=names)
     if known.filter(regex="^HRV_Symbolic_.*_Day").empty:
         names = list(known.filter(regex="^HRV_Symbolic_.*_All$"))
         made["daynight"].draw(f"The median over all windows.{stars}", plots.group_bars, comparison, features=names)
-    for key, pattern in (
-        ("dominance", "_(Kurtosis|ChiSquare)$"),
-        ("rrqt", "^HRV_QT_QTVI$"),
-        ("words", "_Words_(Shannon|Forbidden)$"),
+    for key, pattern, folded in (
+        ("dominance", "_Kurtosis$", False),
+        ("dominance", "_ChiSquare$", True),
+        ("rrqt", "^HRV_QT_QTVI$", True),
+        ("words", "_Words_(Shannon|Forbidden)$", True),
     ):
         for name in known.filter(regex=pattern):
             against = f" The reference is {comparison.groups[0]}." if name.endswith("ChiSquare") else ""
-            made[key].draw(
-                f"Each record, with median, quartiles and 10th and 90th percentiles.{against}",
-                plots.boxes,
-                comparison,
-                feature=name,
-            )
+            made[key].draw(_BOXES + against, plots.boxes, comparison, folded=folded, feature=name)
     for index in (name for name in comparison.populations if name == "MeanNN" or name.endswith("_0V")):
         caption = (
             f"The 24 h wave of {index_meaning(index).label}: each record, each group's mean and its 95 % confidence "
             "ellipse."
         )
-        made["rhythm"].draw(caption, plots.acrophases, comparison, polar=True, index=index)
+        made["rhythm"].draw(caption, plots.acrophases, comparison, polar=True, folded=index != "MeanNN", index=index)
 
 
-def _day_night_examples(section: Section, details: Details, comparison: Comparison) -> None:
-    examples = [
-        (_record(details, row), _whose(comparison, row)) for row in _examples(comparison, "_0V_(Day|Night|All)")
-    ]
-    examples = [(record, whose) for record, whose in examples if len(record.tables.get("daynight_examples", ()))]
-    for family in ("0V", "2UV") if len(examples) == 1 else ("0V",):
-        for record, whose in examples:
-            section.draw(f"The rate of {family} in each window of {whose}.", plots.day_night, record, family=family)
-    for record, whose in examples:
-        for period in record.tables["daynight_examples"]["period"].unique()[: 3 - len(examples)]:
-            section.draw(f"One window of {whose}, with its levels.", plots.tachogram, record, period=period)
-            section.draw("The words of that window.", plots.word_distribution, record, period=period)
-
-
-def _rhythm_examples(section: Section, details: Details, comparison: Comparison, rules: dict[str, Any]) -> None:
-    model, single = RhythmRules(**rules["rhythm"]).model, len(comparison.features) == 1
-    for row in _examples(comparison, "^HRV_Rhythm_.*_Amplitude$"):
-        segments, whose = _rows(details, "segments", row), _whose(comparison, row)
-        if segments.empty:
+def _group_rhythms(
+    section: Section, comparison: Comparison, segments: pd.DataFrame, night: tuple[float, float]
+) -> None:
+    """The rhythmometry paper's Figures 1 and 2, of the records that have a model."""
+    for index in ("MeanNN", "SampEn"):
+        modelled = comparison.features[
+            comparison.features.get(f"HRV_Rhythm_{index}_Mesor", pd.Series(index=comparison.features.index)).notna()
+        ]
+        rows = segments.rename(columns={"group": "key", f"HRV_{index}": "value"}).merge(
+            modelled[["record", "key", "group"]]
+        )
+        rows = rows.assign(record=rows["key"] + "/" + rows["record"]).dropna(subset="value")
+        if rows.empty:
             continue
-        indices = rhythm_indices(row.dropna().index)
-        night = rules.get("daynight", {}).get("night", (0, 5)) if segments["clock_hour"].notna().any() else None
-        for index in dict.fromkeys([indices[0], *(name for name in indices if single and name.endswith("_0V"))]):
-            fit, label = fitted(segments["hours"], segments[f"HRV_{index}"], model), index_meaning(index).label
-            section.draw(f"{label} in {whose}.", plots.rhythm, fit, index=index, night=night)
-            if fit.hours[-1] - fit.hours[0] > 40 and index == indices[0]:
-                section.draw(f"The average day of {label} in {whose}.", plots.profile, fit, index=index, night=night)
-            if single and index == indices[0]:
-                section.draw(f"The spectrum of {label} and of its model.", plots.spectrum, fit, index=index)
+        groups, label = [rows[rows["group"] == name] for name in comparison.groups], index_meaning(index).label
+        for title, course in (("The average day", daily_course), ("The time course", time_course))[
+            : 1 + (index == "MeanNN")
+        ]:
+            courses = {
+                name: course(own.dropna(subset="clock_hour"))
+                for name, own in zip(comparison.groups, groups, strict=True)
+            }
+            caption, folded = (
+                f"{title} of {label}: mean ± SD between records.",
+                (index, course) != ("MeanNN", daily_course),
+            )
+            section.draw(caption, group_courses, courses, folded=folded, index=index, night=night)
+        spectra = {name: mean_spectrum(own) for name, own in zip(comparison.groups, groups, strict=True) if len(own)}
+        section.draw(f"The mean spectrum of {label}.", group_spectra, spectra, folded=True, index=index)
+
+
+def _survival(survival: Survival, time: str) -> Section:
+    about = (
+        "Each feature alone, or with the covariates, in a model of proportional hazards; that they are is not tested."
+    )
+    section = Section("survival", "Time to the event", about, tables=[survival_table(survival)])
+    for name in survival.table.dropna(subset="p_family").nsmallest(2, "p")["feature"]:
+        caption = f"Kaplan-Meier curves by thirds of {meaning(name).label}, unadjusted. It is shown for its small p."
+        section.draw(caption, kaplan_meier, survival.curves(name), feature=name, time=time)
+    return section
+
+
+def _periods(statistics: Statistics, periods: pd.DataFrame) -> Section:
+    section = Section("periods", "Periods", "Each period is analysed on its own. Every value is in periods.csv.")
+    for group, comparison in list(statistics.periods.items())[:MOST_GROUPS]:
+        for name in comparison.features.dropna(axis=1, how="all").filter(
+            regex="^HRV_(Symbolic_.*_0V|Standard_MeanNN)_All$"
+        ):
+            section.draw(
+                f"The periods of {group}. {_BOXES}",
+                plots.boxes,
+                comparison,
+                folded=len(section.pictures) >= 2,
+                feature=name,
+            )
+        section.tables += [replace(t, caption=f"In {group}: {t.caption}") for t in feature_tables(comparison, None)]
+    if periods["record"].nunique() == 1:
+        values = periods.set_index("period").filter(like="HRV_").dropna(axis=1, how="all").head(MOST_GROUPS)
+        rows = [[meaning(name).with_unit, *map(number, meaning(name).scale * own)] for name, own in values.items()]
+        section.tables.append(
+            Table("Each period.", ["Feature", *map(str, values.index)], rows, folded=len(rows) > LONG)
+        )
+    return section
 
 
 def _discrimination(statistics: Statistics) -> Section:
     about = (
-        "A linear discriminant classes each record after learning from all the others. Its features were not chosen "
+        "A linear discriminant classes each subject after learning from all the others. Its features were not chosen "
         "by their p values."
     )
     if any(panel == "chosen" for _, panel in statistics.discriminations):
         about = (
-            "A linear discriminant classes each record after learning from all the others. If its features were "
+            "A linear discriminant classes each subject after learning from all the others. If its features were "
             "chosen after a look at these records, the result is too good."
         )
-    section = Section("discriminant", "Telling the groups apart", about, tables=[discriminant_summary(statistics)])
+    section = Section(
+        "discriminant",
+        "Telling the groups apart",
+        about,
+        tables=[discriminant_summary(statistics), single_feature_table(statistics)],
+    )
     for group, panels in statistics.panels_by_group().items():
         section.draw(f"ROC curves for {group} against {statistics.comparison.groups[0]}.", plots.roc, panels)
     return section

@@ -1,4 +1,4 @@
-"""The tables of features and tests."""
+"""The tables of day and night, rhythms, discriminants and survival."""
 
 from collections.abc import Iterator
 
@@ -6,118 +6,68 @@ import pandas as pd
 
 from wfdb_symbolic.clock import clock_text
 from wfdb_symbolic.cohort.comparison import Comparison
+from wfdb_symbolic.cohort.pairs import verdicts
 from wfdb_symbolic.cohort.panels import discriminant_table
 from wfdb_symbolic.cohort.rhythms import rhythm_indices
 from wfdb_symbolic.cohort.statistics import Statistics
+from wfdb_symbolic.cohort.survival import Survival
 from wfdb_symbolic.glossary import index_meaning, meaning
 
-from .parts import NOTHING, Table, clock_interval, interval, mean_sd, number, p_value
+from .feature_tables import LONG, difference, name_of_test
+from .parts import NOTHING, Table, clock_interval, interval, mean_sd, number, p_value, significant
 
-_LONG, MOST_GROUPS = 16, 8
-_BOLD = "Bold rows are significant after Holm's correction."
-
-
-def _sample(row: pd.Series, side: str, scale: float) -> str:
-    counts = f" (n = {row[f'n{side}']:.0f})" if row[f"missing{side}"] and row[f"n{side}"] else ""
-    return mean_sd(scale * row[f"mean{side}"], scale * row[f"sd{side}"]) + counts
+_BOLD = "Bold rows are findings; the family is this table."
 
 
 def _with_ends(row: object, name: str, scale: float) -> tuple[float, float, float]:
     return scale * getattr(row, name), scale * getattr(row, f"{name}_low"), scale * getattr(row, f"{name}_high")
 
 
-def _significant(p: pd.Series) -> frozenset[int]:
-    return frozenset(k for k, value in enumerate(p) if value < 0.05)
-
-
-def feature_tables(comparison: Comparison, analysis: str) -> Iterator[Table]:
-    """One record's values; or the groups' means, with the tests if there are two groups or more."""
-    names = [name for name in comparison.summary["feature"].unique() if meaning(name).analysis == analysis]
-    if not names:
-        return
-    if len(comparison.features) == 1:
-        values = comparison.features.iloc[0]
-        rows = [[meaning(name).with_unit, name, number(meaning(name).scale * values[name])] for name in names]
-        yield Table(
-            f"The record's {len(rows)} values.", ["Feature", "Column", "Value"], rows, 2, folded=len(rows) > _LONG
-        )
-        return
-    tests = comparison.tests[comparison.tests["feature"].isin(names)]
-    pairs = list(tests.groupby(["group_a", "group_b"], sort=False))
-    if len(comparison.groups) != 2 or not pairs:
-        yield _means(comparison, names)
-    for (a, b), rows in pairs[: 2 * MOST_GROUPS]:
-        yield _pair(a, b, rows, folded=len(pairs) > 1)
-
-
-def _means(comparison: Comparison, names: list[str]) -> Table:
-    groups, summary = comparison.groups[:MOST_GROUPS], comparison.summary.set_index(["feature", "group"]).sort_index()
-    rows = [[meaning(n).with_unit, *(_sample(summary.loc[n, g], "", meaning(n).scale) for g in groups)] for n in names]
-    if comparison.anova.empty:
-        return Table(f"Mean ± SD of {len(rows)} features.", ["Feature", *groups], rows, folded=len(rows) > _LONG)
-    anova = comparison.anova.set_index("feature").loc[names]
-    for row, test in zip(rows, anova.itertuples(), strict=True):
-        row += [interval(test.effect, test.ci_low, test.ci_high, 1), p_value(test.p_holm)]
-    header = ["Feature", *groups, "η² (95 % CI)", "ANOVA p, Holm"]
-    return Table(
-        f"Mean ± SD of {len(rows)} features. {_BOLD}", header, rows, 1, _significant(anova["p_holm"]), len(rows) > _LONG
-    )
-
-
-def _pair(a: str, b: str, tests: pd.DataFrame, *, folded: bool) -> Table:
-    welch = tests[tests["test"] == "welch_t"]
-    others = {
-        name: tests[tests["test"] == test].set_index("feature")["p"]
-        for test, name in (("mann_whitney", "Mann-Whitney p"), ("tukey", "Tukey p"))
-    }
-    others = {name: p for name, p in others.items() if len(p)}
-    rows = [
-        [
-            (shown := meaning(row["feature"])).with_unit,
-            _sample(row, "_b", shown.scale),
-            _sample(row, "_a", shown.scale),
-            interval(row["effect"], row["ci_low"], row["ci_high"], 1),
-            p_value(row["p"]),
-            p_value(row["p_holm"]),
-            *(p_value(p.get(row["feature"])) for p in others.values()),
-        ]
-        for _, row in welch.iterrows()
-    ]
-    header = ["Feature", b, a, "Hedges' g (95 % CI)", "Welch p", "Holm p", *others]
-    caption = f"{a} against {b} in {len(rows)} feature(s), as mean ± SD. {_BOLD}"
-    return Table(caption, header, rows, 1, _significant(welch["p_holm"]), folded or len(rows) > _LONG)
-
-
-def day_night_table(comparison: Comparison) -> Table:
-    tests = comparison.day_night[comparison.day_night["n_a"] > 0].sort_values(
-        "group", key=lambda g: g.map(comparison.groups.index), kind="stable"
-    )
+def day_night_table(comparison: Comparison, analysis: str) -> Table:
+    tests = comparison.day_night[comparison.day_night["n_a"] > 0]
+    tests = tests[[meaning(name).analysis == analysis for name in tests["feature_a"]]] if len(tests) else tests
+    tests = tests.sort_values("group", key=lambda groups: groups.map(comparison.groups.index), kind="stable")
     rows = [
         [
             row.group,
-            row.feature_a.split("_")[-2] + (", estimated" if row.feature_a.endswith("Estimated") else ""),
+            index_of_period(row.feature_a) + f" ({shown.shown_unit})",
             str(row.n_a),
-            mean_sd(100 * row.mean_a, 100 * row.sd_a),
-            mean_sd(100 * row.mean_b, 100 * row.sd_b),
+            mean_sd(shown.scale * row.mean_a, shown.scale * row.sd_a),
+            mean_sd(shown.scale * row.mean_b, shown.scale * row.sd_b),
             interval(row.effect, row.ci_low, row.ci_high, 1),
             p_value(row.p),
-            p_value(row.p_holm),
+            p_value(row.p_family),
         ]
         for row in tests.itertuples()
+        for shown in [meaning(row.feature_a)]
     ]
-    header = [
-        "Group",
-        "Family",
-        "n",
-        "Day (%)",
-        "Night (%)",
-        "g, day \N{MINUS SIGN} night (95 % CI)",
-        "Paired p",
-        "Holm p",
+    header = ["Group", "Index", "n", "Day", "Night", "g, day \N{MINUS SIGN} night (95 % CI)", "p", "Family p"]
+    caption = f"Day against night in each group, by the paired t test. {_BOLD}"
+    return Table(caption, header, rows, 2, significant(tests["p_family"]), len(rows) > LONG)
+
+
+def index_of_period(feature: str) -> str:
+    return feature.split("_")[-2] + ", estimated" * feature.endswith("Estimated")
+
+
+def change_table(comparison: Comparison) -> Table:
+    tests = verdicts(comparison.day_night_change).dropna(subset="p")
+    rows = [
+        [
+            f"{row['group_a']} against {row['group_b']}",
+            index_of_period(row["feature"]),
+            *(mean_sd(100 * row[f"mean_{side}"], 100 * row[f"sd_{side}"]) for side in "ab"),
+            difference(row, 100),
+            p_value(row["p"]),
+            p_value(row["p_family"]),
+        ]
+        for _, row in tests.iterrows()
     ]
-    return Table(
-        f"Day against night in each group. {_BOLD}", header, rows, 2, _significant(tests["p_holm"]), len(rows) > _LONG
+    header = ["Groups", "Family", "Change in the first", "In the second", "Difference (95 % CI)", "p", "Family p"]
+    caption = (
+        f"The change from day to night between the groups, in points, by {name_of_test(comparison, tests)}. {_BOLD}"
     )
+    return Table(caption, header, rows, 2, significant(tests["p_family"]), len(rows) > LONG)
 
 
 def rhythm_tables(comparison: Comparison) -> Iterator[Table]:
@@ -142,19 +92,23 @@ def rhythm_tables(comparison: Comparison) -> Iterator[Table]:
         "Zero amplitude, Holm p",
     ]
     yield Table(
-        f"The population's 24 h wave. {_BOLD}",
+        f"Each group's 24 h wave, by the population-mean cosinor. {_BOLD}",
         header,
         rows,
         2,
-        _significant(comparison.rhythms["p_holm"]),
-        len(rows) > _LONG,
+        significant(comparison.rhythms["p_holm"]),
+        len(rows) > LONG,
     )
 
     if len(comparison.rhythm_tests):
-        tests = comparison.rhythm_tests.groupby(["index", "group_a", "group_b"], sort=False)["p_holm"]
+        waves = comparison.rhythm_tests[comparison.rhythm_tests["parameter"] != "mesor"]
+        tests = waves.groupby(["index", "group_a", "group_b"], sort=False)["p_family"]
         rows = [[index_meaning(index).label, f"{a} against {b}", *map(p_value, p)] for (index, a, b), p in tests]
-        header = ["Index", "Groups", "Mesor", "Amplitude", "Acrophase", "Whole wave"]
-        yield Table("Tests of those waves between groups: p after Holm's correction.", header, rows, 2, folded=True)
+        header = ["Index", "Groups", "Amplitude", "Acrophase", "Whole wave"]
+        caption = (
+            "Cosinor tests of those waves between groups, by Holm's p over this table. Mesors are among the features."
+        )
+        yield Table(caption, header, rows, 2, folded=True)
 
     rows = [
         [
@@ -207,3 +161,39 @@ def discriminant_summary(statistics: Statistics) -> Table:
     ]
     header = ["Groups", "Features", "Number", "AUC", "Sensitivity (%)", "Specificity (%)"]
     return Table("Leave-one-out results, with 95 % intervals.", header, rows, 2)
+
+
+def single_feature_table(statistics: Statistics) -> Table:
+    found = statistics.single_features
+    rows = [
+        [
+            f"{r.positive} from {r.negative}",
+            meaning(r.feature).label,
+            interval(r.auc, r.auc_low, r.auc_high, 0.01),
+            *(number(100 * share, 100) for share in (r.sensitivity, r.specificity)),
+        ]
+        for r in (found.sort_values(["positive", "auc"], ascending=[True, False]) if len(found) else found).itertuples()
+    ]
+    header = ["Groups", "Feature", "AUC (95 % CI)", "Sensitivity (%)", "Specificity (%)"]
+    return Table(
+        "Each feature alone. The best of so many owes some of its lead to chance.", header, rows, 2, folded=True
+    )
+
+
+def survival_table(survival: Survival) -> Table:
+    table = survival.table.dropna(subset="p").sort_values("p")
+    rows = [
+        [
+            meaning(r.feature).with_unit,
+            f"{r.events} of {r.n}",
+            number(meaning(r.feature).scale * r.sd),
+            interval(r.hazard_ratio, r.ci_low, r.ci_high, 1),
+            number(r.concordance),
+            p_value(r.p),
+            p_value(r.p_family),
+        ]
+        for r in table.itertuples()
+    ]
+    header = ["Feature", "Events", "SD", "Hazard ratio for each SD (95 % CI)", "Concordance", "p", "Holm p"]
+    caption = f"Cox's model of each feature, by Wald's test. {_BOLD}"
+    return Table(caption, header, rows, 1, significant(table["p_family"]), len(rows) > LONG)

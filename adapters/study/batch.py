@@ -14,7 +14,9 @@ from wfdb_symbolic.cohort.statistics import Statistics
 from wfdb_symbolic.errors import AllFailedError, InputError, Note, failure_lines
 
 from ..formats.options import ReadOptions
-from ..formats.text.corrections import Named, by_record
+from ..formats.text.corrections import Named
+from ..formats.text.periods import NamedStretches
+from ..formats.text.timed_rows import by_record
 from ..progress import progress_bar
 from .checkpoints import keep_only
 from .csv_files import write_table
@@ -24,7 +26,7 @@ from .jobs import Job, Outcome, gather
 from .loading import StoredResults
 from .results import Study
 from .statistics import Grouping, cohort_of, statistics_of, with_columns
-from .subjects import matched
+from .subjects import matched, own_starts
 from .work import FACTS, Setting, software
 from .workers import run_jobs, worker_count
 from .writing import batch_manifest, batch_tables, report_page, stamped, warn_of_report, write_conclusion, write_details
@@ -43,18 +45,20 @@ class Request:
     scheduler: str | None = None
     seeds: dict[str, int] = field(default_factory=dict)
     corrections: Named = field(default_factory=list)
-    correction_files: list[Path] = field(default_factory=list)
+    periods: NamedStretches = field(default_factory=list)
+    own_tables: list[Path] = field(default_factory=list)  # the files of those two, which are no records
 
 
 def run_batch(folder: ResultsFolder, request: Request, scratch: object = None) -> Study:
     """Find the records, analyse each, compare their groups, and write it all."""
     subjects = request.grouping.subjects
-    no_records = [*request.correction_files, *([subjects.path] if subjects else [])]
+    no_records = [*request.own_tables, *([subjects.path] if subjects else [])]
     jobs, others = gather(request.sources, request.options, no_records)
     if not jobs:
         raise InputError("\n".join(["there is nothing to analyse.", *_failures(others)]))
-    jobs = _with_corrections(jobs, others, request.corrections)
+    jobs = _with_own_rows(jobs, others, request)
     listed, notes = _listed(jobs, request.grouping)
+    jobs = [replace(job, start_hour=hour) for job, hour in zip(jobs, own_starts(listed), strict=True)]
     workers = worker_count(request.workers, len(jobs), slow=bool(request.options.qt))
     with progress_bar(MofNCompleteColumn()) as progress:
         advance = partial(progress.advance, progress.add_task("Analysing", total=len(jobs)))
@@ -68,11 +72,13 @@ def run_batch(folder: ResultsFolder, request: Request, scratch: object = None) -
     return Study(StoredResults(folder.path, scratch), statistics, resumed)
 
 
-def _with_corrections(jobs: list[Job], others: list[Outcome], named: Named) -> list[Job]:
-    """A row for a record that is here but cannot be read is no mistake of the row's."""
+def _with_own_rows(jobs: list[Job], others: list[Outcome], request: Request) -> list[Job]:
+    """With their corrections and periods. A row for a record that cannot be read is no mistake of the row's."""
     keys = [job.key for job in jobs] + [outcome.key for outcome in others if outcome.failure]
-    corrections = by_record(named, [key["record"] for key in keys], [key["group"] for key in keys])
-    return [replace(job, corrections=own) for job, own in zip(jobs, corrections, strict=False)]
+    records, sources = [key["record"] for key in keys], [key["group"] for key in keys]
+    corrections = by_record(request.corrections, records, sources)
+    periods = by_record(request.periods, records, sources, unnamed_for_all=True)
+    return [replace(job, corrections=corrections[k], periods=periods[k]) for k, job in enumerate(jobs)]
 
 
 def _failures(outcomes: list[Outcome]) -> list[str]:
@@ -86,10 +92,12 @@ def _conclude(
     manifest = stamped(batch_manifest(outcomes, request.sources, request.options, request.plan), request.grouping)
     manifest["seeds"] |= request.seeds
     if groups := set(tables["features"]["group"]) - {""}:
-        reference = request.grouping.reference  # all its records may have failed
-        cohort = cohort_of(tables["features"], tables["records"], manifest["parameters"], Grouping())
+        # The subjects are in the tables by now, and all records of the reference may have failed.
+        reference = request.grouping.reference if request.grouping.reference in groups else None
+        grouping = replace(request.grouping, subjects=None, reference=reference)
+        cohort = cohort_of(tables["features"], tables["records"], manifest["parameters"], grouping)
         cohort.cautions.extend(notes)
-        statistics = statistics_of(cohort, reference if reference in groups else None, None, workers)
+        statistics = statistics_of(cohort, grouping, tables.get("periods"), workers)
     manifest["corrections"] = [
         job.key | {"start": own.start, "stop": own.stop, "label": own.label} for job in jobs for own in job.corrections
     ]
@@ -116,6 +124,8 @@ def _listed(jobs: list[Job], grouping: Grouping) -> tuple[pd.DataFrame, list[Not
     if grouping.reference is not None:
         groups = list(listed.get("group", keys["source"]).dropna().unique())
         check_choice("reference (--reference)", grouping.reference, groups)
+    for name in grouping.needed_columns:
+        check_choice("a column for --subject, --adjust, --time or --event", name, ["record", *FACTS, *listed])
     return listed, notes
 
 

@@ -15,7 +15,7 @@ from ..files import opened
 
 # A spreadsheet runs a cell that starts like a formula. An apostrophe in front stops that, and is itself escaped.
 _FORMULA = r"^(?=[\t\r']|\s*[=+\-@])"
-_TEXT = ("record", "group", "source", "word", "nyha")
+_TEXT = ("record", "group", "source", "word", "nyha", "period", "subject")
 
 
 def write_table(table: pd.DataFrame, path: Path) -> None:

@@ -20,8 +20,8 @@ TOOL = "wfdb-symbolic"
 FORMAT_VERSION = 1
 MANIFEST = "run.json"
 _LEDGER = f"{WORK_FOLDER}/files.json"
-# Tables and saved beats. The demo's records may be the inputs, and no listed path may lead outside.
-_SWEPT = re.compile(r"\w[\w.-]*|beats/[\w-]+/[\w-]+\.\w+")
+# Tables, figures and saved beats. The demo's records may be the inputs, and no listed path may lead outside.
+_SWEPT = re.compile(r"\w[\w.-]*|(beats/[\w-]+|figures)/[\w-]+\.\w+")
 _DESKTOP_LITTER = (".DS_Store", "Thumbs.db", "desktop.ini")
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from wfdb_symbolic.errors import LEFT_OUT, InputError, Note
 from wfdb_symbolic.labelling.corrections import Correction
+from wfdb_symbolic.periods import Stretch
 
 from ..formats.options import ReadOptions
 from ..formats.record import Record
@@ -18,13 +19,15 @@ from ..sources.local import Entry, distinctly_named
 
 @dataclass(frozen=True)
 class Job:
-    """`key` is the record's name and group, and `path` tells it from every other."""
+    """`key` is the record's name and group, and `path` tells it from every other. `start_hour` is the subject's own."""
 
     key: dict[str, str]
     path: Path
     record: Record
     database: str
     corrections: tuple[Correction, ...] = ()
+    periods: tuple[Stretch, ...] = ()
+    start_hour: float | None = None
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,7 @@ class Outcome:
     tables: dict[str, list[str]] = field(default_factory=dict)
     checkpoint: Path | None = None
     has_beats: bool = False
+    periods: list[dict[str, Any]] = field(default_factory=list)
 
     @property
     def failure(self) -> str | None:

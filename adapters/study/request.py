@@ -11,17 +11,16 @@ from typing import Any
 from wfdb_symbolic.analyses import Plan
 from wfdb_symbolic.checks import check_choice, check_number
 from wfdb_symbolic.clock import Start
-from wfdb_symbolic.cohort.table import label_text
 from wfdb_symbolic.errors import LEFT_OUT, InputError, Note, warn
 
 from ..formats.options import read_options
 from ..formats.text.corrections import correction_files, read_corrections
+from ..formats.text.periods import read_periods
 from ..sources.finder import Source
 from .batch import Request, run_batch
 from .folder import ResultsFolder
 from .results import Folder, Study
 from .statistics import Grouping
-from .subjects import read_subjects
 
 
 def study(
@@ -42,6 +41,11 @@ def study(
     corrections: Any = None,
     groups: Any = None,
     reference: Any = None,
+    subject: str | None = None,
+    covariates: str | Iterable[str] | None = None,
+    time: str | None = None,
+    event: str | None = None,
+    periods: Any = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     report: bool = True,
@@ -66,8 +70,14 @@ def study(
         As for `features`.
     groups
         A file or a DataFrame of ``record``, ``group`` and any clinical columns, in place of the sources' groups.
+        A column ``start`` gives each record its clock.
     reference
         The group that the others are held against; by default the first.
+    subject, covariates, time, event
+        Columns of `groups` or of the records, as for `compare` and `survival`.
+    periods
+        As for `by_period`; in a table, a column ``record`` says whose each row is. Their features are the table
+        ``periods``. Those named "night" and "day" also take the place of the fixed ones.
     jobs
         Worker processes; by default up to 8, as cores and records allow.
     scheduler
@@ -85,14 +95,12 @@ def study(
         read_options(annotator, start, unit, qt, column, timezone, dayfirst),
         Plan.of(only, options, grid_hz, labels),
         jobs,
-        Grouping(
-            None if groups is None else read_subjects(groups),
-            reference=None if reference is None else label_text(reference),
-        ),
+        Grouping.of(groups, reference, covariates, subject=subject, time=time, event=event),
         report and out is not None,
         scheduler,
         corrections=read_corrections(corrections),
-        correction_files=correction_files(corrections),
+        periods=[] if periods is None else read_periods(periods),
+        own_tables=correction_files(corrections) + ([Path(periods)] if isinstance(periods, str | os.PathLike) else []),
     )
     scratch = _Scratch() if out is None else None
     with ResultsFolder.claim(scratch.path if scratch else Path(out or "").expanduser()) as folder:

@@ -4,13 +4,12 @@ import os
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from wfdb_symbolic.cohort.comparison import Comparison
 from wfdb_symbolic.cohort.statistics import Statistics
-from wfdb_symbolic.cohort.table import label_text
 from wfdb_symbolic.display import group_means, html_card
 from wfdb_symbolic.errors import LEFT_OUT, InputError, Note, warn
 
@@ -18,8 +17,10 @@ from ..files import write_whole
 from .folder import ResultsFolder
 from .loading import StoredResults, batch_outputs
 from .statistics import Cohort, Grouping, cohort_of, statistics_of, stored_cohort
-from .subjects import read_subjects
 from .writing import report_page, stamped, warn_of_report, write_conclusion
+
+if TYPE_CHECKING:
+    from ..report import Report
 
 Folder = str | os.PathLike[str]
 
@@ -56,6 +57,8 @@ class Study:
         by: str | None = None,
         reference: Any = None,
         columns: str | Iterable[str] | None = None,
+        subject: str | None = None,
+        covariates: str | Iterable[str] | None = None,
     ) -> Comparison:
         """Compare the groups, and warn of each confound. With no argument, as the study's own tables do.
 
@@ -65,11 +68,11 @@ class Study:
             A file or a DataFrame of ``record``, ``group`` and any clinical columns; or a column's name, as for `by`.
         by
             The column that holds the groups, in `groups` or in `records`; by default ``group``.
-        reference, columns
+        reference, columns, subject, covariates
             As for the function `compare`.
         """
-        unchanged = groups is None and by is None and reference is None and columns is None
-        chosen = self if unchanged else self.regroup(groups, by=by, reference=reference, columns=columns)
+        design = {"by": by, "reference": reference, "columns": columns, "subject": subject, "covariates": covariates}
+        chosen = self if all(value is None for value in (groups, *design.values())) else self.regroup(groups, **design)
         comparison = chosen._statistics.comparison
         warn("compare", comparison.notes)
         return comparison
@@ -81,29 +84,33 @@ class Study:
         by: str | None = None,
         reference: Any = None,
         columns: str | Iterable[str] | None = None,
+        subject: str | None = None,
+        covariates: str | Iterable[str] | None = None,
+        time: str | None = None,
+        event: str | None = None,
     ) -> "Study":
-        """The same records with other statistics, chosen as in `compare`. It starts from the groups of `features`."""
+        """The same records with other statistics, chosen as in `compare`. It starts from the groups of `features`.
+
+        `time` and `event` name the columns for `survival`.
+        """
         if self.features.empty:
             raise InputError(f"{self.folder} holds no analysed record; its notes.csv says why.")
         if isinstance(groups, str) and by is None and groups in self.records:
             groups, by = None, groups
-        grouping = Grouping(
-            None if groups is None else read_subjects(groups),
-            by or "group",
-            None if reference is None else label_text(reference),
-            None if columns is None else (columns,) if isinstance(columns, str) else tuple(columns),
+        grouping = Grouping.of(
+            groups, reference, covariates, columns, by=by or "group", subject=subject, time=time, event=event
         )
         features, records, _ = self._stored.batch_tables.values()
         cohort = cohort_of(features, records, self._stored.manifest["parameters"], grouping)
         cohort.cautions.extend(self._stored.edits)
-        statistics = statistics_of(cohort, grouping.reference, grouping.features, workers=1)
+        statistics = statistics_of(cohort, grouping, self.tables.get("periods"), workers=1)
         manifest = stamped(self._stored.manifest, grouping)
         return Study(self._stored.with_statistics(statistics.tables(), manifest), statistics)
 
     def report(self, path: Folder) -> Path:
         """Write the report to `path`, as one file that opens offline, and return that path."""
         self._stored.check_unchanged()
-        return write_whole(Path(path).expanduser(), self._page().encode("utf-8", "replace"))
+        return write_whole(Path(path).expanduser(), self._page().html.encode("utf-8", "replace"))
 
     def save(self, *, report: bool = True) -> None:
         """Put this study's statistics and report in place of those in its folder. The records' tables stay."""
@@ -114,7 +121,7 @@ class Study:
                 fault = write_conclusion(stage, manifest, self._statistics, self._page if report else None)
         warn_of_report(fault)
 
-    def _page(self) -> str:
+    def _page(self) -> "Report":
         return report_page(self._stored.batch_tables, self.folder, self._stored.manifest, self._statistics)
 
     @cached_property
@@ -124,7 +131,11 @@ class Study:
             return self._known or self.regroup()._statistics
         features, records, _ = self._stored.batch_tables.values()
         cohort = Cohort(stored_cohort(features, records, self._stored["cohort"]), list(self.cautions))
-        return statistics_of(cohort, None, self._stored.manifest["statistics"]["features"], workers=1)
+        stored = self._stored.manifest["statistics"]
+        design = {
+            name: stored[name] for name in ("features", "subject", "covariates", "time", "event") if stored.get(name)
+        }
+        return statistics_of(cohort, Grouping(**design), self.tables.get("periods"), workers=1)
 
     def __repr__(self) -> str:
         groups = self.tables.get("cohort", self.features)["group"].value_counts(sort=False)

@@ -1,21 +1,23 @@
 """From the tables of a batch to the statistics of its groups."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import pandas as pd
 
-from wfdb_symbolic.cohort.comparison import compared
-from wfdb_symbolic.cohort.panels import panel_calls
+from wfdb_symbolic.cohort.comparison import Comparison, compared
+from wfdb_symbolic.cohort.design import SUBJECT, names_of, set_aside, with_subjects
+from wfdb_symbolic.cohort.panels import panel_calls, single_features
 from wfdb_symbolic.cohort.statistics import Statistics
-from wfdb_symbolic.cohort.table import chi_square_sources, chosen_columns, group_order, grouped
+from wfdb_symbolic.cohort.survival import modelled
+from wfdb_symbolic.cohort.table import Columns, chi_square_sources, chosen_columns, group_order, grouped, label_text
 from wfdb_symbolic.errors import InputError, Note
 from wfdb_symbolic.networks import TITLE
 
 from ..formats.options import DETECT
-from .subjects import Subjects, matched
+from .subjects import Subjects, matched, read_subjects
 from .work import FACTS
 from .workers import in_parallel
 
@@ -24,17 +26,39 @@ _COVARIATES = ("age", "sex", "nyha", "fs", "hours", "corrected")
 
 @dataclass(frozen=True)
 class Grouping:
-    """Which groups are compared, and in which features. `by` is a column of the records or of the subjects."""
+    """Which groups are compared, in which features, and how. Columns are those of the records or of the subjects."""
 
     subjects: Subjects | None = None
     by: str = "group"
     reference: str | None = None
     features: tuple[str, ...] | None = None
+    subject: str | None = None
+    covariates: tuple[str, ...] = ()
+    time: str | None = None
+    event: str | None = None
+
+    def __post_init__(self) -> None:
+        if (self.time is None) != (self.event is None):
+            raise InputError("time and event (--time, --event) go together; name both columns.")
+
+    @classmethod
+    def of(cls, groups: Any, reference: Any, covariates: Columns, columns: Columns = None, **named: Any) -> "Grouping":
+        """From the arguments that users give."""
+        return cls(
+            None if groups is None else read_subjects(groups),
+            reference=None if reference is None else label_text(reference),
+            features=None if columns is None else tuple(names_of(columns)),
+            covariates=tuple(names_of(covariates)),
+            **named,
+        )
+
+    @property
+    def needed_columns(self) -> list[str]:
+        return list(filter(None, (self.subject, self.time, self.event, *self.covariates)))
 
     def for_manifest(self) -> dict[str, Any]:
         path, checksum = (str(self.subjects.path), self.subjects.sha256) if self.subjects else (None, None)
-        chosen = {"by": self.by, "reference": self.reference, "features": self.features}
-        return {"groups": path, **chosen, "groups_sha256": checksum}
+        return {"groups": path, "groups_sha256": checksum} | {k: v for k, v in vars(self).items() if k != "subjects"}
 
 
 @dataclass(frozen=True)
@@ -58,11 +82,18 @@ def cohort_of(features: pd.DataFrame, records: pd.DataFrame, parameters: dict[st
     if grouping.by not in facts:
         raise InputError(f"there is no column {grouping.by!r} to group by; there are {', '.join(facts.columns[1:])}.")
     facts["fs"] = facts["fs"].astype(float).clip(upper=parameters["grid_hz"])
-    kept = [name for name in facts if name in _COVARIATES or name not in (*FACTS, *features)]
+    kept = [
+        name for name in facts if name in (*_COVARIATES, *grouping.needed_columns) or name not in (*FACTS, *features)
+    ]
+    kept = [name for name in kept if name not in features]
     table = pd.concat(
-        [features.assign(key=features["group"]), facts[kept].drop(columns=grouping.by, errors="ignore")], axis=1
+        [
+            features.assign(key=features["group"]),
+            facts[[name for name in kept if name != grouping.by or name in grouping.needed_columns]],
+        ],
+        axis=1,
     )
-    table = grouped(table, facts[grouping.by].tolist())
+    table = grouped(table, facts[grouping.by])
     if left_out := len(features) - len(table):
         notes.append(Note("groups", f"{left_out} record(s) have no group, and are in no statistic"))
     return Cohort(table, [*_origins(facts, grouping.by, parameters), *notes])
@@ -77,20 +108,61 @@ def stored_cohort(features: pd.DataFrame, records: pd.DataFrame, cohort: pd.Data
     own = [name for name in cohort if name in identity or not name.startswith("HRV_")]
     numbered = [table.assign(twin=table.groupby(identity).cumcount()) for table in (cohort[own], keyed)]
     joined = numbered[0].merge(numbered[1], on=[*identity, "twin"])
-    return grouped(joined[list(dict.fromkeys([*features, "key", *own]))], "group")
+    return joined[list(dict.fromkeys([*features, "key", *own]))].copy()
 
 
-def statistics_of(cohort: Cohort, reference: str | None, features: Sequence[str] | None, workers: int) -> Statistics:
-    """The tests between the groups, and the discriminants."""
-    table = cohort.table
-    chosen = None if features is None else chosen_columns(table, features, chi_square_sources(table))
-    panels, undone = panel_calls(table, group_order(table, reference), chosen)
-    calls: list[Callable[[], Any]] = [partial(compared, table, features, reference), *panels.values()]
-    comparison, *results = in_parallel(calls, workers)
+def statistics_of(cohort: Cohort, grouping: Grouping, periods: pd.DataFrame | None, workers: int) -> Statistics:
+    """The tests between the groups and between the periods, the discriminants, and the time to an event."""
+    table, features, has_subjects = (
+        with_subjects(cohort.table, grouping.subject),
+        grouping.features,
+        bool(grouping.subject),
+    )
+    follow_up = [name for name in (grouping.time, grouping.event) if name]
+    tested, groups = table.drop(columns=follow_up, errors="ignore"), group_order(table, grouping.reference)
+    chosen = None if features is None else chosen_columns(tested, features, chi_square_sources(tested))
+    singles = chosen_columns(tested, None) if chosen is None else chosen
+    singles = [name for name in singles if name not in set_aside(tested, singles, features)]
+    panels, undone = panel_calls(tested, groups, chosen, has_subjects)
+    calls: list[Callable[[], Any]] = [
+        partial(compared, tested, features, grouping.reference, has_subjects, grouping.covariates),
+        partial(single_features, tested, groups, singles, has_subjects),
+        partial(_within_records, table, periods, features),
+        *panels.values(),
+    ]
+    survival = (
+        modelled(table, grouping.time, grouping.event, features, list(grouping.covariates)) if follow_up else None
+    )
+    comparison, alone, within, *results = in_parallel(calls, workers)
     found = {key: result for key, result in zip(panels, results, strict=True) if not isinstance(result, Note)}
     undone += [result for result in results if isinstance(result, Note)]
-    cautions = list(dict.fromkeys([*comparison.notes, *cohort.cautions, *undone]))
-    return Statistics(replace(comparison, notes=tuple(cautions)), found)
+    own = [*comparison.notes, *(survival.notes if survival else ())]
+    # A folder of an earlier release words the same cautions otherwise.
+    others = [note for note in cohort.cautions if note.what not in {note.what for note in own}]
+    # The cohort's table keeps all that the statistics were made from, so that a loaded study can make them again.
+    records = comparison.features.merge(
+        cohort.table[["record", "key", *(name for name in grouping.needed_columns if name not in comparison.features)]],
+        "left",
+        ["record", "key"],
+    )
+    comparison = replace(comparison, features=records, notes=tuple(dict.fromkeys([*own, *others, *undone])))
+    return Statistics(comparison, found, alone, survival, {name: within[name] for name in groups if name in within})
+
+
+def _within_records(table: pd.DataFrame, periods: pd.DataFrame | None, features: Columns) -> dict[str, Comparison]:
+    """For each group, its periods against each other, paired by record, or by subject where that is known."""
+    if periods is None:
+        return {}
+    rows = periods.rename(columns={"group": "key"}).merge(
+        table.filter(["record", "key", "group", "fs", SUBJECT]), on=["record", "key"]
+    )
+    rows[SUBJECT] = rows.get(SUBJECT, rows["key"] + "/" + rows["record"]).astype(str)
+    patterns = [name for name in names_of(features) if name.startswith(("HRV_", "*"))] or None
+    return {
+        group: compared(grouped(own.drop(columns="group"), "period"), patterns, None, has_subjects=True)
+        for group, own in rows.groupby("group", sort=False)
+        if own["period"].nunique() > 1 and own[SUBJECT].nunique() > 1
+    }
 
 
 def with_columns(facts: pd.DataFrame, columns: pd.DataFrame) -> pd.DataFrame:

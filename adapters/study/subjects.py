@@ -1,11 +1,13 @@
 """The table of subjects, which gives each record its group, and perhaps clinical columns."""
 
 import os
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 
+from wfdb_symbolic.clock import clock_hour
 from wfdb_symbolic.errors import InputError, Note
 
 from ..files import read_text, sha256
@@ -125,3 +127,20 @@ def matched(records: pd.DataFrame, subjects: Subjects) -> tuple[pd.DataFrame, li
     )
     why = f"{len(unknown)} name(s) in {path.name} match no analysed record: {', '.join(unknown[:8])}"
     return columns, [Note("groups", why)] if unknown else []
+
+
+def own_starts(listed: pd.DataFrame) -> list[float | None]:
+    """Each row's clock, from a column ``start`` of times such as 9:05 or 11:8:39. Anything else is no clock."""
+    name = next((name for name in listed if name.lower() in ("start", "start_time", "start time")), None)
+    cells = listed[name].astype(object) if name else pd.Series(None, listed.index, object)
+    times = cells.map(
+        lambda cell: re.fullmatch(r"(?:\S+[ T])?'?(\d\d?(?::\d\d?){1,2})'?", str(cell)), na_action="ignore"
+    )
+    if times.isna().all():
+        return [None] * len(listed)
+    if (wrong := cells.notna() & times.isna()).any():
+        raise InputError(f"{name} holds clock times, and also {cells[wrong].iloc[0]!r}; leave a missing one empty.")
+    return [
+        clock_hour(":".join(p.zfill(2) for p in time[1].split(":"))) if isinstance(time, re.Match) else None
+        for time in times
+    ]

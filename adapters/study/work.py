@@ -16,6 +16,7 @@ from wfdb_symbolic.analyses import Plan
 from wfdb_symbolic.errors import InputError
 from wfdb_symbolic.labelling.corrections import corrected, without_excluded
 from wfdb_symbolic.labels import BY_USER, NAMES
+from wfdb_symbolic.periods import period_features, with_own_night
 from wfdb_symbolic.protocols.day_night import DayNightRules
 from wfdb_symbolic.quality import recorded_s, sinus_share
 from wfdb_symbolic.series import BeatSeries, labels_of
@@ -99,14 +100,17 @@ def work_on(job: Job, setting: Setting, earlier: Earlier) -> Work | str | None:
     """The work; or why it failed; or None if it would repeat the `earlier` work."""
     try:
         checksums = {path.name: sha256(path) for path in job.record.files}
-        beats_fingerprint = _digest(job.record, checksums, setting.options, setting.software)
-        fingerprint = _digest(beats_fingerprint, setting.plan, job.corrections)
+        beats_fingerprint = _digest(job.record, checksums, setting.options, job.start_hour, setting.software)
+        fingerprint = _digest(beats_fingerprint, setting.plan, job.corrections, job.periods)
         if fingerprint == earlier.fingerprint:
             return None
         saved = earlier.beats if beats_fingerprint == earlier.beats_fingerprint else None
-        beats, beat_files = beats_of(job.record, job.key["record"], setting.options.start_hour, saved)
+        start_hour = setting.options.start_hour if job.start_hour is None else job.start_hour
+        beats, beat_files = beats_of(job.record, job.key["record"], start_hour, saved)
         beats = setting.plan.label(corrected(beats, job.corrections))
-        result = setting.plan.run(beats)
+        periods, period_notes = period_features(beats, job.periods, setting.plan)
+        plan, night_notes = with_own_night(setting.plan, beats, job.periods)
+        result = plan.run(beats)
         if checksums != {path.name: sha256(path) for path in job.record.files}:
             raise InputError(f"{job.path} changed while it was read; run again.")
         tables = result.tables | {"label_profile": label_profile(beats), "qt_strip": qt_strip(beats, job.record)}
@@ -114,7 +118,8 @@ def work_on(job: Job, setting: Setting, earlier: Earlier) -> Work | str | None:
         summary = {
             "fingerprint": fingerprint,
             "beats_fingerprint": beats_fingerprint if beat_files else None,
-            "notes": beats.notes + result.notes,
+            "notes": beats.notes + night_notes + result.notes + period_notes,
+            "periods": periods.to_dict("records"),
             "features": result.features,
             "facts": _facts(job, beats, setting.plan),
             "checksums": checksums,

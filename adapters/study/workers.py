@@ -70,6 +70,7 @@ def _outcome(job: Job, summary: dict[str, Any], checkpoint: Path) -> Outcome:
         summary["tables"],
         checkpoint,
         bool(summary["beats_fingerprint"]),
+        summary["periods"],
     )
 
 

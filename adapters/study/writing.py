@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -20,12 +20,15 @@ from ..ecg.learned_marks import QT_NETWORK
 from ..files import sha256
 from ..formats.options import ReadOptions
 from .checkpoints import saved_rows
-from .csv_files import key_text, read_rows, write_table
+from .csv_files import key_text, read_rows, read_table, write_table
 from .folder import FORMAT_VERSION, MANIFEST, TOOL
 from .jobs import Outcome
 from .statistics import Grouping
 from .work import versions
 from .workers import in_parallel
+
+if TYPE_CHECKING:
+    from ..report import Report
 
 REPORT = "report.html"
 
@@ -33,6 +36,7 @@ REPORT = "report.html"
 def batch_tables(outcomes: list[Outcome]) -> dict[str, pd.DataFrame]:
     """The tables with a row for each record or note. Every one starts with `record` and `group`."""
     done = [outcome for outcome in outcomes if outcome.facts]
+    periods = [outcome.key | row for outcome in done for row in outcome.periods]
     return {
         "features": _keyed([outcome.key | outcome.features for outcome in done]),
         "records": _keyed([outcome.key | outcome.facts for outcome in done]),
@@ -40,7 +44,7 @@ def batch_tables(outcomes: list[Outcome]) -> dict[str, pd.DataFrame]:
             [outcome.key | note._asdict() for outcome in outcomes for note in outcome.notes],
             columns=["record", "group", "what", "why"],
         ),
-    }
+    } | ({"periods": pd.DataFrame(periods)} if periods else {})
 
 
 def write_details(stage: Path, outcomes: list[Outcome]) -> None:
@@ -103,18 +107,20 @@ def stamped(manifest: dict[str, Any], grouping: Grouping) -> dict[str, Any]:
 
 def report_page(
     tables: dict[str, pd.DataFrame], details: Path, manifest: dict[str, Any], statistics: Statistics, workers: int = 1
-) -> str:
+) -> "Report":
     """`details` is the folder of the per-window and per-segment tables."""
     from ..report import render  # it imports matplotlib
 
     def rows(table: str, record: str, group: str) -> pd.DataFrame:
         return read_rows(details / f"{table}.csv", record, group)
 
+    paths = (details / f"{name}.csv" for name in ("segments", "periods"))
+    tables = tables | {path.stem: read_table(path) for path in paths if path.exists()}
     return render(tables, rows, manifest, statistics, partial(in_parallel, workers=workers))
 
 
 def write_conclusion(
-    stage: Path, manifest: dict[str, Any], statistics: Statistics | None, page: Callable[[], str] | None
+    stage: Path, manifest: dict[str, Any], statistics: Statistics | None, page: "Callable[[], Report] | None"
 ) -> Exception | None:
     """The statistics, the report, and then run.json with the checksum of every file in `stage`.
 
@@ -123,7 +129,11 @@ def write_conclusion(
     fault = None
     try:
         if page:
-            (stage / REPORT).write_text(page(), "utf-8", "replace")
+            report = page()
+            (stage / REPORT).write_text(report.html, "utf-8", "replace")
+            for name, svg in report.figures.items():
+                (stage / "figures").mkdir(exist_ok=True)
+                (stage / "figures" / f"{name}.svg").write_bytes(svg)
     except OSError:
         raise
     except Exception as error:

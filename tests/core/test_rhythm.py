@@ -214,4 +214,4 @@ def test_the_three_day_recording(data, cli, tmp_path):
     assert 1 < found["HRV_Rhythm_MeanNN_Acrophase"] < 7
     assert found["HRV_Rhythm_MeanNN_Fluctuations"] >= 0
     assert np.isnan(found["HRV_Rhythm_MeanNN_Infradian"])
-    assert table(tmp_path, "rhythm_summary")["n"].tolist() == [1] * 16
+    assert table(tmp_path, "rhythm_summary")["n"].tolist() == [1] * 17

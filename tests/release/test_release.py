@@ -13,6 +13,8 @@ import wfdb_symbolic as ws
 
 HERE = Path(__file__).parent
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
+# Holm's p values depend on how many features there are.
+FIRST_ANALYSES = ("patterns", "daynight", "dominance", "words", "rrqt", "rhythm")
 
 
 @pytest.fixture(scope="module")
@@ -20,9 +22,17 @@ def today():
     return json.loads(json.dumps(pin.interface()))
 
 
+# Holm's p values depend on how many features there are.
+FIRST_ANALYSES = ("patterns", "daynight", "dominance", "words", "rrqt", "rhythm")
+
+
 @pytest.fixture(params=sorted(HERE.glob("interface-*.json")), ids=lambda path: path.stem)
 def released(request):
     return json.loads(request.param.read_text())
+
+
+# Holm's p values depend on how many features there are.
+FIRST_ANALYSES = ("patterns", "daynight", "dominance", "words", "rrqt", "rhythm")
 
 
 @pytest.fixture(params=sorted(HERE.glob("results-format-*.zip")), ids=lambda path: path.stem)
@@ -101,6 +111,10 @@ def test_a_stored_folder_loads_whole_and_unchanged(stored, tmp_path):
 def test_the_same_command_runs_into_a_stored_folder_and_gives_the_same_numbers(cli, stored, monkeypatch):
     old = {path.stem: table(stored, path.stem) for path in stored.glob("*.csv")}
     monkeypatch.chdir(stored.parent)
-    assert cli(*pin.simulated_cohort(stored.parent), "--out", stored, "--no-report")[0] == 0
-    for name in old:
+    assert (
+        cli(*pin.simulated_cohort(stored.parent), "--out", stored, "--no-report", "--only", ",".join(FIRST_ANALYSES))[0]
+        == 0
+    )
+    assert set(old["cautions"]["what"]) <= set(table(stored, "cautions")["what"])
+    for name in old.keys() - {"cautions"}:
         assert_holds(table(stored, name), old[name])

@@ -1,16 +1,23 @@
 """`compare`: every test that the papers use, on every feature."""
 
 import re
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import product
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from ..arrays import Floats
 from ..display import group_means, html_card
 from ..errors import Note, warn
 from ..rhythm.population import PopulationCosinor
 from . import group_tests as tests
-from .confounds import confounds, unchecked
+from . import permutations
+from .confounds import baseline_tests, confounds, unchecked
+from .design import SUBJECT, covariate_matrix, names_of, per_subject, set_aside, unnamed_repeats, with_subjects
+from .pairs import Pairs, verdicts
 from .rhythms import population_rhythms, rhythm_summary, rhythm_table, rhythm_tests
 from .table import Columns, chi_square_sources, chi_squares, chosen_columns, group_order, grouped, numbers
 
@@ -28,9 +35,12 @@ class Comparison:
     features
         The table that was tested, with the dominance chi-square against the reference.
     summary
-        n, missing, mean and SD of each feature in each group.
+        n, missing, mean, SD, median, quartiles and skew of each feature in each group.
     tests
-        Each pair of groups: Welch's and Student's t, Mann-Whitney's U and, from three groups on, Tukey's test.
+        Each pair of groups: Welch's and Student's t, Mann-Whitney's U and, from three groups on, Tukey's test; or the
+        paired t and Wilcoxon's test where they share subjects; and with covariates an adjusted test.
+    verdicts
+        Of those, the one row for each feature and pair to go by. Its ``p_family`` allows for all features.
     anova, day_night
         One-way ANOVA, from three groups on; paired t tests of day (a) against night (b).
     populations, rhythms, rhythm_tests, rhythm_summary
@@ -38,6 +48,14 @@ class Comparison:
         rhythmometry paper's Table 1.
     notes
         Confounds and whatever else needs care.
+    day_night_change
+        Tests between the groups of each family's change from day to night.
+    baseline
+        Tests of age, sex and NYHA class.
+    set_aside
+        The features that have no ``p_family``, and why.
+    covariates
+        What the adjusted tests allow for.
     """
 
     groups: list[str]
@@ -51,6 +69,14 @@ class Comparison:
     rhythm_tests: pd.DataFrame
     rhythm_summary: pd.DataFrame
     notes: tuple[Note, ...]
+    day_night_change: pd.DataFrame = field(default_factory=pd.DataFrame)
+    baseline: pd.DataFrame = field(default_factory=pd.DataFrame)
+    set_aside: dict[str, str] = field(default_factory=dict)
+    covariates: tuple[str, ...] = ()
+
+    @property
+    def verdicts(self) -> pd.DataFrame:
+        return verdicts(self.tests)
 
     def __repr__(self) -> str:
         return f"Comparison({', '.join(self.groups)}; {self.summary['feature'].nunique()} features)"
@@ -60,7 +86,15 @@ class Comparison:
         return html_card(repr(self), group_means(self.summary), self.notes, tables=tables)
 
 
-def compare(features: Any, groups: Any = "group", *, columns: Columns = None, reference: Any = None) -> Comparison:
+def compare(
+    features: Any,
+    groups: Any = "group",
+    *,
+    columns: Columns = None,
+    reference: Any = None,
+    subject: Any = None,
+    covariates: Columns = None,
+) -> Comparison:
     """Compare groups of records, and day with night in each.
 
     Parameters
@@ -74,54 +108,162 @@ def compare(features: Any, groups: Any = "group", *, columns: Columns = None, re
         Names or patterns such as ``"HRV_Dominance*"``; by default every numeric feature. P values are corrected over
         these, so choose them before you look.
     reference
-        The group that the others and the dominance chi-square are held against; by default the first.
+        The group that the others and the dominance chi-square are held against; by default the first. Ordered
+        groups, such as NYHA classes, come in their order.
+    subject
+        The column that says whose each record is, or a label for each row. Groups that share subjects get paired
+        tests, and a subject's records within a group are averaged.
+    covariates
+        Columns to adjust for, such as ``["age", "sex"]``.
     """
-    table = grouped(features, groups)
-    comparison = compared(table, columns, reference)
+    table = grouped(with_subjects(features, subject), groups)
+    comparison = compared(table, columns, reference, subject is not None, names_of(covariates))
     comparison = replace(comparison, notes=(*comparison.notes, *unchecked(table, groups)))
     warn("compare", comparison.notes)
     return comparison
 
 
-def compared(table: pd.DataFrame, columns: Columns, reference: Any) -> Comparison:
+def compared(
+    table: pd.DataFrame, columns: Columns, reference: Any, has_subjects: bool = False, covariates: Sequence[str] = ()
+) -> Comparison:
+    """With `has_subjects`, the table has the column SUBJECT."""
     names = group_order(table, reference)
-    table = table.sort_values("group", key=lambda labels: labels.map(names.index), kind="stable").reset_index(drop=True)
-    members = {name: (table["group"] == name).to_numpy() for name in names}
-    for name, shares in chi_square_sources(table).items():
-        if name not in table and len(names) > 1:
-            table = table.assign(**{name: chi_squares(numbers(table, shares), members[names[0]])})
-
+    records = table.sort_values("group", key=lambda own: own.map(names.index), kind="stable").reset_index(drop=True)
+    for name, shares in chi_square_sources(records).items():
+        if name not in records and len(names) > 1:
+            in_reference = (records["group"] == names[0]).to_numpy()
+            records = records.assign(**{name: chi_squares(numbers(records, shares), in_reference)})
+    table = per_subject(records) if has_subjects else records
     chosen = [name for name in chosen_columns(table, columns) if table[name].notna().any()]
-    testable = [name for name in names if members[name].sum() > 1]
-    pairs = tests.group_pairs(testable, _ALL_PAIRS_UP_TO)
-    summary, between, anova, day_night = [], [], [], []
-    for feature, values in zip(chosen, numbers(table, chosen).T, strict=True):
-        samples, key = {name: values[rows] for name, rows in members.items()}, {"feature": feature}
-        summary += [key | {"group": name} | tests.described(own) for name, own in samples.items()]
-        between += [key | row for row in tests.two_groups(samples, pairs)]
-        if len(testable) > 2:
-            overall, tukey = tests.many_groups(samples, pairs)
-            anova.append(key | overall)
-            between += [key | row for row in tukey]
-        if (night := re.sub(r"_Day(Estimated)?$", r"_Night\1", feature)) != feature and night in table:
-            for name in testable:
-                row = tests.paired(samples[name], numbers(table, night)[members[name]])
-                day_night.append({"feature_a": feature, "feature_b": night, "group": name} | row)
+    aside = set_aside(table, chosen, columns)
+    testable = [name for name in names if (table["group"] == name).sum() > 1]
+    family = [name for name in chosen if name not in (*aside, *covariates)]
+    pairs = Pairs(table, tests.group_pairs(testable, _ALL_PAIRS_UP_TO), chosen, family, has_subjects, list(covariates))
+    independent = [pair for pair in pairs.pairs if pairs.shared_subjects(*pair).empty]
 
-    populations = population_rhythms(table)
+    samples = {name: _samples(table, name, names) for name in chosen}
+    summary = [
+        {"feature": feature, "group": group} | tests.described(own) | tests.quartiles(own)
+        for feature in chosen
+        for group, own in samples[feature].items()
+    ]
+    anova, tukey = _many_groups(pairs, samples) if len(testable) > 2 and independent == pairs.pairs else ([], [])
+    between = sorted([*pairs.rows(), *tukey], key=lambda row: chosen.index(row["feature"]))
+    between_tests, populations = _table(between, tests.PAIR_COLUMNS), population_rhythms(table)
+    repeats = [] if has_subjects else unnamed_repeats(table)
     return Comparison(
         groups=names,
-        features=table,
-        summary=pd.DataFrame(summary, columns=["feature", "group", "n", "missing", "mean", "sd"]),
-        tests=tests.corrected(pd.DataFrame(between, columns=tests.PAIR_COLUMNS)),
-        anova=tests.corrected(pd.DataFrame(anova, columns=tests.ANOVA_COLUMNS)),
-        day_night=tests.corrected(pd.DataFrame(day_night, columns=tests.PAIRED_COLUMNS)),
+        features=records,
+        summary=pd.DataFrame(
+            summary, columns=["feature", "group", "n", "missing", "mean", "sd", "median", "q1", "q3", "skew"]
+        ),
+        tests=between_tests,
+        anova=_table(anova, tests.ANOVA_COLUMNS),
+        day_night=_table(_day_against_night(table, chosen, testable), tests.PAIRED_COLUMNS),
         populations=populations,
         rhythms=rhythm_table(populations),
-        rhythm_tests=rhythm_tests(populations, pairs),
+        rhythm_tests=rhythm_tests(populations, independent, verdicts(between_tests)),
         rhythm_summary=rhythm_summary(table),
-        notes=(*confounds(table), *_lone_groups(names, testable)),
+        notes=(
+            *confounds(table, covariates),
+            *_lone_groups(names, testable),
+            *repeats,
+            *_design_notes(pairs, len(records)),
+        ),
+        day_night_change=_table(_changes(pairs), tests.PAIR_COLUMNS),
+        baseline=baseline_tests(table) if independent == pairs.pairs else pd.DataFrame(),
+        set_aside=aside,
+        covariates=tuple(covariates),
     )
+
+
+def _table(rows: list[tests.Row], columns: list[str]) -> pd.DataFrame:
+    family_p = np.array([row.get("p_family", np.nan) for row in rows], float)
+    return tests.corrected(pd.DataFrame(rows, columns=columns)).assign(p_family=family_p)
+
+
+def _samples(table: pd.DataFrame, feature: str, groups: list[str]) -> dict[str, Floats]:
+    values, labels = numbers(table, feature), table["group"].to_numpy()
+    return {name: values[labels == name] for name in groups}
+
+
+def _many_groups(pairs: Pairs, samples: dict[str, dict[str, Floats]]) -> tuple[list[tests.Row], list[tests.Row]]:
+    """The rows of ANOVA, and those of Tukey's test."""
+    family_p = permutations.anova_family(numbers(pairs.table, pairs.family), pd.factorize(pairs.table["group"])[0])
+    named, anova, tukey = dict(zip(pairs.family, family_p, strict=True)), [], []
+    for feature, own in samples.items():
+        overall, rows = tests.many_groups(own, pairs.pairs)
+        anova.append(
+            {"feature": feature, "p_family": named.get(feature, np.nan) if "p" in overall else np.nan} | overall
+        )
+        tukey += [{"feature": feature} | row for row in rows]
+    return anova, tukey
+
+
+def _nights(table: pd.DataFrame, chosen: list[str]) -> dict[str, str]:
+    """Each feature of the day, with its twin of the night."""
+    twins = {name: re.sub(r"_Day(Estimated)?$", r"_Night\1", name) for name in chosen}
+    return {day: night for day, night in twins.items() if night != day and night in table}
+
+
+def _families(names: Iterable[str]) -> list[list[str]]:
+    """The paper's claims are about the pattern families, so those are corrected apart from other indices."""
+    own = [[name for name in names if name.startswith("HRV_Symbolic_") == symbolic] for symbolic in (True, False)]
+    return list(filter(None, own))
+
+
+def _day_against_night(table: pd.DataFrame, chosen: list[str], groups: list[str]) -> list[tests.Row]:
+    nights, rows = _nights(table, chosen), []
+    for days in _families(nights):
+        own = {group: table[table["group"] == group] for group in groups}
+        changes = {g: numbers(t, days) - numbers(t, [nights[day] for day in days]) for g, t in own.items()}
+        family_p = {group: permutations.paired_family(values) for group, values in changes.items()}
+        tested = sum(np.isfinite(p).any() for p in family_p.values())
+        for (k, day), group in product(enumerate(days), groups):
+            key = {
+                "feature_a": day,
+                "feature_b": nights[day],
+                "group": group,
+                "p_family": np.minimum(family_p[group][k] * tested, 1),
+            }
+            rows.append(key | tests.paired(numbers(own[group], day), numbers(own[group], nights[day])))
+    return rows
+
+
+def _changes(pairs: Pairs) -> list[tests.Row]:
+    """Night minus day, between the groups. That one group changes and another does not is no test of this."""
+    nights = {
+        day: night for day, night in _nights(pairs.table, pairs.features).items() if day.startswith("HRV_Symbolic_")
+    }
+    changes = {day.replace("_Day", "_Change"): pairs.table[night] - pairs.table[day] for day, night in nights.items()}
+    table = pairs.table.assign(**changes)
+    having = set(table.loc[table[list(changes)].notna().any(axis=1), "group"])
+    tested = [pair for pair in pairs.pairs if set(pair) <= having]
+    return replace(pairs, table=table, pairs=tested, features=list(changes), family=list(changes)).rows()
+
+
+def _design_notes(pairs: Pairs, records: int) -> list[Note]:
+    table, notes = pairs.table, []
+    if len(table) < records:
+        notes.append(
+            Note("repeated records", f"a subject's records in one group are averaged: {records} make {len(table)}")
+        )
+    for one, other in pairs.pairs:
+        shared = pairs.shared_subjects(one, other)
+        if len(shared) and (alone := (table["group"].isin([one, other]) & ~table[SUBJECT].isin(shared)).sum()):
+            notes.append(
+                Note(
+                    "unpaired records",
+                    f"{alone} subject(s) of {one} or {other} lack the other, and are not in those tests",
+                )
+            )
+        if len(shared) and pairs.covariates:
+            notes.append(
+                Note("covariates", f"{one} and {other} are compared within subjects, with no further adjustment")
+            )
+    if lacking := covariate_matrix(table, pairs.covariates).isna().any(axis=1).sum():
+        notes.append(Note("covariates", f"{lacking} of {len(table)} record(s) lack one, and are in no adjusted test"))
+    return notes
 
 
 def _lone_groups(names: list[str], testable: list[str]) -> list[Note]:

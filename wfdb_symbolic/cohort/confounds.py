@@ -1,12 +1,14 @@
 """How groups differ in who was recorded and how, which may explain a difference in their features."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 from scipy import stats
 
 from ..errors import Note
 from .group_tests import present
-from .table import numbers
+from .table import numbers, ordinal
 
 # A difference is pointed out if it is significant and at least this large.
 _MEASURES = {
@@ -18,7 +20,9 @@ _QT_NOISE = "HRV_QT_Noise"
 _MEASURES |= {_QT_NOISE: ("the error of measuring QT", 0.3, 1, " ms")}
 
 
-def confounds(table: pd.DataFrame) -> list[Note]:
+def confounds(table: pd.DataFrame, adjusted: Sequence[str] = ()) -> list[Note]:
+    """Those that are `adjusted` for need no note."""
+    table = table.drop(columns=[name for name in adjusted if name != "fs"], errors="ignore")
     groups = dict(list(table.groupby("group", sort=False)))
     if len(groups) < 2:
         return []
@@ -63,15 +67,33 @@ def _measure(groups: dict[str, pd.DataFrame], column: str) -> Note | None:
         return None
     listed = ", ".join(f"{name} {scale * value:.3g}{unit}" for name, value in medians.items())
     shifts = ", which by itself shifts QT's patterns, SD and QTVI" * (column == _QT_NOISE)
-    return Note(what, f"the groups differ in {what} (medians: {listed}){shifts}, and no test here adjusts for that")
+    return Note(
+        what,
+        f"the groups differ in {what} (medians: {listed}){shifts}; to allow for it, use --adjust {column} (covariates)",
+    )
+
+
+def _sex_test(counts: pd.DataFrame) -> tuple[str, float]:
+    if min(counts.shape) < 2:
+        return "fisher", np.nan
+    name, test = ("fisher", stats.fisher_exact) if counts.shape == (2, 2) else ("chi_square", stats.chi2_contingency)
+    return name, test(counts.to_numpy()).pvalue
 
 
 def _sexes(table: pd.DataFrame) -> Note | None:
     counts = pd.crosstab(table["group"], table["sex"])
-    if min(counts.shape) < 2:
-        return None
-    test = stats.fisher_exact if counts.shape == (2, 2) else stats.chi2_contingency
-    if test(counts.to_numpy()).pvalue >= 0.05:
+    if not _sex_test(counts)[1] < 0.05:
         return None
     listed = "; ".join(f"{name} {', '.join(f'{n} {sex}' for sex, n in row.items())}" for name, row in counts.iterrows())
-    return Note("sex", f"the groups differ in sex ({listed}), and no test here adjusts for that")
+    return Note("sex", f"the groups differ in sex ({listed}); to allow for it, use --adjust sex (covariates)")
+
+
+def baseline_tests(table: pd.DataFrame) -> pd.DataFrame:
+    """Whether the groups differ in sex, and by Kruskal and Wallis's test in age and NYHA class; uncorrected."""
+    rows = [("sex", *_sex_test(pd.crosstab(table["group"], table["sex"])))] if "sex" in table else []
+    for name in table.filter(["age", "nyha"]):
+        values = table[name].dropna().map(ordinal).dropna()
+        samples = [own for _, own in values.groupby(table["group"]) if len(own) > 1]
+        if len(samples) > 1 and pd.concat(samples).nunique() > 1:
+            rows.append((name, "kruskal_wallis", stats.kruskal(*samples).pvalue))
+    return pd.DataFrame(rows, columns=["variable", "test", "p"]).dropna()

@@ -10,6 +10,7 @@ from scipy import special, stats
 from ..arrays import Bools, Floats, Ints
 from ..checks import check_choice, check_number
 from ..errors import InputError, Note, warn
+from .design import SUBJECT, per_subject, unnamed_repeats, with_subjects
 from .effects import auc
 from .table import Columns, chi_square_sources, chi_squares, chosen_columns, grouped, label_text, numbers
 
@@ -63,6 +64,7 @@ class _Problem:
     values: Floats
     shares: dict[int, Floats]
     select: int | None
+    subjects: Ints
 
     def scores(self, positive: Bools) -> tuple[Floats, Floats]:
         """Each subject's score from a discriminant that learnt from the others, and how often each column served."""
@@ -70,8 +72,8 @@ class _Problem:
         from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
         scores, used = np.zeros(len(positive)), np.zeros(self.values.shape[1])
-        for subject in range(len(positive)):
-            train = np.arange(len(positive)) != subject
+        for subject in np.unique(self.subjects):
+            train = self.subjects != subject
             values = self.values.copy()
             for column, shares in self.shares.items():
                 values[:, column] = chi_squares(shares, train & ~positive)
@@ -82,9 +84,9 @@ class _Problem:
                 model = LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto", priors=[0.5, 0.5])
                 with config_context(assume_finite=True, skip_parameter_validation=True):
                     model.fit(values[train], positive[train])
-                scores[subject] = values[subject] @ model.coef_[0] + model.intercept_[0]
+                scores[~train] = values[~train] @ model.coef_[0] + model.intercept_[0]
                 used[columns] += 1
-        return scores, used / len(positive)
+        return scores, used / len(np.unique(self.subjects))
 
     def _prepared(self, values: Floats, train: Bools, positive: Bools) -> tuple[Ints, Floats]:
         """The columns that the training subjects choose, filled with their medians and scaled by their SDs."""
@@ -113,6 +115,7 @@ def discriminate(
     select: int | None = None,
     permutations: int = 0,
     seed: int = 0,
+    subject: Any = None,
 ) -> Discrimination:
     """Tell two groups apart by one feature or a combination.
 
@@ -120,9 +123,9 @@ def discriminate(
 
     Parameters
     ----------
-    features, groups, columns
-        As for `compare`, with one row for each subject. To choose `columns` by their p values in the same records
-        flatters the result; use `select` for that.
+    features, groups, columns, subject
+        As for `compare`. All of a subject's records are left out together. To choose `columns` by their p
+        values in the same records flatters the result; use `select` for that.
     positive
         The group to recognise; by default the one that comes second.
     select
@@ -130,8 +133,9 @@ def discriminate(
     permutations, seed
         Repeat it all so many times with shuffled groups, for a p value that allows for the selection.
     """
-    found = discriminated(grouped(features, groups), columns, positive, select, permutations, seed)
-    warn("discriminate", found.notes)
+    table = grouped(with_subjects(features, subject), groups)
+    found = discriminated(table, columns, positive, select, permutations, seed, has_subjects=subject is not None)
+    warn("discriminate", [*found.notes, *(unnamed_repeats(table) if subject is None else ())])
     return found
 
 
@@ -142,6 +146,8 @@ def discriminated(
     select: int | None = None,
     permutations: int = 0,
     seed: int = 0,
+    *,
+    has_subjects: bool = False,
 ) -> Discrimination:
     from sklearn.metrics import roc_curve
 
@@ -149,7 +155,7 @@ def discriminated(
         check_number("select", select, 1, 1e6, whole=True)
     check_number("permutations", permutations, 0, 1e6, whole=True)
     check_number("seed", seed, 0, 2**63, whole=True)
-    sources = chi_square_sources(table)
+    table, sources = per_subject(table) if has_subjects else table, chi_square_sources(table)
     names = chosen_columns(table, columns, sources)
     values = np.column_stack(
         [numbers(table, sources.get(name, [name]))[:, 0] for name in names] or [np.empty((len(table), 0))]
@@ -167,15 +173,16 @@ def discriminated(
     check_choice("positive", positive, list(counts.index))
 
     labels = (table["group"] == positive).to_numpy()
+    subjects = pd.factorize(table[SUBJECT])[0] if has_subjects else np.arange(len(table))
     problem = _Problem(
-        values, {k: numbers(table, sources[name]) for k, name in enumerate(names) if name in sources}, select
+        values, {k: numbers(table, sources[name]) for k, name in enumerate(names) if name in sources}, select, subjects
     )
     scores, used = problem.scores(labels)
     if not used.any():
         raise InputError(f"no feature varies and is present in {_MIN_PRESENT:.0%} of both groups.")
     area, rng = auc(scores[labels], scores[~labels]), np.random.default_rng(seed)
     as_good = 0
-    for shuffled in (rng.permutation(labels) for _ in range(permutations)):
+    for shuffled in (_shuffled(labels, subjects, rng) for _ in range(permutations)):
         chance = problem.scores(shuffled)[0]
         as_good += auc(chance[shuffled], chance[~shuffled]).effect >= area.effect
     false_rate, true_rate, _ = roc_curve(labels, scores)
@@ -187,11 +194,20 @@ def discriminated(
         auc=area.effect,
         auc_ci=(area.ci_low, area.ci_high),
         p_value=(1 + as_good) / (1 + permutations) if permutations else np.nan,
-        scores=table.filter(["record", "group"]).assign(score=scores),
+        scores=table.filter(["record", "group", *[SUBJECT] * has_subjects]).assign(score=scores),
         roc=pd.DataFrame({"false_positive_rate": false_rate, "sensitivity": true_rate}),
         used=pd.Series(used, index=names),
         notes=tuple(notes),
     )
+
+
+def _shuffled(positive: Bools, subjects: Ints, rng: np.random.Generator) -> Bools:
+    """A subject who is in both groups has the two swapped at random. The others exchange their groups."""
+    in_both, shuffled = np.bincount(subjects)[subjects] > 1, positive.copy()
+    shuffled[~in_both] = rng.permutation(positive[~in_both])
+    if in_both.any():
+        shuffled[in_both] ^= (rng.random(subjects.max() + 1) < 0.5)[subjects[in_both]]
+    return shuffled
 
 
 def _proportion(right: Bools) -> tuple[float, tuple[float, float]]:

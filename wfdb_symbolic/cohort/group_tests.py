@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special, stats
+from scipy import optimize, special, stats
 
 from ..arrays import Floats
 from ..quality import is_flat
@@ -16,7 +16,8 @@ from .effects import Effect, eta_squared, hedges_g, paired_g, rank_biserial
 Row = dict[str, Any]
 _SIDES = [f"{what}_{side}" for side in "ab" for what in ("n", "missing", "mean", "sd")]
 _OUTCOME = ["statistic", "df", "effect_size", *Effect._fields, "p"]
-PAIR_COLUMNS = ["feature", "test", "group_a", "group_b", *_SIDES, *_OUTCOME]
+_DIFFERENCE = ["difference", "difference_low", "difference_high"]
+PAIR_COLUMNS = ["feature", "test", "group_a", "group_b", *_SIDES, *_OUTCOME, *_DIFFERENCE]
 PAIRED_COLUMNS = ["feature_a", "feature_b", "test", "group", *_SIDES, *_OUTCOME]
 ANOVA_COLUMNS = ["feature", "test", "groups", "n", "missing", "df_between", *_OUTCOME]
 
@@ -29,6 +30,17 @@ def described(values: Floats, side: str = "") -> Row:
     known = present(values)
     mean, sd = known.mean() if len(known) else np.nan, known.std(ddof=1) if len(known) > 1 else np.nan
     return {f"n{side}": len(known), f"missing{side}": len(values) - len(known), f"mean{side}": mean, f"sd{side}": sd}
+
+
+def quartiles(values: Floats) -> Row:
+    known = present(values)
+    q1, median, q3 = np.quantile(known, [0.25, 0.5, 0.75]) if len(known) else [np.nan] * 3
+    skew = np.mean((known - known.mean()) ** 3) / known.std() ** 3 if len(known) > 2 and not is_flat(known) else np.nan
+    return {"median": median, "q1": q1, "q3": q3, "skew": skew}
+
+
+def _difference(difference: float, margin: float) -> Row:
+    return dict(zip(_DIFFERENCE, (difference, difference - margin, difference + margin), strict=True))
 
 
 def _outcome(test: str, statistic: float, df: float, p: float, effect_size: str, effect: Effect) -> Row:
@@ -50,12 +62,17 @@ def two_groups(samples: dict[str, Floats], pairs: list[tuple[str, str]]) -> Iter
         if is_flat(a) and is_flat(b):
             yield from (row | {"test": test} for test in ("welch_t", "student_t"))
         else:
-            summary = [row[f"{what}_{side}"] for side in "ab" for what in ("mean", "sd", "n")]
+            effect = hedges_g(a, b)
             errors = np.array([a.var(ddof=1) / len(a), b.var(ddof=1) / len(b)])
             welch_df = errors.sum() ** 2 / (errors**2 / [len(a) - 1, len(b) - 1]).sum()
             for test, df in (("welch_t", welch_df), ("student_t", len(a) + len(b) - 2)):
-                t = stats.ttest_ind_from_stats(*summary, equal_var=test == "student_t").statistic
-                yield row | _t_outcome(test, t, df, hedges_g(a, b))
+                pooled = (len(a) * a.var() + len(b) * b.var()) / df * (1 / len(a) + 1 / len(b))
+                error, apart = np.sqrt(errors.sum() if test == "welch_t" else pooled), a.mean() - b.mean()
+                yield (
+                    row
+                    | _t_outcome(test, apart / error, df, effect)
+                    | _difference(apart, special.stdtrit(df, 0.975) * error)
+                )
         u, p = stats.mannwhitneyu(a, b)
         yield row | _outcome("mann_whitney", u, np.nan, p, "rank_biserial", rank_biserial(a, b))
 
@@ -68,7 +85,52 @@ def paired(a: Floats, b: Floats) -> Row:
     if len(differences) < 2 or is_flat(differences):
         return row | {"test": "paired_t"}
     t = stats.ttest_rel(a[both], b[both]).statistic
-    return row | _t_outcome("paired_t", t, len(differences) - 1, paired_g(differences))
+    margin = special.stdtrit(len(differences) - 1, 0.975) * stats.sem(differences)
+    return (
+        row
+        | _t_outcome("paired_t", t, len(differences) - 1, paired_g(differences))
+        | _difference(differences.mean(), margin)
+    )
+
+
+def signed_ranks(differences: Floats) -> Floats:
+    """Along the first axis; NaN where a difference is missing or zero."""
+    sizes = np.where(differences == 0, np.nan, np.abs(differences))
+    return np.sign(differences) * pd.DataFrame(sizes).rank().to_numpy().reshape(differences.shape)
+
+
+def wilcoxon(a: Floats, b: Floats) -> Row:
+    """Wilcoxon's signed-rank test, with the rank-biserial correlation of matched pairs."""
+    row = {key: value for key, value in paired(a, b).items() if key in _SIDES} | {"test": "wilcoxon"}
+    ranks = present(signed_ranks(a - b))
+    if len(ranks) < 2:
+        return row
+    statistic, p = stats.wilcoxon(ranks)
+    return row | _outcome(
+        "wilcoxon", statistic, np.nan, p, "rank_biserial", Effect(ranks.sum() / np.abs(ranks).sum(), np.nan, np.nan)
+    )
+
+
+def adjusted(values: Floats, design: Floats) -> Row:
+    """Least squares on a constant, the covariates and, last, 1 for group a. Its errors (HC3) allow unequal spreads."""
+    from statsmodels.regression.linear_model import OLS  # slow to import
+
+    in_a, known = design[:, -1] == 1, np.isfinite(values)
+    row: Row = described(values[in_a], "_a") | described(values[~in_a], "_b") | {"test": "adjusted"}
+    if min(row["n_a"], row["n_b"]) < 2 or is_flat(values[known]):
+        return row
+    design = design[known][:, np.append(True, np.ptp(design[known][:, 1:], axis=0) > 0)]
+    if len(design) <= design.shape[1] + 1 or np.linalg.matrix_rank(design) < design.shape[1]:
+        return row
+    with np.errstate(all="ignore"):
+        fit = OLS(values[known], design).fit(cov_type="HC3", use_t=True)
+        ends = np.array([fit.params[-1], *fit.conf_int()[-1]])
+        effect = Effect(*ends / np.sqrt(fit.scale))
+        return (
+            row
+            | _outcome("adjusted", fit.tvalues[-1], fit.df_resid, fit.pvalues[-1], "adjusted_d", effect)
+            | dict(zip(_DIFFERENCE, ends, strict=True))
+        )
 
 
 def many_groups(samples: dict[str, Floats], pairs: list[tuple[str, str]]) -> tuple[Row, list[Row]]:
@@ -88,8 +150,10 @@ def many_groups(samples: dict[str, Floats], pairs: list[tuple[str, str]]) -> tup
     tukey = []
     for one, other in (pair for pair in pairs if set(pair) <= set(known)):
         a, b = known[one], known[other]
-        q = abs(a.mean() - b.mean()) / np.sqrt(within / 2 * (1 / len(a) + 1 / len(b)))
+        error = np.sqrt(within / 2 * (1 / len(a) + 1 / len(b)))
+        q = abs(a.mean() - b.mean()) / error
         sides = {"group_a": one, "group_b": other} | described(samples[one], "_a") | described(samples[other], "_b")
+        sides |= _difference(a.mean() - b.mean(), _range_limit(len(known), df2) * error)
         tukey.append(sides | _outcome("tukey", q, df2, range_tail(q, len(known), df2), "hedges_g", hedges_g(a, b)))
     return row, tukey
 
@@ -102,6 +166,12 @@ def range_tail(q: float, groups: int, df: int) -> float:
     # P(the others do not all lie within the range below the largest), without cancellation in the far tail.
     tail = -np.expm1((groups - 1) * np.log1p(-np.minimum(below / top, 1 - 1e-16)))
     return float(min(s_weights @ tail @ (groups * top ** (groups - 1) * z_weights), 1))
+
+
+@cache
+def _range_limit(groups: int, df: int) -> float:
+    """The studentised range that 5 % exceed."""
+    return float(optimize.brentq(lambda q: range_tail(q, groups, df) - 0.05, 0.1, 100))
 
 
 @cache

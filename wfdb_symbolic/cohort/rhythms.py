@@ -79,7 +79,10 @@ def rhythm_table(rhythms: dict[str, dict[str, PopulationCosinor]]) -> pd.DataFra
     )
 
 
-def rhythm_tests(rhythms: dict[str, dict[str, PopulationCosinor]], pairs: list[tuple[str, str]]) -> pd.DataFrame:
+def rhythm_tests(
+    rhythms: dict[str, dict[str, PopulationCosinor]], pairs: list[tuple[str, str]], verdicts: pd.DataFrame
+) -> pd.DataFrame:
+    """A mesor is also a feature, and has that feature's ``p_family``. The rest are corrected by Holm's method."""
     tables = {
         (index, one, other): groups[one].compare(groups[other])
         for index, groups in rhythms.items()
@@ -89,4 +92,7 @@ def rhythm_tests(rhythms: dict[str, dict[str, PopulationCosinor]], pairs: list[t
     if not tables:
         return pd.DataFrame()
     table = pd.concat(tables, names=["index", "group_a", "group_b"]).reset_index([0, 1, 2]).reset_index(drop=True)
-    return corrected(table, "parameter")
+    is_mesor, keys = table["parameter"] == "mesor", ["feature", "group_a", "group_b"]
+    as_features = table.assign(feature="HRV_Rhythm_" + table["index"] + "_Mesor")[keys].merge(verdicts, "left", keys)
+    waves_p = corrected(table.assign(test=is_mesor))["p_holm"]
+    return corrected(table, "parameter").assign(p_family=waves_p.mask(is_mesor, as_features["p_family"]))

@@ -8,15 +8,22 @@ from ..errors import Note
 from .comparison import Comparison
 from .discriminant import Discrimination
 from .panels import discriminant_table
+from .survival import Survival
 from .table import chi_square_sources
 
 
 @dataclass(frozen=True)
 class Statistics:
-    """In the comparison's table, `key` is each record's group in the batch's own tables."""
+    """In the comparison's table, `key` is each record's group in the batch's own tables.
+
+    `periods` has, for each group, the comparison of its periods within its records.
+    """
 
     comparison: Comparison
     discriminations: dict[tuple[str, str], Discrimination]
+    single_features: pd.DataFrame
+    survival: Survival | None
+    periods: dict[str, Comparison]
 
     @property
     def cautions(self) -> tuple[Note, ...]:
@@ -31,6 +38,7 @@ class Statistics:
     def tables(self) -> dict[str, pd.DataFrame]:
         comparison, table = self.comparison, self.comparison.features
         scores = {panel: d.scores for panel, d in self.discriminations.items()}
+        periods = {group: own.tests for group, own in self.periods.items()}
         derived = chi_square_sources(table)
         own = [name for name in table if not name.startswith("HRV_") or name in derived]
         tables = {
@@ -39,6 +47,11 @@ class Statistics:
             "group_tests": comparison.tests,
             "anova": comparison.anova,
             "daynight_tests": comparison.day_night,
+            "daynight_change_tests": comparison.day_night_change,
+            "baseline_tests": comparison.baseline,
+            "period_tests": pd.concat(periods, names=["group"]).reset_index(0) if periods else (),
+            "survival": self.survival.table if self.survival else (),
+            "discriminant_features": self.single_features,
             "rhythm_summary": comparison.rhythm_summary,
             "rhythm_groups": comparison.rhythms,
             "rhythm_tests": comparison.rhythm_tests,

@@ -16,10 +16,11 @@ from ..symbolic.dominance import CLASSES, MIXED, chi_square
 Columns = str | Iterable[str] | None
 # Facts about the recording, which are checked as confounds and not tested as features.
 _NOT_FEATURES = ("record", "group", "fs", "hours", "corrected")
+_ROMAN = {"I": 1, "II": 2, "III": 3, "IV": 4, "V": 5}
 
 
 def grouped(features: Any, groups: Any) -> pd.DataFrame:
-    """A copy with a `group` column of text, without the rows that have no group."""
+    """A copy with a `group` column of text, without the rows that have no group. Ordered groups come in order."""
     try:
         table = pd.DataFrame(features).reset_index(drop=True).copy()  # read_csv leaves it fragmented
     except (TypeError, ValueError):
@@ -32,11 +33,37 @@ def grouped(features: Any, groups: Any) -> pd.DataFrame:
             raise InputError(f"features has no column {groups!r}; name the column of the groups, or pass the labels.")
         labels = table.pop(groups)
     elif np.ndim(groups) == 1 and len(groups) == len(table):
-        labels = pd.Series(list(groups))
+        labels = groups.reset_index(drop=True) if isinstance(groups, pd.Series) else pd.Series(list(groups))
     else:
         raise InputError(f"groups must be a column's name, or one label for each of the {len(table)} rows.")
-    table["group"] = labels.map(label_text, na_action="ignore").astype(object)
+    table["group"] = labels.astype(object).map(label_text, na_action="ignore").astype(object)
+    table = table.iloc[np.argsort(_places_in_order(labels), kind="stable")]
     return table[table["group"].notna() & (table["group"] != "")].reset_index(drop=True).copy()
+
+
+def ordinal(label: Any) -> float:
+    """The number of a class such as 2, "III" or "III-IV"; NaN for any other label."""
+    parts = re.sub(r"(?i)^(nyha|class|stage|grade)\s*", "", label_text(label)).upper().split("-")
+    return float(
+        np.mean([_ROMAN.get(part) or (float(part) if re.fullmatch(r"\d+\.?\d*", part) else np.nan) for part in parts])
+    )
+
+
+def _places_in_order(labels: pd.Series) -> Floats:
+    """Ordered groups rise. Others stay as they come, as do two that are merely coded by numbers, such as 1 and 0."""
+    if isinstance(labels.dtype, pd.CategoricalDtype) and labels.dtype.ordered:
+        return labels.cat.codes.to_numpy(float)
+    places = {label: ordinal(label) for label in labels.dropna().unique() if label != ""}
+    coded = (
+        len(places) < 3
+        and all(label_text(label)[0].isdigit() for label in places)
+        and "nyha" not in str(labels.name).lower()
+    )
+    return (
+        np.zeros(len(labels))
+        if coded or np.isnan(list(places.values())).any()
+        else labels.astype(object).map(places).to_numpy(float)
+    )
 
 
 def group_order(table: pd.DataFrame, reference: Any) -> list[str]:

@@ -21,6 +21,15 @@ def large_differences(segments: Segments, limit_ms: float) -> Floats:
     return np.bincount(segments.number[1:], large, len(segments.first)).astype(float)
 
 
+def rmssd(segments: Segments) -> Floats:
+    """The root mean square of successive differences."""
+    joined, number, count = segments.unbroken(2), segments.number[1:], len(segments.first)
+    pairs = np.bincount(number, joined, count)
+    return np.sqrt(
+        np.bincount(number, np.diff(segments.values) ** 2 * joined, count) / np.where(pairs > 0, pairs, np.nan)
+    )
+
+
 def segment_family_rates(segments: Segments, levels: int) -> Floats:
     """Segments x FAMILIES, with levels that span each segment."""
     ends = segments.extremes()

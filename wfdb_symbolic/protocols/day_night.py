@@ -18,7 +18,7 @@ from ..symbolic.quantisers import Quantiser
 from ..symbolic.words import check_words, word_codes, word_names
 from ..windows import Track, beat_windows
 from .day_night_tables import Part, covered_hours, example_table, period_tables, window_table
-from .support import why_no_windows, window_verdicts
+from .support import why_no_windows, window_length, window_verdicts
 
 
 @dataclass(frozen=True)
@@ -108,7 +108,8 @@ class DayNightRules:
 def day_night(beats: BeatSeries, rules: DayNightRules) -> Result:
     """The median rate of each pattern family by day, by night and over all windows."""
     corrected = rules.correct(beats)
-    windows = beat_windows(corrected, rules.window_beats, rules.overlap)
+    length, short = window_length("daynight", corrected, rules.window_beats)
+    windows = beat_windows(corrected, length, rules.overlap)
     symbols = rules.quantise(windows.values)
     words = word_codes(symbols, rules.quantise.levels, rules.distribution_length)
     possible = word_names(rules.quantise.levels, rules.distribution_length)
@@ -116,7 +117,7 @@ def day_night(beats: BeatSeries, rules: DayNightRules) -> Result:
     table = window_table(windows, status, family_rates(symbols), words, len(possible), beats.start_hour)
     used = status == "used"
 
-    result = Result(dict.fromkeys(rules.names("Day", "Night", "All"), np.nan), {"daynight_windows": table})
+    result = Result(dict.fromkeys(rules.names("Day", "Night", "All"), np.nan), {"daynight_windows": table}) | short
     if is_constant(corrected.values, beats.fs):
         return result | noted("daynight", CONSTANT)
     if not used.any() and not sinus_share(beats) < rules.min_sinus:

@@ -1,6 +1,6 @@
 """Dominance words, after D'Addio et al."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,19 +12,21 @@ from ..cleaning import normal_intervals
 from ..errors import InputError
 from ..limits import MAX_BEATS
 from ..quality import SINUS_RANGE_MS
-from ..results import Result, named, undefined
+from ..results import Result, named, noted, undefined
 from ..series import BeatSeries
 from ..symbolic.dominance import CLASSES, MIXED, chi_square, difference_symbols, kurtosis, word_classes
 from ..symbolic.words import shares
 from ..windows import unbroken
 from .support import if_enough_words
 
+_HIGH_KURTOSIS = 3.4  # above the paper's mean in heart failure
+
 
 @dataclass(frozen=True)
 class DominanceRules:
     """
     length
-        Differences in a word, 3 to 7.
+        Differences in a word, 3 to 7; or several such numbers.
     thresholds_ms
         A difference below the first is O; one above the second is S or V.
     reference
@@ -36,14 +38,19 @@ class DominanceRules:
         With fewer words the shares are NaN.
     """
 
-    length: int = 3
+    length: int | tuple[int, ...] = 3
     thresholds_ms: tuple[float, float] = (10.0, 50.0)
     reference: Any = None
     rr_range_ms: tuple[float, float] = SINUS_RANGE_MS
     min_words: int = 5
 
     def __post_init__(self) -> None:
-        check_number("length", self.length, 3, 7, whole=True)
+        for length in self.lengths or [self.length]:
+            check_number("length", length, 3, 7, whole=True)
+        if len(self.lengths) > 1 and self.reference is not None:
+            raise InputError(
+                "a reference belongs to one length of word; give one, or let compare make the chi-squares."
+            )
         check_range("thresholds_ms", self.thresholds_ms, 0.001, np.inf)
         check_range("rr_range_ms", self.rr_range_ms, 1, np.inf)
         check_number("min_words", self.min_words, 1, MAX_BEATS, whole=True)
@@ -52,14 +59,25 @@ class DominanceRules:
 
     @property
     def prefix(self) -> str:
-        return f"HRV_Dominance{self.length}_"
+        return f"HRV_Dominance{self.lengths[0]}_"
+
+    @property
+    def lengths(self) -> tuple[int, ...]:
+        return tuple(self.length) if isinstance(self.length, tuple | list) else (self.length,)
 
 
 def dominance(beats: BeatSeries, rules: DominanceRules) -> Result:
     """The share of each class of word, and the kurtosis and chi-square of those shares."""
+    result = Result()
+    for length in dict.fromkeys(rules.lengths):
+        result |= _of_one_length(beats, length, replace(rules, length=length))
+    return result
+
+
+def _of_one_length(beats: BeatSeries, length: int, rules: DominanceRules) -> Result:
     track = normal_intervals(beats, rules.rr_range_ms)
     symbols = difference_symbols(track.values, *rules.thresholds_ms)
-    classes = word_classes(symbols, rules.length)[unbroken(track.run, rules.length + 1)]
+    classes = word_classes(symbols, length)[unbroken(track.run, length + 1)]
     names = [rules.prefix + name for name in (*CLASSES, "Kurtosis", *(["ChiSquare"] if rules.reference else []))]
     return if_enough_words(
         "dominance",
@@ -78,6 +96,11 @@ def _describe(classes: Ints, names: list[str], rules: DominanceRules) -> Result:
     if rules.reference:
         values.append(chi_square(class_shares, np.array(rules.reference)))
     result = Result(named(names, values))
+    if class_shares.argmax() != CLASSES.index("O") and values[len(CLASSES)] > _HIGH_KURTOSIS:
+        most = f"{CLASSES[class_shares.argmax()]} words dominate ({class_shares.max():.0%})"
+        result |= noted(
+            "dominance, Kurtosis", f"it is high because {most}, as in a lively heart; not O words, as in a failing one"
+        )
     for index, why in (
         ("Kurtosis", "all six shares are equal"),
         ("ChiSquare", "a class is absent from the reference"),

@@ -1,4 +1,4 @@
-"""The rhythmometry paper's indices for each 15 minutes, with the pattern families and QT."""
+"""The rhythmometry paper's indices for each 15 minutes, with the pattern families, RMSSD and QT."""
 
 from dataclasses import dataclass
 
@@ -12,7 +12,7 @@ from ..clock import hours_at
 from ..indices.dfa import dfa_alpha
 from ..indices.qt import corrected_qt
 from ..indices.sample_entropy import sample_entropy
-from ..indices.segments import large_differences, mean_and_sd, segment_family_rates
+from ..indices.segments import large_differences, mean_and_sd, rmssd, segment_family_rates
 from ..indices.spectral import band_powers
 from ..limits import MAX_LEVELS
 from ..quality import SINUS_RANGE_MS, is_constant, sinus_beats
@@ -76,7 +76,7 @@ class SegmentRules:
 
     def index_names(self, with_qt: bool) -> list[str]:
         papers = [name.replace("NN50", f"NN{self.nn_ms}") for name in _PAPERS]
-        return [*papers, *(f"Symbolic_MaxMin{self.levels}_{family}" for family in FAMILIES), *_QT * with_qt]
+        return [*papers, *(f"Symbolic_MaxMin{self.levels}_{family}" for family in FAMILIES), "RMSSD", *_QT * with_qt]
 
 
 def retained(beats: BeatSeries, rules: SegmentRules) -> Bools:
@@ -134,6 +134,7 @@ def _indices(segments: Segments, start_s: Floats, rules: SegmentRules) -> Floats
             dfa_alpha(segments, rules.dfa_beats),
             sample_entropy(segments, rules.sampen_dimension, rules.sampen_tolerance * sd),
             segment_family_rates(segments, rules.levels),
+            rmssd(segments),
         ]
     )
 

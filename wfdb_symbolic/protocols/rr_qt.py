@@ -22,7 +22,7 @@ from ..symbolic.joint import joint_distribution
 from ..symbolic.quantisers import levels_from_edges, uniform_edges
 from ..symbolic.words import check_words, word_names
 from ..windows import Track, Windows, beat_windows, run_numbers, unbroken
-from .support import why_no_windows, window_verdicts
+from .support import why_no_windows, window_length, window_verdicts
 
 _MAIN_PATTERNS = [PATTERNS.index(name) for name in ("P0", "P1", "P2")]
 _QT_NAMES = [f"HRV_QT_{index}" for index in ("Mean", "SD", "QTcBazett", "QTcFridericia")]
@@ -98,6 +98,8 @@ def rr_qt(beats: BeatSeries, rules: RrQtRules) -> Result:
     time_s, run = beats.time_s[keep], run_numbers(keep, beats.after_gap)
     rr = tolerance_filter(np.where(in_range, beats.rr_ms, np.nan)[keep], time_s, run, rules.tolerance, rules.previous)
     sinus = beats.normal[keep] & ~rr.replaced
+    length, short = window_length("rrqt", rr, rules.window_beats)
+    rules = replace(rules, window_beats=length)
     windows = beat_windows(rr, rules.window_beats, rules.overlap)
 
     if is_constant(rr.values[sinus], beats.fs):
@@ -106,6 +108,7 @@ def rr_qt(beats: BeatSeries, rules: RrQtRules) -> Result:
         result = _patterns("RR", beats, windows, np.zeros(len(windows.first), bool), rules) | _rr_summary(
             rr.values[sinus]
         )
+    result |= short
     if beats.qt_ms is None:
         return result
 

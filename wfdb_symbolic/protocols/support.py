@@ -10,7 +10,7 @@ from ..results import Result, noted, undefined
 from ..series import BeatSeries
 from ..windows import Track, Windows
 
-_FEW_WORDS = 100
+_FEW_WORDS, _SHORTEST_WINDOW = 100, 120
 
 
 def if_enough_words(
@@ -38,6 +38,15 @@ def if_enough_words(
     elif len(track.values) < len(beats) / 2:
         result |= noted(what, f"only {len(track.values) / len(beats):.0%} of the intervals are usable sinus intervals")
     return result
+
+
+def window_length(what: str, track: Track, window_beats: int) -> tuple[int, Result]:
+    """The window's length; or for a short record that holds none, that of its longest stretch, with a note."""
+    longest = int(np.bincount(track.run).max(initial=0))
+    if not max(_SHORTEST_WINDOW, len(track.run) / 2) <= longest < window_beats:
+        return window_beats, Result()
+    why = f"no window of {window_beats} beats fits, so one of {longest} is used; compare it with like records only"
+    return longest, noted(what, why)
 
 
 def window_verdicts(windows: Windows, max_replaced: float) -> NDArray[np.str_]:

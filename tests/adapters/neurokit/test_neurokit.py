@@ -98,6 +98,7 @@ def test_an_artefact_that_stretches_the_levels_is_pointed_out():
         ws.hrv_patterns({"RRI": [*RR, 8000]})
 
 
+@quiet
 def test_a_whole_neurokit_workflow():
     _, info = nk.ecg_peaks(nk.ecg_simulate(120, sampling_rate=250, method="simple", random_state=1), 250)
     info["ECG_R_Peaks"] = info["ECG_R_Peaks"] + np.arange(len(info["ECG_R_Peaks"])) % 3 * 2
@@ -134,6 +135,7 @@ def test_day_night_windows_against_hrv_symbolic(quantiser):
     ]
 
 
+@pytest.mark.filterwarnings("ignore:.*Mixed words dominate")
 def test_chi_square_takes_its_reference_in_any_form():
     group = pd.concat([ws.hrv_dominance({"RRI": noisy(900, seed, 50)}, labels="given") for seed in range(3)])
     ref, own = group.mean().to_numpy()[:5] * 100, ws.hrv_dominance(INFO).to_numpy()[0, :5] * 100

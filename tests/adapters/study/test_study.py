@@ -102,7 +102,7 @@ def test_a_study_keeps_the_confounds_and_a_plain_table_says_that_it_cannot(folde
     assert any("differ in sampling rate" in str(warning.message) for warning in caught)
     pd.testing.assert_frame_equal(comparison.tests, table(folder, "group_tests"))
     with pytest.warns(ws.AnalysisWarning, match="no column fs, sex, age, hours, corrected, so it could not be checked"):
-        ws.compare(pd.read_csv(folder / "features.csv"))
+        ws.compare(pd.read_csv(folder / "features.csv").drop(columns="record"))
 
 
 @quiet

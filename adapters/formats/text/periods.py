@@ -1,0 +1,47 @@
+"""Periods, from a dict, a table or a file of ``record,period,start,stop``."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from wfdb_symbolic.errors import InputError
+from wfdb_symbolic.periods import Stretch
+
+from ...files import read_text
+from .listings import LIMIT_BYTES
+from .timed_rows import timed_rows
+
+NamedStretches = list[tuple[str, Stretch]]
+
+
+def read_periods(periods: Any) -> NamedStretches:
+    """Each stretch with the name of its record, which is empty if it is every record's."""
+    if isinstance(periods, Mapping):
+        named = [("", stretch) for name, ends in periods.items() for stretch in _stretches(str(name), ends)]
+    elif isinstance(periods, pd.DataFrame | str | os.PathLike):
+        is_frame = isinstance(periods, pd.DataFrame)
+        text = (
+            periods.to_csv(index=periods.index.name is not None)
+            if isinstance(periods, pd.DataFrame)
+            else read_text(Path(periods).expanduser(), LIMIT_BYTES)
+        )
+        rows = timed_rows("periods" if is_frame else str(periods), text, "period")
+        if nameless := [row for row in rows if not row.word]:
+            raise InputError(f"{nameless[0].where} names no period.")
+        named = [(row.record, Stretch(row.start, row.stop, row.word, row.where)) for row in rows]
+    else:
+        raise InputError(f'periods is {periods!r:.60}; give a dict such as {{"rest": (0, 300)}}, a table or a file.')
+    if not named:
+        raise InputError("periods is empty.")
+    return named
+
+
+def _stretches(name: str, ends: Any) -> list[Stretch]:
+    several = isinstance(ends, list | tuple) and all(isinstance(pair, list | tuple) for pair in ends)
+    pairs = ends if several else [ends]
+    if not pairs or not all(isinstance(pair, list | tuple) and len(pair) == 2 for pair in pairs):
+        raise InputError(f"the period {name!r} is {ends!r:.60}; give (start, stop), or a list of such pairs.")
+    return [Stretch(start, stop, name, f"the period {name!r}") for start, stop in pairs]

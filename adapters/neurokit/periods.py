@@ -1,0 +1,74 @@
+"""`by_period`."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import pandas as pd
+
+from wfdb_symbolic.analyses import Plan
+from wfdb_symbolic.clock import Start
+from wfdb_symbolic.errors import InputError, warn
+from wfdb_symbolic.periods import Stretch, period_features
+from wfdb_symbolic.series import BeatSeries
+
+from ..formats.text.periods import read_periods
+from ..formats.text.timed_rows import for_one_record
+from .inputs import as_beats, own_name
+
+
+def by_period(
+    data: Any,
+    periods: Any = None,
+    sampling_rate: float | None = None,
+    *,
+    start: Start | None = None,
+    only: str | Iterable[str] | None = None,
+    grid_hz: float | None = None,
+    labels: str = "auto",
+    corrections: Any = None,
+    **options: Mapping[str, Any],
+) -> pd.DataFrame:
+    """One row of features for each period of a record, which the column ``period`` names.
+
+    Parameters
+    ----------
+    data
+        As for `features`; or, with no `periods`, the epochs of ``nk.epochs_create``.
+    periods
+        Such as ``{"rest": (0, 300), "night": ("23:10", "06:40")}``, with ends as for `BeatSeries.between`, or a list
+        of such pairs for one period; a table or a file of ``period``, ``start`` and ``stop``; or NeuroKit2's epochs.
+    sampling_rate, start, only, grid_hz, labels, corrections, **options
+        As for `features`.
+    """
+    plan = Plan.of(only, options, grid_hz, labels)
+    whole: list[tuple[BeatSeries, tuple[Stretch, ...]]]
+    if periods is None and _are_epochs(data):
+        whole = [
+            (as_beats(epoch, sampling_rate), (Stretch(None, None, str(name), ""),)) for name, epoch in data.items()
+        ]
+        if start is not None or corrections is not None:
+            raise InputError(
+                "epochs have their own times; for start or corrections, pass the record, and the epochs as periods."
+            )
+    else:
+        beats = as_beats(data, sampling_rate, start, corrections)
+        periods = _epoch_seconds(periods, sampling_rate or beats.fs) if _are_epochs(periods) else periods
+        whole = [(beats, for_one_record(read_periods(periods), own_name(beats)))]
+    tables = []
+    for beats, stretches in whole:
+        table, notes = period_features(beats, stretches, plan)
+        warn(beats.name, notes)
+        tables.append(table)
+    return pd.concat(tables, ignore_index=True)
+
+
+def _are_epochs(value: Any) -> bool:
+    return (
+        isinstance(value, Mapping) and len(value) > 0 and all(isinstance(own, pd.DataFrame) for own in value.values())
+    )
+
+
+def _epoch_seconds(epochs: Mapping[Any, pd.DataFrame], fs: float | None) -> dict[Any, tuple[float, float]]:
+    if fs is None or not all("Index" in epoch for epoch in epochs.values()):
+        raise InputError("epochs as periods need sampling_rate, and the column Index that nk.epochs_create gives them.")
+    return {name: (max(own["Index"].min(), 0) / fs, (own["Index"].max() + 1) / fs) for name, own in epochs.items()}

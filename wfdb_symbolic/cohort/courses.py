@@ -1,0 +1,37 @@
+"""An index over time in a group of records, as in the rhythmometry paper's Figures 1 and 2.
+
+Each function takes a table of segments with ``record``, ``hours`` from the record's first midnight, and ``value``.
+"""
+
+import numpy as np
+import pandas as pd
+
+from ..rhythm.population import MIN_SUBJECTS
+
+_STEP_H, _MOST_CYCLES_A_DAY = 0.5, 12
+
+
+def time_course(segments: pd.DataFrame) -> pd.DataFrame:
+    """For each half hour, the mean and SD between records; NaN where few of them reach it."""
+    hour = ((segments["hours"] // _STEP_H + 0.5) * _STEP_H).rename("hour")
+    by_hour = segments.groupby([hour, "record"])["value"].mean().groupby("hour").agg(["count", "mean", "std"])
+    enough = by_hour[by_hour["count"] >= max(MIN_SUBJECTS, by_hour["count"].max() / 2)]
+    every_hour = np.arange(enough.index[0], enough.index[-1] + _STEP_H / 2, _STEP_H) if len(enough) else np.empty(0)
+    return enough.reindex(every_hour).rename_axis("hour").reset_index()
+
+
+def daily_course(segments: pd.DataFrame) -> pd.DataFrame:
+    """The same by time of day. Each record counts once, however many days it has."""
+    return time_course(segments.assign(hours=segments["hours"] % 24))
+
+
+def mean_spectrum(segments: pd.DataFrame) -> pd.DataFrame:
+    """The records' mean amplitude at each frequency that a record of median length resolves."""
+    records = [own[["hours", "value"]].to_numpy().T for _, own in segments.groupby("record")]
+    days = max(1, round(float(np.median([np.ptp(hours) for hours, _ in records])) / 24))
+    per_day = np.arange(1, _MOST_CYCLES_A_DAY * days + 1) / days
+    amplitudes = [
+        2 * np.abs(np.exp(-2j * np.pi * np.outer(per_day, hours / 24)) @ (values - values.mean())) / len(values)
+        for hours, values in records
+    ]
+    return pd.DataFrame({"cycles_per_day": per_day, "amplitude": np.mean(amplitudes, axis=0)})
