@@ -2,11 +2,12 @@
 
 import codecs
 import hashlib
+import math
 import os
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
-from io import BufferedReader
+from io import BufferedReader, TextIOWrapper
 from pathlib import Path
 
 from wfdb_symbolic.errors import InputError
@@ -35,7 +36,7 @@ def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
         if size == 0:
             raise InputError(f"{path} is empty; copy or export it again.")
         if size > limit:
-            raise InputError(f"{path} has {size / 2**20:,.0f} MiB, and the limit is {limit / 2**20:,.0f} MiB.")
+            raise InputError(f"{path} has {math.ceil(size / 2**20):,} MiB, and the limit is {limit / 2**20:,.0f} MiB.")
         return file.read()
 
 
@@ -44,15 +45,28 @@ def first_bytes(path: Path, count: int) -> bytes:
         return file.read(count)
 
 
+def _wide_encoding(head: bytes) -> str | None:
+    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if len(head) > 3 and max(head[0::2].count(0), head[1::2].count(0)) > 0.4 * len(head):
+        return "utf-16-le" if head[1::2].count(0) > head[0::2].count(0) else "utf-16-be"
+    return None
+
+
+def text_chunks(path: Path, size: int) -> Iterator[str]:
+    """A text of any length, in chunks of whole lines of about `size` characters."""
+    encoding = _wide_encoding(first_bytes(path, 400)) or "utf-8-sig"
+    with opened(path) as file, TextIOWrapper(file, encoding, "replace") as text:
+        while chunk := text.read(size) + text.readline(size):
+            yield chunk.rstrip("\x1a")
+
+
 def decode(data: bytes) -> str:
     """Text with plain line ends, from UTF-8, UTF-16, UTF-32 or a Windows code page."""
-    head = data[:400]
-    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        text = data.decode("utf-32", "replace")
-    elif head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        text = data.decode("utf-16", "replace")
-    elif len(head) > 3 and max(head[0::2].count(0), head[1::2].count(0)) > 0.4 * len(head):
-        text = data.decode("utf-16-le" if head[1::2].count(0) > head[0::2].count(0) else "utf-16-be", "replace")
+    if encoding := _wide_encoding(data[:400]):
+        text = data.decode(encoding, "replace")
     else:
         text = data.decode("utf-8", "replace")
         broken = text.count("\ufffd")

@@ -24,6 +24,7 @@ Dayfirst = Annotated[
     bool | None,
     typer.Option("--dayfirst/--monthfirst", help="The order in dates such as 01/02/2024.", show_default=False),
 ]
+SamplingRate = Annotated[float | None, typer.Option(metavar="HZ", help="The text files hold a raw ECG of this rate.")]
 Qt = Annotated[bool, typer.Option("--qt", help="Also measure QT, beat by beat. Needs the signals.")]
 QtFrom = Annotated[
     str | None,

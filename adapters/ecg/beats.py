@@ -1,5 +1,7 @@
 """RR and QT series from an ECG."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.ndimage import median_filter
 
@@ -51,5 +53,7 @@ def with_measured_qt(ecg: Ecg, beats: BeatSeries, method: str) -> BeatSeries:
 
 def beats_and_qt(ecg: Ecg, qt_method: str | None, beats: BeatSeries | None = None) -> BeatSeries:
     """The beats, detected unless they are given, with QT if a method is named."""
+    notes = ecg.notes if beats is None or qt_method else ()
     beats = detected_beats(ecg, ecg.name) if beats is None else beats
+    beats = replace(beats, notes=beats.notes + notes)
     return with_measured_qt(ecg, beats, qt_method) if qt_method else beats

@@ -2,12 +2,14 @@
 
 import re
 
+from wfdb_symbolic.errors import Note
+
 _ECG = re.compile(
     r"e[ck]g|^(ml|d|lead[ _]?)?i{1,3}$|^(d|lead[ _]?)\d+$|^av[rlf]$|^m?(v|cm|cc|cs|mcl|ml)\d*$|^v[xyz]$", re.I
 )
 _OTHER = re.compile(
     r"e[emo]g|resp|pleth|ppg|pulse|s[ap]o2|co2|bp|^art\b|^(pap|cvp|icp)\b|pres|flow|thor|abd|temp|acc|eda|gsr|snor|"
-    r"sound|pcg|annot|status|mark|^hr\b",
+    r"sound|pcg|annot|status|mark|^hr\b|^(fp|f|p|o|t)[z1-8]\b",
     re.I,
 )
 _OTHER_UNITS = re.compile(r"mmhg|h2o|%|deg|celsius|bpm|ohm|l/|^(l|ml|g|mg|k?pa)$", re.I)
@@ -18,3 +20,11 @@ def ecg_leads(names: list[str], units: list[str]) -> list[int]:
     possible = [k for k, unit in enumerate(units) if not _OTHER_UNITS.search(unit.strip())]
     named = [k for k in possible if _ECG.search(names[k].strip())]
     return named or [k for k in possible if not _OTHER.search(names[k].strip())]
+
+
+def unnamed_leads(names: list[str]) -> tuple[Note, ...]:
+    """A note, if none of the signals that were taken for ECG is named as one."""
+    if any(_ECG.search(name.strip()) for name in names):
+        return ()
+    listed = ", ".join(repr(name.strip()) for name in names if name.strip()) or "a signal with no name"
+    return (Note("signals", f"no signal is named as an ECG, so {listed} was taken for one"),)

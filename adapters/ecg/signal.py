@@ -11,13 +11,12 @@ from numpy.typing import NDArray
 from scipy.signal import butter, resample_poly, sosfiltfilt
 
 from wfdb_symbolic.arrays import Bools, Floats
-from wfdb_symbolic.errors import InputError
-from wfdb_symbolic.limits import MAX_DAYS, MAX_ECG_SAMPLES
+from wfdb_symbolic.errors import InputError, Note
+from wfdb_symbolic.limits import ECG_RATES_HZ, MAX_DAYS, MAX_ECG_SAMPLES
 from wfdb_symbolic.windows import spans
 
 CHUNK_S, MARGIN_S = 300.0, 15.0
 MIN_SECONDS = 2.0
-_RATES_HZ = (100, 20_000)
 _QRS_BAND_HZ = (7, 30)
 _FLAT_S = 2.0
 # A QRS complex keeps much of its height in its band. A pulse or a breath keeps next to none.
@@ -33,12 +32,15 @@ class Ecg:
     fs: float
     length: int
     read: Callable[[int, int], Floats]
+    notes: tuple[Note, ...] = ()
 
     def __post_init__(self) -> None:
-        if not _RATES_HZ[0] <= self.fs <= _RATES_HZ[1]:
+        if not ECG_RATES_HZ[0] <= self.fs <= ECG_RATES_HZ[1]:
             raise InputError(f"{self.name}: an ECG of {self.fs:g} Hz cannot be used; 100 to 20,000 Hz are needed.")
         if self.length < MIN_SECONDS * self.fs:
-            raise InputError(f"{self.name}: the ECG lasts {self.length / self.fs:.2g} s; {MIN_SECONDS:g} s are needed.")
+            raise InputError(
+                f"{self.name}: the ECG lasts {100 * self.length // self.fs / 100:g} s; {MIN_SECONDS:g} s are needed."
+            )
         if self.length > min(MAX_ECG_SAMPLES, MAX_DAYS * 86400 * self.fs):
             raise InputError(
                 f"{self.name}: {self.length:,} samples pass the limit of {MAX_ECG_SAMPLES:,} or {MAX_DAYS} days."

@@ -4,15 +4,17 @@ import re
 from dataclasses import dataclass
 from zoneinfo import ZoneInfo
 
-from wfdb_symbolic.checks import check_choice
+from wfdb_symbolic.checks import check_choice, check_number
 from wfdb_symbolic.clock import Start, clock_hour
 from wfdb_symbolic.errors import InputError
+from wfdb_symbolic.limits import MAX_RATE_HZ
 
 from ..ecg import QT_METHODS
 from .text.units import rate_of
 
 # As an annotator: find the beats in the signals.
 DETECT = "detect"
+_RATE_SLACK = 0.02
 _UNIT_NAMES = dict.fromkeys(("s", "sec", "seconds"), "s") | dict.fromkeys(("ms", "msec", "milliseconds"), "ms")
 
 
@@ -27,6 +29,11 @@ class ReadOptions:
     column: str | int | None = None
     timezone: str | None = None
     dayfirst: bool | None = None
+    sampling_rate: float | None = None
+
+    def check_rate(self, own_hz: float, where: object) -> None:
+        if self.sampling_rate and abs(self.sampling_rate / own_hz - 1) > _RATE_SLACK:
+            raise InputError(f"{where} is sampled at {own_hz:.5g} Hz, not {self.sampling_rate:g}; drop sampling_rate.")
 
     @property
     def qt_annotator(self) -> str | None:
@@ -47,6 +54,7 @@ def read_options(
     column: str | int | None,
     timezone: str | None,
     dayfirst: bool | None,
+    sampling_rate: float | None = None,
 ) -> ReadOptions:
     """The options as a user gave them, checked."""
     if annotator is not None and not _is_ending(annotator):
@@ -62,8 +70,12 @@ def read_options(
     except (KeyError, ValueError, TypeError, OSError):
         raise InputError(f"timezone is {timezone!r}; give a name such as 'Europe/Rome' or 'UTC'.") from None
     check_choice("dayfirst", dayfirst, (True, False, None))
+    if sampling_rate is not None:
+        check_number("sampling_rate", sampling_rate, 1, MAX_RATE_HZ)
     start_hour = None if start is None else clock_hour(start)
-    return ReadOptions(annotator and annotator.lstrip("."), start_hour, qt, unit, column, timezone, dayfirst)
+    return ReadOptions(
+        annotator and annotator.lstrip("."), start_hour, qt, unit, column, timezone, dayfirst, sampling_rate
+    )
 
 
 def _is_ending(value: object) -> bool:

@@ -1,6 +1,6 @@
 """What a file is, by its content."""
 
-from contextlib import AbstractContextManager, nullcontext, suppress
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,11 +10,13 @@ import numpy as np
 from wfdb_symbolic.errors import InputError
 from wfdb_symbolic.series import BeatSeries
 
-from ..files import first_bytes
-from .devices import edf, empatica, ishne, polar, sdf
+from ..files import decode, first_bytes
+from .devices import biopac, edf, empatica, fit, ishne, kubios, polar, sdf, suunto, workbook
 from .options import DETECT, ReadOptions
+from .packed import GZIP_MAGIC, ZIP_MAGIC
 from .record import without_qt
-from .text import rdann, table
+from .text import raw_ecg, rdann, table
+from .text.listings import lists_records
 from .wfdb.annotations import read_annotations
 from .wfdb.labels import BEATS
 
@@ -22,7 +24,22 @@ if TYPE_CHECKING:
     from ..ecg.signal import Ecg
 
 # A record in one file. Each module has `recognises(head)` and `read(path, options)`; the first that recognises reads.
-READERS = {"edf": edf, "polar": polar, "sdf": sdf, "empatica": empatica, "rdann": rdann, "table": table}
+_BY_HEAD = {
+    "edf": edf,
+    "fit": fit,
+    "suunto": suunto,
+    "kubios": kubios,
+    "polar": polar,
+    "sdf": sdf,
+    "empatica": empatica,
+    "rdann": rdann,
+    "ecg text": raw_ecg,
+    "table": table,
+}
+READERS = _BY_HEAD | {"xlsx": workbook, "biopac": biopac}
+# These also have `opened(path, options)`, which gives their ECG.
+_WITH_ECG = ("edf", "biopac", "ecg text")
+ARCHIVE = "archive"
 # One of a record's several files.
 WFDB_ANNOTATIONS, WFDB_NOTES = "wfdb annotations", "wfdb annotations with no beats"
 ISHNE_SIGNALS, ISHNE_ANNOTATIONS = "ishne signals", "ishne annotations"
@@ -32,11 +49,8 @@ USUAL_ANNOTATORS = ("atr", "ecg", "ari", "qrs", "qrsc", "wqrs", "gqrs", "xqrs", 
 _NEVER_ANNOTATORS = ("hea", "dat", "mat", "xws", "bak", "bad")
 _HEAD_BYTES = 65_536
 _ISHNE_KINDS = {ishne.SIGNALS_MAGIC: ISHNE_SIGNALS, ishne.ANNOTATIONS_MAGIC: ISHNE_ANNOTATIONS}
-_PACKED = "an archive or a workbook; unpack it, or save the sheet as CSV"
 _OTHER_KINDS = {
-    b"PK\3\4": _PACKED,
-    b"\x1f\x8b": _PACKED,
-    b"\xd0\xcf\x11\xe0": _PACKED,
+    b"\xd0\xcf\x11\xe0": "an old workbook; save it as xlsx or CSV",
     b"%PDF": "a PDF; export the intervals as text",
 }
 
@@ -44,9 +58,17 @@ _OTHER_KINDS = {
 def recognise(path: Path) -> str | None:
     """A key of READERS, one of the kinds of part, or None for any other file."""
     head = first_bytes(path, _HEAD_BYTES)
+    if head.startswith(ZIP_MAGIC) and workbook.is_workbook(path):
+        return None if workbook.lists_subjects(path) else "xlsx"
+    if head.startswith((ZIP_MAGIC, GZIP_MAGIC)):
+        return ARCHIVE
+    if path.suffix.lower() == ".acq" and biopac.recognises(head):
+        return "biopac"
     kind = _ISHNE_KINDS.get(head[:8])
     if kind is None and not head.startswith(tuple(_OTHER_KINDS)):
-        kind = next((name for name, reader in READERS.items() if reader.recognises(head)), None)
+        kind = next((name for name, reader in _BY_HEAD.items() if reader.recognises(head)), None)
+    if kind == "table" and lists_records(decode(head)):
+        return None
     return kind or _wfdb_kind(path)
 
 
@@ -65,35 +87,50 @@ def _wfdb_kind(path: Path) -> str | None:
     return None
 
 
-def why_unknown(path: Path) -> str:
-    head = first_bytes(path, 8)
+class NoRecordError(InputError):
+    """The file is sound, but is something else."""
+
+
+def why_unknown(path: Path) -> InputError:
+    head = first_bytes(path, _HEAD_BYTES)
+    if head.startswith(ZIP_MAGIC) or lists_records(decode(head)):
+        return NoRecordError(f"{path} is a table about records, such as --groups takes, and is itself no record.")
     kind = next((kind for magic, kind in _OTHER_KINDS.items() if head.startswith(magic)), None)
-    known = "WFDB, ISHNE, EDF, Polar .hrm, .sdf, or a text table of intervals or beat times"
-    return f"{path} is " + (f"{kind}." if kind else f"none of: {known}." if head else "empty; copy or export it again.")
+    known = "WFDB, ISHNE, EDF, BIOPAC, FIT, Polar .hrm, .sdf, .sml, xlsx, or text with intervals, beat times or an ECG"
+    what = kind or (f"none of: {known}" if head else "empty; copy or export it again")
+    return InputError(f"{path} is {what}.")
 
 
 @dataclass(frozen=True)
 class FileRecord:
-    """A record in one file, of a `kind` among READERS."""
+    """A record in one file, of a `kind` among READERS. Its `name` is by default the file's."""
 
     path: Path
     kind: str
     options: ReadOptions
+    name: str = ""
 
     @property
     def files(self) -> tuple[Path, ...]:
         return (self.path,)
 
     @property
+    def _kind(self) -> str:
+        """A sampling rate says that a table is a raw ECG."""
+        return "ecg text" if self.kind == "table" and self.options.sampling_rate else self.kind
+
+    @property
     def beats_from(self) -> str:
-        return DETECT if self.kind == "edf" else self.kind
+        return DETECT if self._kind in _WITH_ECG else self.kind
 
     def ecg(self) -> "AbstractContextManager[Ecg]":
-        if self.kind != "edf":
+        if self._kind not in _WITH_ECG:
             raise InputError(f"{self.path} holds no ECG.")
-        return nullcontext(edf.opened(self.path)[0])
+        return READERS[self._kind].opened(self.path, self.options)
 
     def read(self) -> BeatSeries:
-        beats = READERS[self.kind].read(self.path, self.options)
+        if self.options.sampling_rate and self._kind not in _WITH_ECG:
+            raise InputError(f"{self.path} holds intervals, and no raw ECG; drop sampling_rate.")
+        beats = READERS[self._kind].read(self.path, self.options)
         notes = (without_qt(self.path),) if self.options.qt and beats.qt_ms is None else ()
-        return replace(beats, name=self.path.stem, notes=beats.notes + notes)
+        return replace(beats, name=self.name or self.path.stem, notes=beats.notes + notes)

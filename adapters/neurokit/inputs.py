@@ -18,6 +18,7 @@ from wfdb_symbolic.labelling.corrections import corrected
 from wfdb_symbolic.labels import JUDGED, NAMES, Labels, codes_of
 from wfdb_symbolic.limits import MAX_RATE_HZ
 from wfdb_symbolic.plausibility import is_plausible, plausible, plausible_qt
+from wfdb_symbolic.sampled import check_intervals
 from wfdb_symbolic.series import BeatSeries, labels_of, relabelled, with_qt
 from wfdb_symbolic.timeline import peak_samples, series_from_intervals
 
@@ -115,10 +116,11 @@ def _from_rri(data: Any) -> BeatSeries:
         else:
             cure = "Pass the intervals between beats, not their times."
         raise InputError(f"the median of RRI is {median:.6g}, which is no RR interval in milliseconds. {cure}")
+    notes = check_intervals(rr_ms, "RRI")
     times = data.get("RRI_Time")
     times = None if times is None else as_floats(times, "RRI_Time")
     beats, _ = series_from_intervals(_NAME, rr_ms, times, _qt(data, len(rr_ms), "intervals"))
-    return _with_own_labels(beats, data, ~np.isnan(rr_ms))
+    return _with_own_labels(replace(beats, notes=notes), data, ~np.isnan(rr_ms))
 
 
 def _with_own_labels(beats: BeatSeries, table: Any, rows: Bools) -> BeatSeries:

@@ -15,6 +15,7 @@ from wfdb_symbolic.errors import InputError, Note
 from ..files import WORK_FOLDER
 from ..formats.options import ReadOptions
 from ..formats.recognition import (
+    ARCHIVE,
     ISHNE_ANNOTATIONS,
     ISHNE_SIGNALS,
     READERS,
@@ -22,17 +23,25 @@ from ..formats.recognition import (
     WFDB_ANNOTATIONS,
     WFDB_NOTES,
     FileRecord,
+    NoRecordError,
     why_unknown,
 )
 from ..formats.record import Record
 from ..formats.wfdb.header import read_header
 from ..formats.wfdb.record import beside
+from .archives import PackedRecord, unpacked
 from .locating import Locator, database_of
 
 _DEPTH = 3
 _BOOKKEEPING = re.compile(r"RECORDS|ANNOTATORS|DOI|\w+SUMS(\.txt)?|(README|LICEN[CS]E).*|Thumbs\.db|desktop\.ini", re.I)
 # A file with one of these endings was meant as a record, so it fails aloud where another is passed over.
-_RECORD_ENDINGS = (".hrm", ".sdf", ".edf", ".rr", ".ibi")
+_RECORD_ENDINGS = (".hrm", ".sdf", ".edf", ".rr", ".ibi", ".fit", ".sml", ".acq", ".zip", ".gz", ".xlsx")
+# A device's folder is known by its file of intervals, and by one of the others that the device writes.
+_DEVICE_FOLDERS = {
+    "ibi.csv": {"acc.csv", "bvp.csv", "eda.csv", "hr.csv", "temp.csv", "tags.csv"},
+    "rr_interval.csv": {"breathing_rate.csv", "heart_rate.csv", "nn_interval.csv", "statistics.csv", "temperature.csv"},
+    "rr.csv": {"actigraph.csv", "activity.csv", "sleep.csv", "user_info.csv"},
+}
 
 
 @dataclass(frozen=True)
@@ -59,6 +68,7 @@ class Disk:
 
     options: ReadOptions
     locator: Locator
+    in_archive: bool = False
 
     def listing(self, path: Path) -> Listing | None:
         """None if there is no such record, or none in such a folder."""
@@ -67,8 +77,52 @@ class Disk:
         if path.is_dir():
             return self._folder(path, _DEPTH)
         if path.exists():
-            return Listing([self._file(path)])
+            return self._archive(path) if self._is_archive(path) else Listing([self._file(path)])
+        if archive := next((above for above in path.parents if above.is_file() and self._is_archive(above)), None):
+            entries = [entry for entry in self._archive(archive).entries if path in (entry.path, Path(entry.source))]
+            return Listing(entries) if entries else None
         return Listing([self._wfdb(path)]) if path.name and self.locator.annotators_of(path) else None
+
+    def _is_archive(self, path: Path) -> bool:
+        return path.is_file() and path.suffix not in (".dat", ".mat") and self.locator.kind_of(path) == ARCHIVE
+
+    def _archive(self, archive: Path) -> Listing:
+        """A single record in it is named for the archive, and several make a group."""
+        if self.in_archive:
+            raise InputError(f"{archive} is an archive in an archive; unpack the outer one.")
+        with unpacked(archive) as folder:
+            if not (inner := Disk(self.options, Locator(), in_archive=True)._folder(folder, _DEPTH)):
+                raise InputError(f"{archive} is an archive that holds no record.")
+            stem = re.sub(r"(\.\w{1,4})?\.gz$|\.zip$", "", archive.name, flags=re.I)
+            entries = [
+                self._packed(archive, folder, e, stem if len(inner.entries) == 1 else e.name) for e in inner.entries
+            ]
+        if len(entries) == 1:
+            return Listing([replace(entries[0], path=archive, folder=archive.parent, source=str(archive))])
+        return Listing(
+            entries, tuple(Note(note.what, note.why.replace(folder.name, archive.name)) for note in inner.notes)
+        )
+
+    def _packed(self, archive: Path, folder: Path, entry: Entry, name: str) -> Entry:
+        inside = entry.path.relative_to(folder).as_posix()
+        entry_of = partial(Entry, name, archive / inside, archive.with_suffix(""), str(archive / inside), None)
+        try:
+            record = entry.locate()
+            members = [path.relative_to(folder).as_posix() for path in record.files if path.is_relative_to(folder)]
+            members += [(Path(inside).parent / part).as_posix() for part in _parts(beside(entry.path, "hea"))]
+        except InputError as error:
+            return entry_of(partial(_fail, InputError(str(error).replace(str(folder), str(archive)))))
+        packed = PackedRecord(archive, tuple(members), inside, partial(_located, self.options), name, record.beats_from)
+        return entry_of(lambda: packed)
+
+    def _device(self, folder: Path) -> Entry | None:
+        """The one record of a device's folder, named for the folder."""
+        files = {path.name.lower(): path for path in folder.iterdir()}
+        for name, others in _DEVICE_FOLDERS.items():
+            if name in files and others & set(files) and (kind := self.locator.kind_of(files[name])) in READERS:
+                record = FileRecord(files[name], str(kind), self.options, folder.absolute().name)
+                return replace(_entry(files[name], record), name=record.name, folder=folder.parent, source=str(folder))
+        return None
 
     def _file(self, path: Path) -> Entry:
         stem = path.with_suffix("")
@@ -81,7 +135,7 @@ class Disk:
         if kind in (ISHNE_SIGNALS, ISHNE_ANNOTATIONS):
             return _entry(path, self.locator.ishne_record(path, self.options))
         if not path.suffix or not (has_header or kind == WFDB_ANNOTATIONS):
-            raise InputError(why_unknown(path))
+            raise why_unknown(path)
         if self.options.annotator not in (None, path.suffix[1:]):
             raise InputError(f"{path} is named, but so is the annotator {self.options.annotator!r}; drop one.")
         return replace(self._wfdb(stem, path.suffix[1:]), source=str(path))
@@ -94,6 +148,8 @@ class Disk:
 
     def _folder(self, folder: Path, depth: int) -> Listing | None:
         """Its own records; if it has none, those of its subfolders, named by their paths."""
+        if device := self._device(folder):
+            return Listing([device])
         paths = sorted(
             path
             for path in folder.iterdir()
@@ -102,9 +158,12 @@ class Disk:
         entries, passed = self._records_among([path for path in paths if not path.is_dir()])
         subfolders = [path for path in paths if path.is_dir() and not (path / WORK_FOLDER).is_dir()]
         notes: list[Note] = []
-        if entries:
+        devices = {path: device for path in subfolders if (device := self._device(path))}
+        subfolders = [path for path in subfolders if path not in devices]
+        if has_own := bool(entries):
             passed += [f"{path.name}/" for path in subfolders]
-        for path in subfolders if depth and not entries else ():
+        entries += devices.values()
+        for path in subfolders if depth and not has_own else ():
             if inner := self._folder(path, depth - 1):
                 entries += [replace(entry, name=f"{path.name}/{entry.name}", folder=folder) for entry in inner.entries]
                 notes += inner.notes
@@ -124,13 +183,19 @@ class Disk:
             if path.with_suffix("") in stems or path.name in parts:
                 continue
             try:
+                if self._is_archive(path):
+                    for entry in (packed := self._archive(path).entries):
+                        name = f"{path.stem}/{entry.name}" if len(packed) > 1 else entry.name
+                        entries[entry.path] = replace(entry, name=name, folder=path.parent)
+                    continue
                 named_as_annotator = path.suffix[1:] in (*USUAL_ANNOTATORS, self.options.annotator)
                 if named_as_annotator and self.locator.kind_of(path) in (WFDB_ANNOTATIONS, WFDB_NOTES, None):
                     entry = self._wfdb(path.with_suffix(""))
                 else:
                     entry = self._file(path)
             except InputError as error:
-                if path.suffix.lower() not in _RECORD_ENDINGS and os.access(path, os.R_OK) and path.stat().st_size:
+                meant = path.suffix.lower() in _RECORD_ENDINGS and not isinstance(error, NoRecordError)
+                if not meant and os.access(path, os.R_OK) and path.stat().st_size:
                     passed.append(path.name)
                     continue
                 entry = Entry(path.stem, path, path.parent, str(path), None, partial(_fail, error))
@@ -146,6 +211,13 @@ def distinctly_named(entries: list[Entry]) -> list[Entry]:
     """Files of one group that differ only in their endings keep those."""
     counts = Counter((entry.folder, entry.name) for entry in entries)
     return [replace(e, name=e.name + e.path.suffix) if counts[e.folder, e.name] > 1 else e for e in entries]
+
+
+def _located(options: ReadOptions, path: Path) -> Record:
+    listing = Disk(options, Locator(), in_archive=True).listing(path)
+    if listing is None:
+        raise InputError(f"{path} is no longer in its archive.")
+    return listing.entries[0].locate()
 
 
 def _fail(error: InputError) -> Record:

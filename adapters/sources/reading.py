@@ -23,6 +23,7 @@ def read(
     column: str | int | None = None,
     timezone: str | None = None,
     dayfirst: bool | None = None,
+    sampling_rate: float | None = None,
     corrections: Any = None,
 ) -> BeatSeries:
     """Read one record as it was measured: nothing is cleaned or dropped.
@@ -49,10 +50,12 @@ def read(
         Where Unix times were recorded, such as "Europe/Rome". By default their clock is UTC.
     dayfirst
         Whether 01/02/2024 is in February.
+    sampling_rate
+        Says that a text file holds a raw ECG of this rate, where the file itself does not.
     corrections
         Your own labels: a file, a folder of files or a DataFrame of ``record``, ``start``, ``stop`` and ``label``.
     """
-    options = read_options(annotator, start, unit, qt, column, timezone, dayfirst)
+    options = read_options(annotator, start, unit, qt, column, timezone, dayfirst, sampling_rate)
     beats, _ = on_clock(one_record(source, options).read(), options.start_hour)
     warn(beats.name, beats.notes)
     return corrected(beats, of_one_record(corrections, beats.name))

@@ -34,6 +34,7 @@ def study(
     column: str | int | None = None,
     timezone: str | None = None,
     dayfirst: bool | None = None,
+    sampling_rate: float | None = None,
     qt: bool | str = False,
     only: str | Iterable[str] | None = None,
     grid_hz: float | None = None,
@@ -62,7 +63,7 @@ def study(
     out
         The results folder: new, empty, or from an earlier run, whose finished records are not analysed again.
         Without it nothing is kept.
-    start, annotator, unit, column, timezone, dayfirst, qt, corrections
+    start, annotator, unit, column, timezone, dayfirst, sampling_rate, qt, corrections
         As for `read`, for every record.
     estimate_night
         Where there is no clock, take the slowest hours for the night.
@@ -92,7 +93,7 @@ def study(
         check_number("jobs", jobs, 1, 10_000, whole=True)
     request = Request(
         _source_names(sources),
-        read_options(annotator, start, unit, qt, column, timezone, dayfirst),
+        read_options(annotator, start, unit, qt, column, timezone, dayfirst, sampling_rate),
         Plan.of(only, options, grid_hz, labels),
         jobs,
         Grouping.of(groups, reference, covariates, subject=subject, time=time, event=event),

@@ -31,6 +31,7 @@ def review(
     column: str | int | None = None,
     timezone: str | None = None,
     dayfirst: bool | None = None,
+    sampling_rate: float | None = None,
     qt: bool | str = False,
     labels: str = "auto",
     corrections: Any = None,
@@ -39,7 +40,7 @@ def review(
 
     Parameters
     ----------
-    source, start, annotator, unit, column, timezone, dayfirst, qt
+    source, start, annotator, unit, column, timezone, dayfirst, sampling_rate, qt
         As for `read`.
     out
         The page: one file that opens offline.
@@ -54,7 +55,10 @@ def review(
     """
     from ..report.review import Review, review_page  # it imports matplotlib and plotly
 
-    options, plan = read_options(annotator, start, unit, qt, column, timezone, dayfirst), Plan.of(labels=labels)
+    options, plan = (
+        read_options(annotator, start, unit, qt, column, timezone, dayfirst, sampling_rate),
+        Plan.of(labels=labels),
+    )
     target = Path(out).expanduser()
     if target.exists() and not first_bytes(target, 100).lower().startswith(b"<!doctype html"):
         raise InputError(f"{target} exists and is no page; name a new file, such as page.html.")

@@ -16,7 +16,7 @@ from wfdb_symbolic.clock import clock_hour
 from wfdb_symbolic.errors import InputError, Note
 from wfdb_symbolic.series import BeatSeries
 
-from ...ecg.leads import ecg_leads
+from ...ecg.leads import ecg_leads, unnamed_leads
 from ..options import ReadOptions
 from ..record import PLACEHOLDER_START
 
@@ -31,7 +31,8 @@ def recognises(head: bytes) -> bool:
 def read(path: Path, options: ReadOptions) -> BeatSeries:
     from ...ecg.beats import beats_and_qt  # NeuroKit2 is slow to import
 
-    ecg, edf, complaints = opened(path)
+    ecg, edf, complaints = _parsed(path)
+    options.check_rate(ecg.fs, path)
     beats = beats_and_qt(ecg, options.qt_method)
     notes, start_hour = [Note("signals", str(complaint.message).rstrip(".")) for complaint in complaints], None
     with suppress(ValueError, IndexError):
@@ -41,7 +42,12 @@ def read(path: Path, options: ReadOptions) -> BeatSeries:
     return replace(beats, start_hour=start_hour, notes=beats.notes + tuple(notes))
 
 
-def opened(path: Path) -> tuple["Ecg", edfio.Edf, list[warnings.WarningMessage]]:
+@contextmanager
+def opened(path: Path, options: ReadOptions) -> "Iterator[Ecg]":
+    yield _parsed(path)[0]
+
+
+def _parsed(path: Path) -> tuple["Ecg", edfio.Edf, list[warnings.WarningMessage]]:
     from ...ecg.signal import Ecg
 
     with _blaming(path) as complaints:
@@ -60,7 +66,7 @@ def opened(path: Path) -> tuple["Ecg", edfio.Edf, list[warnings.WarningMessage]]
         with _blaming(path):
             return np.column_stack([lead.get_data_slice(start / fs, min(stop / fs, edf.duration)) for lead in leads])
 
-    return Ecg(str(path), fs, length, samples), edf, complaints
+    return Ecg(str(path), fs, length, samples, unnamed_leads([lead.label for lead in leads])), edf, complaints
 
 
 @contextmanager

@@ -15,8 +15,9 @@ from .stamps import is_date, is_stamp
 _UNIT = re.compile(
     r"(?:^|[\s_,/(\[]+)(?:in[\s_])?(ms|msecs?|millisec\w*|s|secs?|seconds?|sek|min|minutes|h|hours|samples?|bpm)[)\]]?$"
 )
+_TICKS = re.compile(r"\b1 ?/ ?([1-9]\d{1,4}) ?s|\bs(?:ec)? ?/ ?([1-9]\d{1,4})\b", re.I)
 _UNIT_OF = (("ms|mil", "ms"), ("sam", "samples"), ("s", "s"), ("min", "min"), ("h", "h"), ("bpm", "bpm"))
-_RR = r"(r(to|2)?r|nn|ibi|ppi|interbeat|heartperiod)(i|s)?(interval+(s|e|o)?|values?|ms)?"
+_RR = r"(r(to|2)?r|nn|ibi|ppi|interbeat|heartperiod)(i|s)?(interval+(s|e|o)?|values?|data|ms)?"
 _VERSION = r"raw|(corr|clean|filt|orig|edit)\w*"
 _ROLES = {
     "time": r"(beat|rri?|r?peak|r|unix|elapsed|clock|local|utc|phone)?(time|times|timestamps?|zeit)|t|datetime|elapsed|"
@@ -24,7 +25,12 @@ _ROLES = {
     "rr": rf"{_RR}|(beat)?intervals?|pp(interval)?|duration",
     "qt": r"qt(interval|ms)?",
     "label": r"(beat|rr)?(labels?|type|annotations?|symbols?|class)|ann",
-    "bad": r"(beat|rr|is)?(flag\w?|art[ei]facts?|ectopic|bad|excluded?|abnormal)",
+    "bad": r"(beat|rr|is)?(flag\w?|art[ei]facts?|ectopic|bad|excluded?|abnormal|blocker)",
+    "gap": r"offline",
+    "ecg": r"(raw|clean\w*)?e[ck]g(raw|clean|signal|data|waveform|lead|ch)?(\d{0,2}|i{1,3})([mu]v)?|"
+    r"lead(\d\d?|i{1,3})|mlii",
+    "sensor": r"(raw)?(ppg|bvp|pleth|eda|gsr|emg|eeg|resp|respiration|breathing|(skin)?temp(erature)?|"
+    r"acc(el\w*)?[xyz]?|spo2|pressure|voltage|steps|altitude)\d?",
     "good": r"(is)?(normal|sinus|valid|good)",
     "rate": r"(hr|heartrate|pulse|bpm)(bpm)?",
     "other rr": rf"(rri?|ibi|nn)({_VERSION}|\d)|({_VERSION})(rri?|ibi|nn)",
@@ -32,13 +38,15 @@ _ROLES = {
 
 
 def unit_of(name: str) -> str | None:
+    if ticks := _TICKS.search(name):
+        return f"{ticks[1] or ticks[2]}Hz"
     found = _UNIT.search(name.strip().lower())
     return next(unit for start, unit in _UNIT_OF if re.match(start, found[1])) if found else None
 
 
 def role_of(name: str) -> str | None:
     lowered = name.strip().lower()
-    bare = re.sub(r"[(\[].*|[^a-z0-9]", "", _UNIT.sub("", lowered))
+    bare = re.sub(r"[(\[].*|[^a-z0-9]", "", _UNIT.sub("", _TICKS.sub("", lowered)))
     if not bare and unit_of(name) == "bpm":
         return "rate"
     return next((role for role, pattern in _ROLES.items() if re.fullmatch(pattern, bare)), None)
@@ -55,8 +63,10 @@ class Columns:
 def find_columns(table: Table, wanted: str | int | None, unit: str | None) -> Columns:
     """`wanted` is the user's choice of the intervals' column, by name or by number from 1."""
     named = [role_of(name) for name in table.names]
-    kinds = [_kind(table, column) for column in range(len(named))]
-    places: dict[str, int] = {role: named.index(role) for role in ("qt", "label", "bad", "good") if role in named}
+    kinds = [kind_of(table, column) for column in range(len(named))]
+    places: dict[str, int] = {
+        role: named.index(role) for role in ("qt", "label", "bad", "good", "gap") if role in named
+    }
     times = [
         k for k, kind in enumerate(kinds) if kind == "stamp" or (named[k] == "time" and kind not in ("date", "empty"))
     ]
@@ -71,10 +81,13 @@ def find_columns(table: Table, wanted: str | int | None, unit: str | None) -> Co
 
     notes = []
     intervals = (
-        [_chosen(table, wanted)]
+        [chosen_column(table, wanted)]
         if wanted is not None
         else [k for k, role in enumerate(named) if role in ("rr", "other rr")]
     )
+    sensors = [k for k, role in enumerate(named) if role in ("sensor", "ecg")]
+    if sensors and set(intervals) <= set(sensors) and not any("peak" in name.lower() for name in table.names):
+        raise InputError(f"{table.path} holds {table.title(sensors[0])}, which is a sensor's signal, and no intervals.")
     if not intervals and "rate" in named and len(named) <= 2 + len(places):
         intervals = [named.index("rate")]
     if not intervals:
@@ -123,12 +136,12 @@ def _advances_by(table: Table, times: int, intervals: int) -> bool:
 
 def _is_even(table: Table, column: int | None) -> bool:
     """Whether the rows are samples at a steady rate, and so no beats."""
-    if column is None or _kind(table, column) == "stamp":
+    if column is None or kind_of(table, column) == "stamp":
         return True
     return len(set(np.diff(numbers(table.cells[column][:200], "")).round(6))) == 1
 
 
-def _chosen(table: Table, wanted: str | int) -> int:
+def chosen_column(table: Table, wanted: str | int) -> int:
     for names in (
         table.names,
         [_UNIT.sub("", name.lower()) for name in table.names],
@@ -142,7 +155,7 @@ def _chosen(table: Table, wanted: str | int) -> int:
     raise InputError(f"{table.path} has no column {wanted!r}; it has {there}.")
 
 
-def _kind(table: Table, column: int) -> str:
+def kind_of(table: Table, column: int) -> str:
     text = texts(table.cells[column][:1000])
     text = text[text != ""]
     if text.empty:

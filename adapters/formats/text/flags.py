@@ -41,7 +41,7 @@ def with_table_labels(beats: BeatSeries, table: Table, places: dict[str, int], p
         labelled, judged, notes = _labels(beats, table, places, present)
         codes = np.maximum(codes, labelled)
     for role in {"bad", "good"} & set(places):
-        flagged = _truth(table, places[role], empty=role == "good")[present] != (role == "good")
+        flagged = truth(table, places[role], empty=role == "good")[present] != (role == "good")
         kind = ECTOPIC if "ectopic" in table.names[places[role]].lower() else ARTEFACT
         if role == "good" and judged == JUDGED and (differing := np.count_nonzero(flagged == (codes == NORMAL))):
             notes += (
@@ -86,7 +86,7 @@ def _beat_codes(words: pd.Series, usual: str, where: str) -> Codes:
     return np.where(sinus, NORMAL, known.fillna(OTHER)).astype(np.uint8)
 
 
-def _truth(table: Table, column: int, *, empty: bool) -> Bools:
+def truth(table: Table, column: int, *, empty: bool) -> Bools:
     words = texts(table.cells[column]).str.lower()
     known = words.map(dict.fromkeys(_TRUE, "1") | dict.fromkeys((*_FALSE, "normal", "ok"), "0"))
     marks = known.where(known.notna(), words.where(~words.str.fullmatch("[a-z ]+"), "1"))

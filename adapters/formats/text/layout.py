@@ -51,14 +51,22 @@ def looks_like_table(text: str) -> bool:
     return "\0" not in text.rstrip("\0") and rows > 0 and rows >= len(lines) / 2 - 1
 
 
-def split_table(path: Path, text: str, is_header: Callable[[list[str]], bool]) -> Table:
-    """`is_header` says whether a line's cells name a column that the caller knows."""
+def check_lines(path: Path, text: str) -> None:
     if (count := text.count("\n")) > MAX_BEATS:
         raise InputError(f"{path} has {count:,} lines, and the limit is {MAX_BEATS:,}; split it.")
+
+
+def split_table(path: Path, text: str, is_header: Callable[[list[str]], bool]) -> Table:
+    """`is_header` says whether a line's cells name a column that the caller knows."""
+    check_lines(path, text)
     text = text.rstrip("\0")
     if "\0" in text:
         raise InputError(f"{path} is damaged: it has zero bytes among its text.")
     body = _without_footer(_NO_DATA.sub("", text))
+    rest, _, stray = body.rpartition("\n")
+    if rest and re.fullmatch(r"[^\w,;|]{1,3}", stray) and stray.strip() not in MISSING:
+        table = split_table(path, rest, is_header)
+        return replace(table, notes=(*table.notes, Note("last row", f"{stray!r} is no data, and is passed over")))
     if "\n" not in body and len(re.findall(r"\d[,;\s]", body[:1000])) > 10:  # one line of intervals
         body = re.sub(r"[;\s]+" if ";" in body else r"[,\s]+", "\n", body)
     lines = [line.rstrip("\n") for line in islice(io.StringIO(body[: _SAMPLE_LINES * _LONGEST_LINE]), _SAMPLE_LINES)]

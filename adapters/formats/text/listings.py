@@ -5,6 +5,9 @@ import io
 import re
 from collections.abc import Callable, Iterable, Sequence
 
+from .columns import role_of
+
+_ABOUT_RECORDS = {"group", "age", "sex", "gender", "nyha", "diagnosis", "outcome", "period", "stop"}
 LIMIT_BYTES = 64 * 2**20
 RECORD_COLUMNS = ("record", "records", "record_id", "record id", "name", "file", "filename", "subject", "id")
 
@@ -38,3 +41,13 @@ def record_finder(records: Iterable[str], sources: Iterable[str]) -> Callable[[s
         return known.get(name) or known.get(name.rpartition(".")[0]) or unpadded.get(name) or []
 
     return places_of
+
+
+def lists_records(head: str) -> bool:
+    """Whether a text is a table about records, such as one of subjects, and not itself a record."""
+
+    def is_header(cells: list[str]) -> bool:
+        names = {cell.lower() for cell in cells}
+        return bool(names & set(RECORD_COLUMNS) and names & _ABOUT_RECORDS) and "rr" not in map(role_of, cells)
+
+    return split_listing(head[:4000], is_header) is not None

@@ -16,6 +16,7 @@ from ...files import decode, read_text
 from ..options import ReadOptions
 from ..wfdb.annotations import Annotations
 from ..wfdb.labels import annotated_series
+from .layout import check_lines
 from .stamps import written_stamps
 from .units import rate_of
 
@@ -34,7 +35,9 @@ def read(path: Path, options: ReadOptions) -> BeatSeries:
     samples: list[int] = []
     times, symbols, leads, notes = [], [], [], {}
     clock = False
-    for number, line in enumerate(read_text(path).split("\n"), 1):
+    text = read_text(path)
+    check_lines(path, text)
+    for number, line in enumerate(text.split("\n"), 1):
         if row := _ROW.fullmatch(line):
             if row[6]:
                 notes[len(samples)] = row[6].strip()

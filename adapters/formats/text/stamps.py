@@ -19,6 +19,7 @@ _DATE = r"(\d{1,4})([-./])(\d{1,2})[-./](\d{1,4})"
 _TIME = r"(\d{1,4}):(\d\d?)(?::(\d\d?))?([.,]\d{1,9})?\s?([ap]m)?\s?(z|utc|[-+]\d\d(?::?\d\d)?)?"
 _STAMP = re.compile(rf"(?:({_DATE}),?[T\s]+)?{_TIME}", re.I | re.A)
 _UNIX_S = (1e8, 1e10)
+IN_UTC = Note(START, "the clock is UTC, so day and night may be shifted; give timezone (--timezone)")
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ def instants(unix_s: Floats, origin_s: float, options: ReadOptions) -> Stamps:
     last_s = np.clip(np.nanmax(unix_s, initial=origin_s), 0, _UNIX_S[1])
     first, last = (dt.datetime.fromtimestamp(float(t), zone) for t in (np.clip(origin_s, 0, _UNIX_S[1]), last_s))
     offset_s = (first.utcoffset() or dt.timedelta()).total_seconds()
-    notes = []
+    notes = [] if options.timezone else [IN_UTC]
     if first.utcoffset() != last.utcoffset():
         notes.append(Note(START, "the clocks changed during the recording; clock times follow those at its start"))
     return Stamps(np.round(unix_s - origin_s, 6), (origin_s + offset_s) % _DAY_S / 3600, tuple(notes))
@@ -89,7 +90,7 @@ def written_stamps(cells: pd.Series, where: str, options: ReadOptions, *, elapse
     if options.timezone and not np.isnan(offset_s[0]):
         return instants(_spread(universal, known), universal[0], options)
     doubt = "the times begin just after 00:00, and are taken for clock times; if they are elapsed times, give start"
-    notes = (Note(START, doubt),) if "" in dates and seconds[0] < 3600 else ()
+    notes = (Note(START, doubt),) if "" in dates and seconds[0] < 3600 else (IN_UTC,) * bool(offset_s[0] == 0)
     return Stamps(_spread(np.round(universal - universal[0], 6), known), seconds[0] % _DAY_S / 3600, notes)
 
 

@@ -17,13 +17,14 @@ from ...files import decode, read_text
 from ..options import ReadOptions
 from .cells import is_value, numbers, texts
 from .columns import find_columns, role_of, unit_of
-from .flags import with_table_labels
+from .evidence import interval_values, unit_by_evidence
+from .flags import truth, with_table_labels
 from .layout import Table, looks_like_table, split_table
 from .own_columns import with_own_columns
 from .stamps import Stamps, is_stamp, unix_stamps, written_stamps
+from .titles import stated_start, title_of
 from .units import MS_IN, in_ms, interval_unit, ms_in, qt_in_ms, rate_of
 
-_START_IN_NAME = re.compile(r"(?<!\d)\d{4}-\d\d-\d\d[ _T]([01]\d|2[0-3])[-_.]([0-5]\d)[-_.]([0-5]\d)(?!\d)")
 _NOT_BEATS = tuple('+~|"[]!x()ptu^@=*')
 _MAYBE_SAMPLES_MS = 450
 
@@ -37,7 +38,12 @@ def is_header(cells: list[str]) -> bool:
 
 
 def read(path: Path, options: ReadOptions) -> BeatSeries:
-    return table_series(split_table(path, read_text(path), is_header), options)
+    return text_series(path, read_text(path), options)
+
+
+def text_series(path: Path, text: str, options: ReadOptions) -> BeatSeries:
+    beats = table_series(split_table(path, text, is_header), options)
+    return beats if beats.start_hour is not None else replace(beats, start_hour=stated_start(title_of(text), path))
 
 
 def table_series(table: Table, options: ReadOptions) -> BeatSeries:
@@ -47,8 +53,6 @@ def table_series(table: Table, options: ReadOptions) -> BeatSeries:
         table = replace(table, cells=table.cells[~texts(table.cells[places["label"]]).isin(_NOT_BEATS).to_numpy()])
     beats, stamps = (_from_intervals if "rr" in places else _from_beat_times)(table, places, options)
     start_hour = stamps.start_hour if stamps else beats.start_hour
-    if start_hour is None and (found := _START_IN_NAME.search(table.path.name)):
-        start_hour = sum(int(part) / 60**k for k, part in enumerate(found.groups()))
     beats = replace(
         beats, start_hour=start_hour, notes=table.notes + columns.notes + beats.notes + (stamps.notes if stamps else ())
     )
@@ -69,23 +73,24 @@ def _from_intervals(table: Table, places: dict[str, int], options: ReadOptions) 
         raise InputError(
             f"{table.path}: some rows lack a cell, and between spaces it is unclear which; write NaN in it."
         )
-    values, name = _values(table, column), table.names[column]
-    if (role_of(name) == "rate" or unit_of(name) == "bpm") and options.unit != "bpm":
-        raise InputError(
-            f"{table.where(column)} holds heart rate, not RR intervals; export those instead. "
-            "If there is one rate for each beat, give unit='bpm' (--unit bpm)."
-        )
-    unit = interval_unit(values, options.unit or unit_of(name), table.where(column))
-    stamps = _stamps(table, places, options) if "time" in places else None
-    times, scale = (None, None) if stamps is None else (stamps.seconds, 1.0)
+    (values, doubts), name = interval_values(table, column), table.names[column]
+    stamps = stamps_of(table, places, options) if "time" in places else None
+    times, scale, stated = None if stamps is None else stamps.seconds, None if stamps is None else 1.0, None
     if "time" in places and stamps is None:
         stated = unit_of(table.names[places["time"]])
         times, scale = _values(table, places["time"]), MS_IN[stated] / 1000 if stated in MS_IN else None
-        times, scale = (times, 1 / rate) if (rate := rate_of(unit)) and stated == "samples" else (times, scale)
-    beats, origin_s = _series(table, places, in_ms(values, unit), times, scale)
+    time_s = None if times is None or stated == "samples" else times * (scale or 1)
+    unit, unit_notes = unit_by_evidence(table, column, values, time_s, options.unit)
+    if rate := rate_of(unit if stated == "samples" else stated):
+        scale = 1 / rate
+    rr_ms = in_ms(values, unit)
+    if "gap" in places:
+        times, scale = (np.nancumsum(rr_ms) / 1000, 1.0) if times is None else (times, scale)
+        rr_ms[truth(table, places["gap"], empty=False)] = np.nan
+    beats, origin_s = _series(table, places, rr_ms, times, scale)
     if stamps and stamps.start_hour is not None:
         stamps = replace(stamps, start_hour=(stamps.start_hour + origin_s / 3600) % 24)
-    notes = []
+    notes = [*doubts, *unit_notes]
     if unit == "bpm":
         notes.append(Note("heart rate", "intervals were computed from rates, whose rounding distorts them"))
     elif unit == "ms" and not (options.unit or unit_of(name)) and np.median(beats.rr_ms) < _MAYBE_SAMPLES_MS:
@@ -96,12 +101,12 @@ def _from_intervals(table: Table, places: dict[str, int], options: ReadOptions) 
 
 
 def _from_beat_times(table: Table, places: dict[str, int], options: ReadOptions) -> tuple[BeatSeries, Stamps | None]:
-    column, stamps = places["time"], _stamps(table, places, options)
+    column, stamps = places["time"], stamps_of(table, places, options)
     values = stamps.seconds if stamps else _values(table, column)
     with np.errstate(invalid="ignore"):
         steps = np.diff(values, prepend=np.nan)
     stated, where = "s" if stamps else options.unit or unit_of(table.names[column]), table.where(column)
-    unit = interval_unit(steps, stated, f"{where}, taken for beat times")
+    unit = interval_unit(steps, stated, f"{where}, taken for beat times", may_be_rates=False)
     if unit == "bpm":
         raise InputError(f"{where} holds times, not rates; drop unit.")
     whole = not (values[np.isfinite(values)] % 1).any()
@@ -117,7 +122,7 @@ def _from_beat_times(table: Table, places: dict[str, int], options: ReadOptions)
     return replace(beats, fs=rate_of(unit)), stamps
 
 
-def _stamps(table: Table, places: dict[str, int], options: ReadOptions) -> Stamps | None:
+def stamps_of(table: Table, places: dict[str, int], options: ReadOptions) -> Stamps | None:
     """None for a column of plain numbers from the start."""
     column = places["time"]
     cells = table.cells[column]

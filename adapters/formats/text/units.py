@@ -25,7 +25,7 @@ def ms_in(unit: str) -> float:
     return 1000 / rate if rate else MS_IN[unit]
 
 
-def interval_unit(values: Floats, stated: str | None, where: object) -> str:
+def interval_unit(values: Floats, stated: str | None, where: object, *, may_be_rates: bool = True) -> str:
     """The stated unit if it gives heartbeats, else an error; with none stated, seconds or milliseconds."""
     known = values[np.isfinite(values) & (values > 0)]
     if len(known) == 0:
@@ -40,12 +40,12 @@ def interval_unit(values: Floats, stated: str | None, where: object) -> str:
             f"{where}: the median value is {median:.6g}, which is no usual RR interval in "
             f"{stated or 'seconds or milliseconds'}."
         )
-        if 25 <= median <= 220:
+        if may_be_rates and 25 <= median <= 220:
             raise InputError(
                 f"{said} It looks like heart rate in beats per minute; export RR intervals instead. "
-                f"If there is one rate for each beat, give unit='bpm' (--unit bpm)."
+                f"If there is one rate for each beat, give unit='bpm' (--unit bpm); if they are samples, their rate."
             )
-        raise InputError(f"{said} If these are the intervals, {_CURE}.")
+        raise InputError(f"{said} If they come from heartbeats, {_CURE}.")
     small, large = (known < 10) & (known % 1 > 0), known > 200
     if (unit == "ms" and small.any()) or (unit == "s" and large.mean() > 0.01):
         odd = known[small if unit == "ms" else large][0]

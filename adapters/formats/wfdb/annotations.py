@@ -58,7 +58,22 @@ def read_annotations(path: Path) -> Annotations:
     return decoded(read_bytes(path, MAX_BYTES), path)
 
 
+def _is_aha(data: bytes) -> bool:
+    """The AHA format has 16 bytes for each annotation, of which the first is zero and the second a letter."""
+    labels = data[1:320:16].rstrip(b"\0\xff")
+    return (
+        len(data) % 16 == 0
+        and len(labels) > 2
+        and not any(data[: 16 * len(labels) : 16])
+        and bool(re.fullmatch(rb"[A-Z\[\]]+", labels))
+    )
+
+
 def decoded(data: bytes, path: Path) -> Annotations:
+    if _is_aha(data):
+        raise InputError(
+            f"{path} is in the AHA format, which is not read; print it with WFDB's rdann, and read that text."
+        )
     words = np.frombuffer(data, "<u2", len(data) // 2)
     codes = (words >> 10).astype(np.uint8)
     steps = np.where(codes <= _LAST_LABEL, words & 1023, 0).astype(np.int32)

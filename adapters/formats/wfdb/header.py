@@ -98,7 +98,7 @@ def comment_facts(comments: list[str]) -> dict[str, Any]:
     remarks = [comment.lstrip("# \t") for comment in comments]
     text = "\n".join(remarks)
     age, sex, nyha = (found[1] if (found := pattern.search(text)) else None for pattern in (_AGE, _SEX, _NYHA))
-    if age is None and sex is None and remarks and (bare := _AGE_THEN_SEX.match(remarks[0])):
+    if age is None and sex is None and (bare := next(filter(None, map(_AGE_THEN_SEX.match, remarks)), None)):
         age, sex = bare[1], bare[2].strip("?")
     return {
         "age": float(age) if age else None,

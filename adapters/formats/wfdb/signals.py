@@ -15,7 +15,7 @@ import wfdb
 from wfdb_symbolic.arrays import Floats
 from wfdb_symbolic.errors import InputError
 
-from ...ecg.leads import ecg_leads
+from ...ecg.leads import ecg_leads, unnamed_leads
 from ...ecg.signal import Ecg
 from .header import Header, read_header
 
@@ -66,7 +66,13 @@ def opened_ecg(header: Header) -> Iterator[Ecg]:
                         )
             return samples[start - first * per_frame : stop - first * per_frame]
 
-        yield Ecg(str(header.path), header.fs * per_frame, frames * per_frame, read)
+        yield Ecg(
+            str(header.path),
+            header.fs * per_frame,
+            frames * per_frame,
+            read,
+            unnamed_leads([name for name, _ in leads]),
+        )
 
 
 def _parts(header: Header) -> Iterator[tuple[Header | None, int]]:
@@ -74,6 +80,8 @@ def _parts(header: Header) -> Iterator[tuple[Header | None, int]]:
     if not header.segments:
         yield header, header.length
         return
+    if len(header.lines) < header.segments:
+        raise InputError(f"{header.path} lists {len(header.lines)} of its {header.segments} segments; copy it again.")
     for line in header.lines:
         if not (match := re.match(r"(\S+)\s+(\d{1,18})\b", line)):
             raise InputError(f"{header.path}: {line[:60]!r} is no segment line, which has a name and a length.")

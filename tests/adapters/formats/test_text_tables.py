@@ -129,6 +129,7 @@ def test_day_or_month_first(read):
     assert read(text, dayfirst=True).time_s[-1] < 200
 
 
+@pytest.mark.filterwarnings("ignore:.*the clock is UTC")
 def test_unix_times_are_utc_unless_a_zone_is_named(read):
     text = ["timestamp,rr", *(f"{1_720_000_800_000 + round(t * 1000)},{v}" for t, v in zip(ENDS, RR, strict=True))]
     assert read(text).start_hour == pytest.approx(10)
@@ -164,7 +165,7 @@ def test_labels_flags_and_qt(read):
         (["peak (samples)", *map(str, np.cumsum([0, *RR]) / 2)], "rate is unknown", {"unit": "500Hz"}),
         (map(str, 60_000 / RR), "heart rate in beats per minute", None),
         (["time,HR", *(f"{k},{60 + k % 7}" for k in range(80))], "holds heart rate", None),
-        (["time,steps", *(f"{k}.5,{40 + k % 7}" for k in range(80))], "no usual RR interval", None),
+        (["time,count", *(f"{k}.5,{40 + k % 7}" for k in range(80))], "no usual RR interval", None),
         (["RR", *(f"{v:,.0f}".replace(",", ".") for v in RR - 60)], "thousands", None),
         ([f"{v:.0f},{k % 2}" for k, v in enumerate(RR)], "add a header", None),
         ([*map(str, RR[:5]), "8l2", *map(str, RR[5:])], "'8l2', in row 6", None),
@@ -172,7 +173,7 @@ def test_labels_flags_and_qt(read):
         (["time,rr", *(f"{k / 4},{v}" for k, v in enumerate(RR))], "interpolated", None),
         (["time,rr", *(f"{t},{v}" for t, v in zip(ENDS[::-1], RR, strict=True))], "in order", None),
         (["time,rr", *stamped("%H:%M:%S")[:9], "1,2,3,4"], "do not make one table", None),
-        ("PK\3\4 1 2 3", "workbook", None),
+        ("PK\3\4 1 2 3", "zip archive", None),
         ("", "empty", None),
     ],
 )

@@ -1,0 +1,215 @@
+"""A raw ECG in text: a plain column, OpenSignals, Apple Watch, or a logger's table with times."""
+
+import json
+import re
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from itertools import chain
+from pathlib import Path
+from typing import IO, TYPE_CHECKING
+
+import numpy as np
+
+from wfdb_symbolic.arrays import Floats
+from wfdb_symbolic.errors import InputError, Note
+from wfdb_symbolic.limits import ECG_RATES_HZ
+from wfdb_symbolic.sampled import is_ecg_like
+from wfdb_symbolic.series import BeatSeries
+
+from ...ecg.leads import unnamed_leads
+from ...files import decode, text_chunks
+from ..options import ReadOptions
+from .cells import numbers
+from .columns import chosen_column, kind_of, role_of
+from .layout import Table, split_table
+from .stamps import Stamps
+from .table import is_header, stamps_of
+from .titles import stated_start, title_of
+
+if TYPE_CHECKING:
+    from ...ecg.signal import Ecg
+
+_CHUNK = 4_000_000
+_RATE = re.compile(
+    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|abtastrate|\bfs\b)(?: ?[(\[]hz[)\]])?\W{1,5}(\d+(?:[.,]\d+)?)", re.I
+)
+_OPENSIGNALS = re.compile(r"^\W*# *(\{.*\})", re.M)
+_LONGEST_GAP_S = 3600
+
+
+@dataclass(frozen=True)
+class _Layout:
+    """The `time` column counts in `tick_s`, and a step of over `gap_s` in it means that samples were lost."""
+
+    leads: list[int]
+    fs: float
+    time: int | None = None
+    tick_s: float = 1
+    gap_s: float = np.inf
+
+
+def recognises(head: bytes) -> bool:
+    text = decode(head).rpartition("\n")[0]
+    with suppress(InputError):
+        table = _table(Path(), text)
+        roles = set(map(role_of, table.names))
+        if "rr" not in roles and not any("peak" in name.lower() for name in table.names):
+            return "ecg" in roles or bool(_like_ecg(table)) or bool(re.search(r"^Lead\W+Lead I", title_of(text), re.M))
+    return False
+
+
+def read(path: Path, options: ReadOptions) -> BeatSeries:
+    from ...ecg.beats import beats_and_qt  # NeuroKit2 is slow to import
+
+    with opened(path, options) as ecg:
+        beats = beats_and_qt(ecg, options.qt_method)
+    start_hour, notes = _start(path, next(text_chunks(path, 65_536)), options)
+    return replace(beats, start_hour=start_hour, notes=beats.notes + notes)
+
+
+@contextmanager
+def opened(path: Path, options: ReadOptions) -> "Iterator[Ecg]":
+    """The text is parsed once, a chunk at a time, into a scratch file of numbers."""
+    from ...ecg.signal import Ecg
+
+    chunks = text_chunks(path, _CHUNK)
+    text = next(chunks, "")
+    first = _table(path, text)
+    layout = _layout(first, title_of(text), options)
+    with tempfile.TemporaryFile() as scratch:
+        for number, table in enumerate(chain([first], _later_tables(first, text, chunks))):
+            _write(scratch, table, layout, options, repeated_rows=min(number, 1))
+        row_bytes = 4 * len(layout.leads)
+
+        def samples(start: int, stop: int) -> Floats:
+            scratch.seek(start * row_bytes)
+            values = np.frombuffer(scratch.read((stop - start) * row_bytes), np.float32)
+            return values.reshape(-1, len(layout.leads)).astype(float)
+
+        names = [first.names[k] for k in layout.leads if first.names[k] and role_of(first.names[k]) != "ecg"]
+        is_declared = options.sampling_rate or re.search(r"(?i)e[ck]g|lead", title_of(text))
+        notes = () if is_declared or "ecg" in map(role_of, first.names) else unnamed_leads(names or [""])
+        yield Ecg(str(path), layout.fs, scratch.tell() // row_bytes, samples, notes)
+
+
+def _table(path: Path, text: str) -> Table:
+    """A title may hold anything, so only its last line can be the header."""
+    title = title_of(text)
+    header = title.rstrip("\n").rpartition("\n")[2]
+    table = split_table(
+        path,
+        f"{header}\n" * (not re.search(r"^Unit\b|^\W*\{|\d\d:\d\d|(?i:rate)", header)) + text[len(title) :],
+        is_header,
+    )
+    if found := _OPENSIGNALS.search(title):
+        with suppress(ValueError, KeyError, TypeError, AttributeError, StopIteration):
+            device = next(iter(json.loads(found[1]).values()))
+            sensors = dict(zip(device["label"], device["sensor"], strict=True))
+            names = [str(sensors.get(name, name)) for name in device["column"]]
+            return replace(table, names=(names + [""] * len(table.names))[: len(table.names)])
+    return table
+
+
+def _later_tables(first: Table, text: str, chunks: Iterator[str]) -> Iterator[Table]:
+    """Each begins with the last row of the one before, so that a gap between the two shows."""
+    title = title_of(text)
+    for chunk in chunks:
+        text = text.rstrip().rpartition("\n")[2] + "\n" + chunk
+        table = _table(first.path, title + text)
+        if len(table.names) != len(first.names):
+            raise InputError(f"{first.path}: its rows change from {len(first.names)} cells to {len(table.names)}.")
+        yield replace(table, names=first.names)
+
+
+def _numeric(table: Table) -> list[int]:
+    kinds = [kind_of(table, k) for k in range(len(table.names))]
+    return [k for k, kind in enumerate(kinds) if kind in ("intervals", "other", "flag")]
+
+
+def _like_ecg(table: Table) -> list[int]:
+    unnamed = [k for k in _numeric(table) if role_of(table.names[k]) is None]
+    return [k for k in unnamed if is_ecg_like(numbers(table.cells[k][:20_000], table.where(k)))]
+
+
+def _leads(table: Table, options: ReadOptions) -> list[int]:
+    if options.column is not None:
+        return [chosen_column(table, options.column)]
+    roles = list(map(role_of, table.names))
+    if leads := [k for k, role in enumerate(roles) if role == "ecg"] or _like_ecg(table):
+        return leads
+    unnamed = [k for k in _numeric(table) if roles[k] is None]
+    if "rr" in roles or not unnamed:
+        raise InputError(
+            f"{table.path} holds no raw ECG; drop sampling_rate. Beats that are counted in samples take "
+            "unit, such as '250Hz'."
+        )
+    if len(unnamed) > 1:
+        raise InputError(f"{table.path}: which column holds the ECG? Say so with column (--column).")
+    return unnamed
+
+
+def _times(table: Table, column: int, options: ReadOptions) -> Floats:
+    stamps = stamps_of(table, {"time": column}, options)
+    return stamps.seconds if stamps else numbers(table.cells[column], table.where(column))
+
+
+def _time_columns(table: Table) -> list[int]:
+    """A sensor's own counter comes before a phone's clock, which is coarser."""
+    kinds = [kind_of(table, k) for k in range(len(table.names))]
+    named = [k for k, name in enumerate(table.names) if role_of(name) == "time" or "time" in name.lower()]
+    rising = [k for k, kind in enumerate(kinds) if kind == "rising" and not table.names[k]]
+    stamps = [k for k, kind in enumerate(kinds) if kind == "stamp"]
+    return [k for k in named if kinds[k] in ("rising", "index")] + rising + stamps
+
+
+def _layout(table: Table, title: str, options: ReadOptions) -> _Layout:
+    leads, stated = _leads(table, options), _RATE.search(title)
+    stated_hz = float(stated[1].replace(",", ".")) if stated else None
+    if stated_hz:
+        options.check_rate(stated_hz, table.path)
+    for column in _time_columns(table)[:1]:
+        steps = np.diff(_times(table, column, options))
+        # Samples may come in packets that share a time.
+        gap = 3 * np.quantile(steps[steps > 0], 0.99) if (steps > 0).any() else np.nan
+        for tick_s in (1, 1e-3, 1e-6, 1e-9) if gap > 0 else ():
+            fs = 1 / (steps[steps < gap].mean() * tick_s)
+            if 0.999 * ECG_RATES_HZ[0] <= fs <= ECG_RATES_HZ[1]:
+                options.check_rate(fs, table.path)
+                if stated_hz and abs(stated_hz / fs - 1) > 0.02:
+                    raise InputError(f"{table.path} states {stated_hz:g} Hz, but its times advance at {fs:.5g} Hz.")
+                return _Layout(leads, stated_hz or options.sampling_rate or round(fs, 2), column, tick_s, gap * tick_s)
+    if rate_hz := stated_hz or options.sampling_rate:
+        return _Layout(leads, rate_hz)
+    raise InputError(
+        f"{table.path} holds a sampled waveform, not one interval for each beat. If it is a raw ECG, "
+        "give its sampling_rate "
+        "(--sampling-rate), which the file does not state."
+    )
+
+
+def _write(scratch: IO[bytes], table: Table, layout: _Layout, options: ReadOptions, repeated_rows: int) -> None:
+    """Samples that the times show to be lost are written as NaN."""
+    with np.errstate(over="ignore"):
+        values = np.column_stack([numbers(table.cells[k], table.where(k)) for k in layout.leads]).astype(np.float32)
+    steps_s = np.zeros(0) if layout.time is None else np.diff(_times(table, layout.time, options)) * layout.tick_s
+    if (wrong := (steps_s < -layout.gap_s) | (steps_s > _LONGEST_GAP_S)).any():
+        raise InputError(f"{table.path}: its times jump by {steps_s[wrong][0]:.4g} s; split it there.")
+    written = repeated_rows
+    for before in np.flatnonzero(steps_s > layout.gap_s).tolist():
+        lost = np.full((max(round(steps_s[before] * layout.fs) - 1, 0), len(layout.leads)), np.nan, np.float32)
+        scratch.write(values[written : before + 1].tobytes() + lost.tobytes())
+        written = before + 1
+    scratch.write(values[written:].tobytes())
+
+
+def _start(path: Path, head: str, options: ReadOptions) -> tuple[float | None, tuple[Note, ...]]:
+    title, table = title_of(head), _table(path, head)
+    if found := re.search(r'"time": *"([01]?\d|2[0-3]):([0-5]?\d):([0-5]?\d(?:\.\d+)?)"', title):  # OpenSignals
+        return sum(float(part) / 60**k for k, part in enumerate(found.groups())), ()
+    for column in reversed(_time_columns(table)):
+        stamps: Stamps | None = stamps_of(table, {"time": column}, options)
+        if stamps and stamps.start_hour is not None and "sensor" not in table.names[column].lower():
+            return stamps.start_hour, stamps.notes
+    return stated_start(title, path), ()
