@@ -16,7 +16,8 @@ class Database:
     where that has not been checked); a record's own header always decides. With `partly_annotated`, some records
     have signals only. `doubtful_clocks` are the records whose start time looks like a placeholder. Some
     databases keep rhythm notes in a file of their own, the `rhythm_annotator`. Others say only on their page which
-    records are in `fibrillation`, are `paced`, or are `paced_at_times`.
+    records are in `fibrillation`, are `paced`, or are `paced_at_times`. PhysioNet may know it by a longer `slug`. Only
+    the records in a `subfolder` may be meant, and they may be single files that match a `pattern`.
     """
 
     name: str
@@ -34,6 +35,13 @@ class Database:
     fibrillation: tuple[str, ...] = ()
     paced: tuple[str, ...] = ()
     paced_at_times: tuple[str, ...] = ()
+    slug: str = ""
+    subfolder: str = ""
+    pattern: str = ""
+
+    @property
+    def address(self) -> str:
+        return self.slug or self.name
 
     @property
     def citation(self) -> str:
@@ -41,6 +49,7 @@ class Database:
         return f"{self.title}, version {self.version}. PhysioNet. {self.source}".strip()
 
 
+_SEE_PAGE = "see its page"
 _DATABASES = (
     Database("nsrdb", "MIT-BIH Normal Sinus Rhythm Database", 18, ("atr",), 128, True, "doi:10.13026/C2NK5R"),
     Database(
@@ -84,5 +93,17 @@ _DATABASES = (
         "szdb", "Post-Ictal Heart Rate Oscillations in Partial Epilepsy", 7, ("ari",), 200, False,
         "Al-Aweel I, et al. Postictal heart rate oscillations in partial epilepsy. Neurology 53:1590-1592 (1999).",
     ),
+    Database(
+        "music", "MUSIC (Sudden Cardiac Death in Chronic Heart Failure)", 936, (), 200, None,
+        "Martin-Yebra A, Martínez JP, Laguna P (2024).", "1.0.1", _SEE_PAGE,
+        slug="music-sudden-cardiac-death", subfolder="Holter_ECG/",
+    ),
+    Database("ludb", "Lobachevsky University Electrocardiography Database", 200, ("ii",), 500, False, version="1.0.1"),
+    Database("prcp", "Physiologic Response to Changes in Posture", 10, ("wqrs",), 250, True),
+    Database(
+        "rr-interval-healthy-subjects", "RR interval time series from healthy subjects", 147, (), 0, False,
+        licence=_SEE_PAGE, pattern=r"\d+\.txt",
+    ),
 )  # fmt: skip
 CATALOGUE = {database.name: database for database in _DATABASES}
+BY_ADDRESS = {database.address: database for database in _DATABASES}

@@ -97,6 +97,12 @@ def analyze(
     periods: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A table of period, start, stop and perhaps record.")
     ] = None,
+    where: Annotated[
+        list[str] | None, typer.Option(metavar="CONDITION", help="Only such subjects, as in age>=60. Repeatable.")
+    ] = None,
+    discard_signals: Annotated[
+        bool, typer.Option("--discard-signals", help="Do not keep the signals that are downloaded.")
+    ] = False,
     jobs: Jobs = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run the records on this Dask cluster.")
@@ -136,6 +142,8 @@ def analyze(
         time=time,
         event=event,
         periods=periods,
+        where=where,
+        discard_signals=discard_signals,
         jobs=jobs,
         scheduler=scheduler,
         report=not no_report,

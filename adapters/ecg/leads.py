@@ -24,7 +24,8 @@ def ecg_leads(names: list[str], units: list[str]) -> list[int]:
 
 def unnamed_leads(names: list[str]) -> tuple[Note, ...]:
     """A note, if none of the signals that were taken for ECG is named as one."""
-    if any(_ECG.search(name.strip()) for name in names):
+    is_orthogonal = {"X", "Y"} <= {name.strip().upper() for name in names}
+    if is_orthogonal or any(_ECG.search(name.strip()) for name in names):
         return ()
     listed = ", ".join(repr(name.strip()) for name in names if name.strip()) or "a signal with no name"
     return (Note("signals", f"no signal is named as an ECG, so {listed} was taken for one"),)

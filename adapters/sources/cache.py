@@ -31,13 +31,18 @@ def data_folder() -> Path:
 
 
 def _folder_of(database: Database) -> Path:
-    """Another version than the catalogue's has a folder of its own."""
-    catalogued = CATALOGUE.get(database.name) == database
-    return data_folder() / (database.name if catalogued else f"{database.name}-{database.version}")
+    """Another version than the catalogue's has a folder of its own, as has one fetched before it was catalogued."""
+    plain, versioned = data_folder() / database.address, data_folder() / f"{database.address}-{database.version}"
+    return (
+        plain if CATALOGUE.get(database.name) == database and (plain.exists() or not versioned.exists()) else versioned
+    )
 
 
 def records_on_disk(database: Database) -> list[str]:
-    return sorted(path.stem for path in _folder_of(database).glob("[!.]*.hea"))
+    folder = _folder_of(database)
+    if database.pattern:
+        return sorted(path.name for path in folder.glob("*") if re.fullmatch(database.pattern, path.name))
+    return sorted(database.subfolder + path.stem for path in (folder / database.subfolder).glob("[!.]*.hea"))
 
 
 class CachedDatabase:
@@ -46,25 +51,58 @@ class CachedDatabase:
     def __init__(self, database: Database, progress: Progress) -> None:
         self.database, self._progress = database, progress
         self.folder = _folder_of(database)
-        self.url = f"{base_url()}/{database.name}/{database.version}"
+        self.url = f"{base_url()}/{database.address}/{database.version}"
         lists = [self.folder / name for name in _SUM_LISTS if (self.folder / name).is_file()]
         self._sums = _parse_sums(lists[0]) if lists else {}
         self._sums_are_fresh = False
+        self._awaited: dict[Path, str] | None = None
         self._unreachable: UnreachableError | None = None
 
-    def record_names(self) -> tuple[list[str], tuple[Note, ...]]:
-        """The names in RECORDS; failing that, the records on disk, with a note if they are not all."""
-        present = records_on_disk(self.database)
+    def record_names(self, below: str = "") -> tuple[list[str], tuple[Note, ...]]:
+        """The names in RECORDS `below` a folder; failing that, those on disk, with a note if they are not all."""
+        present = [name for name in records_on_disk(self.database) if name.startswith(below)]
         if not (self.folder / "RECORDS").exists() and 0 < len(present) == self.database.records:
             return present, ()
         try:
-            if not (self.folder / "RECORDS").exists():
-                self._download("RECORDS")
+            if self.database.pattern:
+                if not self._sums:
+                    self._checksum("RECORDS")
+                return sorted(name for name in self._sums if re.fullmatch(self.database.pattern, name)), ()
+            names = self._listed_in("", below)
         except InputError as error:
             if not present:
                 raise
             return present, (Note("records", f"only the {len(present)} on this disk are used, since {error}"),)
-        return list(dict.fromkeys(read_text(self.folder / "RECORDS").split())), ()
+        return names, ()
+
+    def _listed_in(self, folder: str, below: str) -> list[str]:
+        """A line of RECORDS that ends in a slash is a folder with a RECORDS file of its own."""
+        if not self._path(f"{folder}RECORDS").exists():
+            self._download(f"{folder}RECORDS")
+        names = []
+        for name in (folder + line for line in read_text(self._path(f"{folder}RECORDS")).split()):
+            if name.endswith("/") and (name.startswith(below) or below.startswith(name)):
+                names += self._listed_in(name, below)
+            elif name.startswith(below):
+                names.append(name)
+        return list(dict.fromkeys(names))
+
+    def is_folder(self, name: str) -> bool:
+        if self._path(f"{name}.hea").exists() or self._path(name).exists():
+            return self._path(name).is_dir()
+        return not self._checksum(f"{name}.hea") and any(own.startswith(f"{name}/") for own in self._sums)
+
+    def provide_file(self, name: str) -> Path:
+        self._need(name)
+        return self._path(name)
+
+    def provide_but_signals(self, record: str, options: ReadOptions) -> tuple[Path, tuple[Note, ...], dict[Path, str]]:
+        """As `provide`; but signal files that are not here are only named, each with its published checksum."""
+        self._awaited = {}
+        try:
+            return *self.provide(record, options), self._awaited
+        finally:
+            self._awaited = None
 
     def provide(self, record: str, options: ReadOptions) -> tuple[Path, tuple[Note, ...]]:
         """See that the files needed to read the record are here and sound, and return its stem."""
@@ -122,6 +160,10 @@ class CachedDatabase:
         notes: tuple[Note, ...] = ()
         for part in header.parts:
             name = posixpath.join(posixpath.dirname(header_name), part)
+            may_wait = not header.segments and not self._path(name).exists()
+            if may_wait and self._awaited is not None and (checksum := self._checksum(name)):
+                self._awaited[self._path(name)] = checksum
+                continue
             notes += self._need(name)
             if header.segments and not nested:
                 notes += self._need_signals(name, nested=True)
@@ -171,7 +213,7 @@ class CachedDatabase:
             return sound
 
         if not self._fetch(name, accept, name, problem):
-            raise self._failure(name, problem, f"the server does not give it (404 or refused: {self.url}/{name})")
+            raise self._failure(name, problem, f"the server does not give it (404: {self.url}/{name})")
 
     def _fetch(self, name: str, accept: Callable[[Path, str], bool], wanted: str, problem: str) -> bool:
         """False if the server has no such file. Once it has been unreachable, it is not tried again."""
@@ -192,7 +234,8 @@ class CachedDatabase:
     def _failure(self, name: str, problem: str, cause: str) -> InputError:
         return InputError(
             f"{self.database.name}/{name} {problem} and could not be downloaded: {cause}. Put the files of "
-            f"{self.url}/ into {self.folder}, or set WFDB_SYMBOLIC_DATA to the folder that holds {self.database.name}."
+            f"{self.url}/ into {self.folder}, or set WFDB_SYMBOLIC_DATA to the folder that holds "
+            f"{self.database.address}."
         )
 
 

@@ -25,10 +25,12 @@ Source = str | os.PathLike[str]
 class Finder:
     """Lists sources. Use it in a `with` block, for the sake of the download bar.
 
-    With `absolute`, the records' paths hold in any working directory, such as a worker's.
+    With `absolute`, the records' paths hold in any working directory, such as a worker's. With `signals_later`, a
+    database's signal files are not downloaded, but left `awaited` in each record.
     """
 
-    def __init__(self, options: ReadOptions, *, absolute: bool = False) -> None:
+    def __init__(self, options: ReadOptions, *, absolute: bool = False, signals_later: bool = False) -> None:
+        self._signals_later = signals_later
         self._disk, self._absolute = Disk(options, Locator()), absolute
         self._progress = progress_bar(DownloadColumn())
         self._databases: dict[Database, CachedDatabase] = {}
@@ -75,19 +77,32 @@ class Finder:
         if database not in self._databases:
             self._databases[database] = CachedDatabase(database, self._progress)
         cache, options = self._databases[database], self._disk.options
-        if ending := Path(record).suffix:
-            record = record.removesuffix(ending)
+        wanted = record if record.startswith(database.subfolder.rstrip("/")) else database.subfolder + record
+        ending = "" if _is_whole_file(record) else Path(record).suffix
+        if ending:
+            wanted = wanted.removesuffix(ending)
             options = options if ending in (".hea", ".dat") else replace(options, annotator=ending[1:])
 
         def locate(name: str) -> Record:
-            stem, notes = cache.provide(name, options)
+            if _is_whole_file(name):
+                return self._disk.file(cache.provide_file(name)).locate()
+            provide = cache.provide_but_signals if self._signals_later else lambda *own: (*cache.provide(*own), {})
+            stem, notes, awaited = provide(name, options)
             self._disk.locator.files_arrived()
-            return self._disk.locator.wfdb_record(stem, options, notes)
+            return self._disk.locator.wfdb_record(stem, options, notes, awaited)
 
-        prefix = database.name if database in CATALOGUE.values() else cache.url
-        names, notes = ([record], ()) if record else cache.record_names()
-        entries = [
-            Entry(name, cache.folder / name, cache.folder, f"{prefix}/{name}{ending}", database, partial(locate, name))
-            for name in names
-        ]
+        is_record = record and (ending or _is_whole_file(record) or not cache.is_folder(wanted))
+        names, notes = ([wanted], ()) if is_record else cache.record_names(f"{wanted}/" if record else wanted)
+        prefix, entries = database.name if database in CATALOGUE.values() else cache.url, []
+        for name in names:
+            short = name.removeprefix(database.subfolder)
+            shown = short.rpartition(".")[0] if _is_whole_file(name) else short
+            folder = cache.folder.with_name(database.name) if database.slug else cache.folder
+            entries.append(
+                Entry(shown, cache.folder / name, folder, f"{prefix}/{short}{ending}", database, partial(locate, name))
+            )
         return Listing(entries, notes)
+
+
+def _is_whole_file(name: str) -> bool:
+    return name.lower().endswith((".txt", ".csv", ".tsv", ".edf"))

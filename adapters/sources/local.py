@@ -77,7 +77,7 @@ class Disk:
         if path.is_dir():
             return self._folder(path, _DEPTH)
         if path.exists():
-            return self._archive(path) if self._is_archive(path) else Listing([self._file(path)])
+            return self._archive(path) if self._is_archive(path) else Listing([self.file(path)])
         if archive := next((above for above in path.parents if above.is_file() and self._is_archive(above)), None):
             entries = [entry for entry in self._archive(archive).entries if path in (entry.path, Path(entry.source))]
             return Listing(entries) if entries else None
@@ -124,7 +124,7 @@ class Disk:
                 return replace(_entry(files[name], record), name=record.name, folder=folder.parent, source=str(folder))
         return None
 
-    def _file(self, path: Path) -> Entry:
+    def file(self, path: Path) -> Entry:
         stem = path.with_suffix("")
         has_header = beside(stem, "hea").exists()
         if path.suffix == ".hea" or (has_header and path.suffix in (".dat", ".mat")):
@@ -192,7 +192,7 @@ class Disk:
                 if named_as_annotator and self.locator.kind_of(path) in (WFDB_ANNOTATIONS, WFDB_NOTES, None):
                     entry = self._wfdb(path.with_suffix(""))
                 else:
-                    entry = self._file(path)
+                    entry = self.file(path)
             except InputError as error:
                 meant = path.suffix.lower() in _RECORD_ENDINGS and not isinstance(error, NoRecordError)
                 if not meant and os.access(path, os.R_OK) and path.stat().st_size:

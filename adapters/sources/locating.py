@@ -51,14 +51,18 @@ class Locator:
         files = {self.kind_of(file): file for file in (*self._siblings(path.with_suffix("")), path) if file.is_file()}
         return IshneRecord(path, files.get(ISHNE_SIGNALS), files.get(ISHNE_ANNOTATIONS), options)
 
-    def wfdb_record(self, stem: Path, options: ReadOptions, notes: tuple[Note, ...] = ()) -> WfdbRecord:
+    def wfdb_record(
+        self, stem: Path, options: ReadOptions, notes: tuple[Note, ...] = (), awaited: dict[Path, str] | None = None
+    ) -> WfdbRecord:
         database = database_of(stem)
-        annotator = self._beat_annotator(stem, options.annotator, database)
+        annotator = self._beat_annotator(stem, options.annotator, database, bool(awaited))
         others = [path for path in self._siblings(stem) if annotator not in (None, path.suffix[1:])]
         others = [path for path in others if self._annotation_kind(path) in (WFDB_ANNOTATIONS, WFDB_NOTES)]
-        return WfdbRecord(stem, annotator, options, database, notes, tuple(others))
+        return WfdbRecord(stem, annotator, options, database, notes, tuple(others), awaited or {})
 
-    def _beat_annotator(self, stem: Path, asked_for: str | None, database: Database | None) -> str | None:
+    def _beat_annotator(
+        self, stem: Path, asked_for: str | None, database: Database | None, signals_come: bool
+    ) -> str | None:
         """The one that was asked for, else the catalogue's, else the only one there; else None, for the signals."""
         if asked_for == DETECT:
             return None
@@ -70,7 +74,7 @@ class Locator:
             there = f"the annotators there are {', '.join(found)}" if found else "it has no annotation file"
             raise InputError(f"{beside(stem, asked_for)} does not exist; {there}.")
         if not found or (database and database.partly_annotated):
-            if not any(os.path.isfile(path) for path in signal_files(beside(stem, "hea"))):
+            if not signals_come and not any(os.path.isfile(path) for path in signal_files(beside(stem, "hea"))):
                 raise InputError(
                     f"{stem} has neither beat annotations nor signals; put its annotation file, such as "
                     f"{stem.name}.atr, or its signal file beside it."

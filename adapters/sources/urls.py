@@ -5,7 +5,7 @@ import re
 from dataclasses import replace
 from urllib.parse import unquote
 
-from wfdb_symbolic.datasets.catalogue import CATALOGUE, Database
+from wfdb_symbolic.datasets.catalogue import BY_ADDRESS, Database
 
 from wfdb_symbolic.errors import InputError
 
@@ -30,8 +30,7 @@ def parse_url(url: str) -> tuple[Database, str] | None:
     if found is None:
         return None
     name, version, record = found["name"].lower(), found["version"], unquote(found["record"] or "").strip("/")
-    if name in CATALOGUE:
-        known = CATALOGUE[name]
+    if known := BY_ADDRESS.get(name):
         return known if version in (None, known.version) else replace(known, version=version, records=0), record
     if version is None:
         raise InputError(f"{url} names no version, and {name} is not in the catalogue; add it, as in /{name}/1.0.0/.")

@@ -19,8 +19,10 @@ from ..formats.text.periods import NamedStretches
 from ..formats.text.timed_rows import by_record
 from ..progress import progress_bar
 from .checkpoints import keep_only
+from .choosing import chosen
 from .csv_files import write_table
 from .derived_beats import write_beats
+from .downloading import run_with_downloads
 from .folder import ResultsFolder, read_manifest
 from .jobs import Job, Outcome, gather
 from .loading import StoredResults
@@ -47,23 +49,40 @@ class Request:
     corrections: Named = field(default_factory=list)
     periods: NamedStretches = field(default_factory=list)
     own_tables: list[Path] = field(default_factory=list)  # the files of those two, which are no records
+    where: tuple[str, ...] = ()
+    discard_signals: bool = False
 
 
 def run_batch(folder: ResultsFolder, request: Request, scratch: object = None) -> Study:
     """Find the records, analyse each, compare their groups, and write it all."""
     subjects = request.grouping.subjects
     no_records = [*request.own_tables, *([subjects.path] if subjects else [])]
-    jobs, others = gather(request.sources, request.options, no_records)
+    if request.where and not subjects:
+        raise InputError(
+            "where (--where) chooses by the columns of a table of subjects; give one as groups (--groups)."
+        )
+    choose = partial(chosen, subjects, request.where) if subjects and request.where else None
+    jobs, others = gather(request.sources, request.options, no_records, choose)
     if not jobs:
         raise InputError("\n".join(["there is nothing to analyse.", *_failures(others)]))
     jobs = _with_own_rows(jobs, others, request)
-    listed, notes = _listed(jobs, request.grouping)
+    listed, notes = _listed(jobs, request.grouping, bool(request.where))
     jobs = [replace(job, start_hour=hour) for job, hour in zip(jobs, own_starts(listed), strict=True)]
     workers = worker_count(request.workers, len(jobs), slow=bool(request.options.qt))
     with progress_bar(MofNCompleteColumn()) as progress:
         advance = partial(progress.advance, progress.add_task("Analysing", total=len(jobs)))
         setting = Setting(request.options, request.plan, software())
-        outcomes, resumed = run_jobs(jobs, setting, folder.checkpoints, workers, request.scheduler, advance)
+        run = partial(
+            run_jobs,
+            setting=setting,
+            folder=folder.checkpoints,
+            workers=workers,
+            scheduler=request.scheduler,
+            advance=advance,
+        )
+        outcomes, resumed = run_with_downloads(
+            jobs, run, setting, folder.checkpoints, workers, discard=request.discard_signals
+        )
     outcomes = _regrouped(outcomes, listed) + others
     if not any(outcome.facts for outcome in outcomes) and read_manifest(folder.path):
         said = f"no record could be analysed, so the earlier results in {folder.path} stay."
@@ -93,8 +112,9 @@ def _conclude(
     manifest["seeds"] |= request.seeds
     if groups := set(tables["features"]["group"]) - {""}:
         # The subjects are in the tables by now, and all records of the reference may have failed.
-        reference = request.grouping.reference if request.grouping.reference in groups else None
-        grouping = replace(request.grouping, subjects=None, reference=reference)
+        subjects = request.grouping.subjects
+        reference = request.grouping.reference or (subjects.reference if subjects else None)
+        grouping = replace(request.grouping, subjects=None, reference=reference if reference in groups else None)
         cohort = cohort_of(tables["features"], tables["records"], manifest["parameters"], grouping)
         cohort.cautions.extend(notes)
         statistics = statistics_of(cohort, grouping, tables.get("periods"), workers)
@@ -117,10 +137,10 @@ def _conclude(
     return statistics
 
 
-def _listed(jobs: list[Job], grouping: Grouping) -> tuple[pd.DataFrame, list[Note]]:
+def _listed(jobs: list[Job], grouping: Grouping, are_chosen: bool) -> tuple[pd.DataFrame, list[Note]]:
     """What the table of subjects says of each job. It and the reference are checked before the long work starts."""
     keys = pd.DataFrame([job.key for job in jobs]).rename(columns={"group": "source"})
-    listed, notes = matched(keys, grouping.subjects) if grouping.subjects else (keys[[]], [])
+    listed, notes = matched(keys, grouping.subjects, are_chosen) if grouping.subjects else (keys[[]], [])
     if grouping.reference is not None:
         groups = list(listed.get("group", keys["source"]).dropna().unique())
         check_choice("reference (--reference)", grouping.reference, groups)

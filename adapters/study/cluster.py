@@ -68,6 +68,6 @@ def _carried(earlier: Earlier) -> Earlier:
 def _checked(job: Job, setting: Setting, earlier: Earlier) -> Work | str | None:
     if (own := software()) != setting.software:
         return f"a worker has {own}, and this machine {setting.software}; install the same on both"
-    if not job.record.files or not all(path.exists() for path in job.record.files):
+    if not job.record.files or not all(path.exists() or path in job.awaited for path in job.record.files):
         return f"a worker cannot see {job.path}; records must lie at the same path on every worker"
     return work_on(job, setting, earlier)

@@ -2,10 +2,14 @@
 
 import os
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
+from itertools import compress
 from pathlib import Path
 from typing import Any
+
+import pandas as pd
+from wfdb_symbolic.datasets.catalogue import Database
 
 from wfdb_symbolic.errors import LEFT_OUT, InputError, Note
 from wfdb_symbolic.labelling.corrections import Correction
@@ -24,10 +28,15 @@ class Job:
     key: dict[str, str]
     path: Path
     record: Record
-    database: str
+    database: Database | None
     corrections: tuple[Correction, ...] = ()
     periods: tuple[Stretch, ...] = ()
     start_hour: float | None = None
+
+    @property
+    def awaited(self) -> dict[Path, str]:
+        """The signal files that were not on this disk when the batch began, with their published checksums."""
+        return getattr(self.record, "awaited", {})
 
 
 @dataclass(frozen=True)
@@ -53,12 +62,15 @@ class Outcome:
 
 
 def gather(
-    sources: list[str], options: ReadOptions, no_records: Collection[Path] = ()
+    sources: list[str], options: ReadOptions, no_records: Collection[Path], choose: Callable[[pd.DataFrame], Any] | None
 ) -> tuple[list[Job], list[Outcome]]:
-    """A job for each record, downloaded if need be, and an outcome for whatever was not found."""
+    """A job for each record, downloaded but for its signals, and an outcome for whatever was not found.
+
+    From a table of ``record`` and ``source``, `choose` tells which records are wanted.
+    """
     entries: dict[Path, Entry] = {}
     jobs, others, own_tables = [], [], {Path(os.path.abspath(path)) for path in no_records}
-    with Finder(options, absolute=True) as finder:
+    with Finder(options, absolute=True, signals_later=True) as finder:
         for source in sources:
             try:
                 listing = finder.listing(source)
@@ -75,10 +87,14 @@ def gather(
                 elif path not in own_tables:
                     entries[path] = entry
         groups = _group_names([entry.folder for entry in entries.values()])
-        for entry in distinctly_named(list(entries.values())):
+        named = distinctly_named(list(entries.values()))
+        if choose and named:
+            keys = pd.DataFrame([{"record": entry.name, "source": groups[entry.folder]} for entry in named])
+            named = list(compress(named, choose(keys)))
+        for entry in named:
             key = {"record": entry.name, "group": groups[entry.folder]}
             try:
-                jobs.append(Job(key, entry.path, entry.locate(), entry.database.name if entry.database else ""))
+                jobs.append(Job(key, entry.path, entry.locate(), entry.database))
             except InputError as error:
                 others.append(Outcome(key, (Note(LEFT_OUT, str(error)),)))
     return jobs, others

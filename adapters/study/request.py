@@ -11,6 +11,7 @@ from typing import Any
 from wfdb_symbolic.analyses import Plan
 from wfdb_symbolic.checks import check_choice, check_number
 from wfdb_symbolic.clock import Start
+from wfdb_symbolic.cohort.design import names_of
 from wfdb_symbolic.errors import LEFT_OUT, InputError, Note, warn
 
 from ..formats.options import read_options
@@ -19,6 +20,7 @@ from ..formats.text.periods import read_periods
 from ..sources.finder import Source
 from .batch import Request, run_batch
 from .folder import ResultsFolder
+from .music import with_music_subjects
 from .results import Folder, Study
 from .statistics import Grouping
 
@@ -47,6 +49,8 @@ def study(
     time: str | None = None,
     event: str | None = None,
     periods: Any = None,
+    where: str | Iterable[str] | None = None,
+    discard_signals: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
     report: bool = True,
@@ -79,6 +83,10 @@ def study(
     periods
         As for `by_period`; in a table, a column ``record`` says whose each row is. Their features are the table
         ``periods``. Those named "night" and "day" also take the place of the fixed ones.
+    where
+        Conditions on the columns of `groups`, such as ``"age>=60"``. Other records are neither fetched nor analysed.
+    discard_signals
+        Remove each signal file that this run downloads, once its record is analysed.
     jobs
         Worker processes; by default up to 8, as cores and records allow.
     scheduler
@@ -91,14 +99,19 @@ def study(
         options["daynight"] = {**day_night, "estimate_night": True}
     if jobs is not None:
         check_number("jobs", jobs, 1, 10_000, whole=True)
+    check_choice("discard_signals", discard_signals, (True, False))
+    names = _source_names(sources)
+    grouping = Grouping.of(groups, reference, covariates, subject=subject, time=time, event=event)
     request = Request(
-        _source_names(sources),
+        names,
         read_options(annotator, start, unit, qt, column, timezone, dayfirst, sampling_rate),
         Plan.of(only, options, grid_hz, labels),
         jobs,
-        Grouping.of(groups, reference, covariates, subject=subject, time=time, event=event),
+        with_music_subjects(names, grouping),
         report and out is not None,
         scheduler,
+        where=tuple(names_of(where)),
+        discard_signals=discard_signals,
         corrections=read_corrections(corrections),
         periods=[] if periods is None else read_periods(periods),
         own_tables=correction_files(corrections) + ([Path(periods)] if isinstance(periods, str | os.PathLike) else []),

@@ -11,7 +11,7 @@ from wfdb_symbolic.cohort.comparison import Comparison, compared
 from wfdb_symbolic.cohort.design import SUBJECT, names_of, set_aside, with_subjects
 from wfdb_symbolic.cohort.panels import panel_calls, single_features
 from wfdb_symbolic.cohort.statistics import Statistics
-from wfdb_symbolic.cohort.survival import modelled
+from wfdb_symbolic.cohort.survival import TooFewEventsError, modelled
 from wfdb_symbolic.cohort.table import Columns, chi_square_sources, chosen_columns, group_order, grouped, label_text
 from wfdb_symbolic.errors import InputError, Note
 from wfdb_symbolic.networks import TITLE
@@ -40,6 +40,8 @@ class Grouping:
     def __post_init__(self) -> None:
         if (self.time is None) != (self.event is None):
             raise InputError("time and event (--time, --event) go together; name both columns.")
+        if self.subjects:
+            self.subjects.check_sound([self.by, *self.needed_columns, *(self.features or ())])
 
     @classmethod
     def of(cls, groups: Any, reference: Any, covariates: Columns, columns: Columns = None, **named: Any) -> "Grouping":
@@ -130,9 +132,12 @@ def statistics_of(cohort: Cohort, grouping: Grouping, periods: pd.DataFrame | No
         partial(_within_records, table, periods, features),
         *panels.values(),
     ]
-    survival = (
-        modelled(table, grouping.time, grouping.event, features, list(grouping.covariates)) if follow_up else None
-    )
+    survival = None
+    if follow_up:
+        try:
+            survival = modelled(table, grouping.time, grouping.event, features, list(grouping.covariates))
+        except TooFewEventsError as error:  # the long work of a batch must not be lost to that
+            undone.append(Note("survival", str(error).rstrip(".")))
     comparison, alone, within, *results = in_parallel(calls, workers)
     found = {key: result for key, result in zip(panels, results, strict=True) if not isinstance(result, Note)}
     undone += [result for result in results if isinstance(result, Note)]

@@ -2,7 +2,8 @@
 
 import os
 import re
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import pandas as pd
@@ -15,6 +16,7 @@ from ..formats.text.listings import LIMIT_BYTES, RECORD_COLUMNS, record_finder, 
 
 _MISSING = ("", "na", "n/a", "nan", "null", "?", "-", "#n/a")
 _NUMBER = r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?"
+_STARTS = ("start", "start_time", "start time")
 _OURS = ("group", "age", "sex", "nyha")
 
 
@@ -22,43 +24,63 @@ _OURS = ("group", "age", "sex", "nyha")
 class Subjects:
     """`table` has the column `record`, and the others as numbers where they all are, else as text.
 
-    One that was handed over in Python has no `sha256`, and a `path` that only names it in messages.
+    One that was handed over in Python has no `sha256`, and a `path` that only names it in messages. `broken` has
+    the columns that could not be read, and why. A `published` table lists more than any one study needs, and may name
+    its own `reference` group.
     """
 
     table: pd.DataFrame
     path: Path
     sha256: str | None = None
+    broken: dict[str, str] = field(default_factory=dict)
+    published: bool = False
+    reference: str | None = None
+
+    def check_sound(self, columns: Iterable[str]) -> None:
+        if broken := [name for name in columns if name in self.broken]:
+            raise InputError(self.broken[broken[0]])
 
 
 def read_subjects(groups: object) -> Subjects:
     """From a file, or from a DataFrame, which is held to the same rules."""
     if isinstance(groups, pd.DataFrame):
         text = groups.to_csv(index=groups.index.name is not None, float_format="%.15g")
-        return Subjects(_parsed(Path("groups"), text), Path("groups"))
+        return _parsed(Path("groups"), text)
     if not isinstance(groups, str | os.PathLike):
         raise InputError(f"groups is {groups!r:.60}; give a file or a DataFrame with the columns record and group.")
     path = Path(groups).expanduser()
-    return Subjects(_parsed(path, read_text(path, LIMIT_BYTES)), path, sha256(path))
+    return replace(_parsed(path, read_text(path, LIMIT_BYTES)), sha256=sha256(path))
 
 
-def _parsed(path: Path, text: str) -> pd.DataFrame:
+def _parsed(path: Path, text: str) -> Subjects:
     header, rows = _split(path, text)
     key = min(
         (name for name in header if name.lower() in RECORD_COLUMNS), key=lambda name: RECORD_COLUMNS.index(name.lower())
     )
     names = ["record" if name == key else name.lower() if name.lower() in _OURS else name for name in header]
-    if repeated := [name for name in names if name and names.count(name) > 1]:
-        raise InputError(f"{path} has two columns named {repeated[0]!r}.")
+    broken = {name: f"{path} has two columns named {name!r}." for name in names if name and names.count(name) > 1}
+    if "record" in broken:
+        raise InputError(broken["record"])
     for row in rows:
         if any(row[len(names) :]):
             raise InputError(f"{path}: the row of {row[0]!r} has more cells than the header; quote cells with commas.")
     cells = pd.DataFrame(
         [(row + [""] * len(names))[: len(names)] for row in rows if row != header], columns=names, dtype=object
     )
-    cells = cells.loc[cells["record"] != "", [name for name in names if name]]
+    cells = cells.loc[cells["record"] != "", [name for name in names if name and name not in broken]]
     if cells.empty:
         raise InputError(f"{path} has a header but no records.")
-    return pd.DataFrame({name: _column(path, name, cells[name]) for name in cells}).reset_index(drop=True)
+    columns = {}
+    for name in cells:
+        try:
+            columns[name] = _column(path, name, cells[name])
+        except InputError as error:
+            broken[name] = str(error)
+    subjects = Subjects(pd.DataFrame(columns).reset_index(drop=True), path, broken=broken)
+    subjects.check_sound(
+        broken if len(columns) == 1 else [name for name in broken if name.lower() in (*_OURS, *_STARTS)]
+    )
+    return subjects
 
 
 def _split(path: Path, text: str) -> tuple[list[str], list[list[str]]]:
@@ -72,6 +94,8 @@ def _column(path: Path, name: str, cells: pd.Series) -> pd.Series:
     if name == "record":
         return cells
     cells = cells.where(~cells.str.lower().isin(_MISSING) if name != "group" else cells != "")
+    if name == "age":  # the oldest are given only as over 89, lest they be recognised
+        cells = cells.replace({">89": "90", "> 89": "90", "90+": "90"})
     known = cells.dropna().astype(str)
     numeric = known.str.fullmatch(_NUMBER)
     if name == "group":
@@ -97,7 +121,7 @@ def _column(path: Path, name: str, cells: pd.Series) -> pd.Series:
     return cells.map(lambda cell: float(cell.replace(",", ".")), na_action="ignore").astype(float)
 
 
-def matched(records: pd.DataFrame, subjects: Subjects) -> tuple[pd.DataFrame, list[Note]]:
+def matched(records: pd.DataFrame, subjects: Subjects, are_chosen: bool = False) -> tuple[pd.DataFrame, list[Note]]:
     """The file's columns for each row of `records`, which has `record` and `source`; empty if it is not listed."""
     listed, path = subjects.table, subjects.path
     rows_named = record_finder(records["record"], records["source"])
@@ -126,12 +150,15 @@ def matched(records: pd.DataFrame, subjects: Subjects) -> tuple[pd.DataFrame, li
         .set_axis(records.index)
     )
     why = f"{len(unknown)} name(s) in {path.name} match no analysed record: {', '.join(unknown[:8])}"
-    return columns, [Note("groups", why)] if unknown else []
+    notes = [Note("groups", why)] if unknown and not (subjects.published or are_chosen) else []
+    return columns, notes + [
+        Note("groups", f"{name} is not used, since {why.rstrip('.')}") for name, why in subjects.broken.items()
+    ]
 
 
 def own_starts(listed: pd.DataFrame) -> list[float | None]:
     """Each row's clock, from a column ``start`` of times such as 9:05 or 11:8:39. Anything else is no clock."""
-    name = next((name for name in listed if name.lower() in ("start", "start_time", "start time")), None)
+    name = next((name for name in listed if name.lower() in _STARTS), None)
     cells = listed[name].astype(object) if name else pd.Series(None, listed.index, object)
     times = cells.map(
         lambda cell: re.fullmatch(r"(?:\S+[ T])?'?(\d\d?(?::\d\d?){1,2})'?", str(cell)), na_action="ignore"

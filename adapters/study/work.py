@@ -96,12 +96,23 @@ def _code() -> str:
     return hashlib.sha256(b"".join(digests)).hexdigest()[:12]
 
 
+def checksums_of(job: Job) -> dict[str, str]:
+    """A signal file that is not here has its published one, so that a finished record need not be fetched again."""
+    absent = {path: checksum for path, checksum in job.awaited.items() if not path.exists()}
+    return {path.name: absent.get(path) or sha256(path) for path in job.record.files}
+
+
+def fingerprints(job: Job, setting: Setting, checksums: dict[str, str]) -> tuple[str, str]:
+    """Of all that its beats depend on, and of all that its results do."""
+    of_beats = _digest(job.record, checksums, setting.options, job.start_hour, setting.software)
+    return of_beats, _digest(of_beats, setting.plan, job.corrections, job.periods)
+
+
 def work_on(job: Job, setting: Setting, earlier: Earlier) -> Work | str | None:
     """The work; or why it failed; or None if it would repeat the `earlier` work."""
     try:
-        checksums = {path.name: sha256(path) for path in job.record.files}
-        beats_fingerprint = _digest(job.record, checksums, setting.options, job.start_hour, setting.software)
-        fingerprint = _digest(beats_fingerprint, setting.plan, job.corrections, job.periods)
+        checksums = checksums_of(job)
+        beats_fingerprint, fingerprint = fingerprints(job, setting, checksums)
         if fingerprint == earlier.fingerprint:
             return None
         saved = earlier.beats if beats_fingerprint == earlier.beats_fingerprint else None
@@ -111,7 +122,7 @@ def work_on(job: Job, setting: Setting, earlier: Earlier) -> Work | str | None:
         periods, period_notes = period_features(beats, job.periods, setting.plan)
         plan, night_notes = with_own_night(setting.plan, beats, job.periods)
         result = plan.run(beats)
-        if checksums != {path.name: sha256(path) for path in job.record.files}:
+        if checksums != checksums_of(job):
             raise InputError(f"{job.path} changed while it was read; run again.")
         tables = result.tables | {"label_profile": label_profile(beats), "qt_strip": qt_strip(beats, job.record)}
         tables = {name: table for name, table in tables.items() if len(table)}
@@ -141,7 +152,7 @@ def _facts(job: Job, beats: BeatSeries, plan: Plan) -> dict[str, Any]:
     cleaned = plan.rules.get("daynight", DayNightRules()).correct(analysed)
     values = (
         job.key["group"],
-        job.database,
+        job.database.name if job.database else "",
         job.record.beats_from,
         *(getattr(beats, name) for name in _OF_THE_SERIES),
         len(beats),

@@ -1,6 +1,6 @@
 """Speed and memory beside what a user would write with wfdb and NeuroKit2: python speed.py PHYSIONET_FOLDER [PART...]
 
-The folder holds nsrdb, chfdb, nsr2db, chf2db and qtdb. All parts take about 15 minutes, half of that NeuroKit2's.
+The folder holds nsrdb, chfdb, nsr2db, chf2db, qtdb and mitdb. All parts take about 15 minutes, half of that NeuroKit2's.
 """
 
 import os
@@ -18,6 +18,7 @@ from pathlib import Path
 import neurokit2 as nk
 import numpy as np
 import wfdb
+from scipy.signal import resample_poly
 
 import wfdb_symbolic as ws
 
@@ -92,6 +93,22 @@ def qt(data, _):
             nk.ecg_delineate(clean, nk.ecg_peaks(clean, 250)[1], 250)
 
     report("delineate_qt, 24 h of one lead", best(today, 1), best(lambda: ws.delineate_qt(lead, 250), 2))
+
+
+def holter(data, scratch):
+    """24 h of three leads at 200 Hz, made of mitdb/100's two."""
+    two = resample_poly(wfdb.rdrecord(str(data / "mitdb/100"), sampto=648_000).p_signal, 5, 9)
+    leads = np.column_stack([two, two[:, 0] - two[:, 1]])
+    (scratch / "day.dat").write_bytes((1000 * leads).astype("<i2").tobytes() * 48)
+    (scratch / "day.hea").write_text("day 3 200 17280000 09:00:00\n" + "day.dat 16 1000 16 0 0 0 0 ECG\n" * 3)
+
+    def today():
+        for _ in range(24):  # by the hour, to bound its memory
+            clean = nk.ecg_clean(np.tile(leads[:, 0], 2), 200)
+            nk.ecg_delineate(clean, nk.ecg_peaks(clean, 200)[1], 200, method="prominence")
+
+    ours_s = best(lambda: ws.features(ws.read(scratch / "day", qt=True)), 1)
+    report("24 h of three leads to every feature, against prominence on one lead", best(today, 1), ours_s)
 
 
 def reading(data, _):
@@ -176,7 +193,7 @@ def batch(data, scratch):
     )
 
 
-PARTS = {part.__name__: part for part in (indices, reading, start, rhythm, growth, memory, batch, qt)}
+PARTS = {part.__name__: part for part in (indices, reading, start, rhythm, growth, memory, batch, qt, holter)}
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")

@@ -20,6 +20,10 @@ _MIN_EVENTS, _EVENTS_PER_TERM = 3, 10
 _COLUMNS = ["feature", "test", "n", "events", "sd", "hazard_ratio", "ci_low", "ci_high", "concordance", "p"]
 
 
+class TooFewEventsError(InputError):
+    """No model can be fitted, though nothing is wrong with the table."""
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Survival:
     """Cox's model of each feature.
@@ -102,7 +106,7 @@ def modelled(features: Any, time: Any, event: Any, columns: Columns, covariates:
     if (times[known] < 0).any() or not np.isin(events[known], (0, 1)).all():
         raise InputError("time must not be negative, and event must be 1 for the event or 0 for a censored record.")
     if events[known].sum() < _MIN_EVENTS:
-        raise InputError(f"there are {events[known].sum():.0f} events, and {_MIN_EVENTS} are needed.")
+        raise TooFewEventsError(f"there are {events[known].sum():.0f} events, and {_MIN_EVENTS} are needed.")
     table = table[known].drop(columns=[name for name in (time, event) if isinstance(name, str)]).reset_index(drop=True)
     chosen = [name for name in chosen_columns(table, columns) if name not in covariates and table[name].notna().any()]
     found = Survival(pd.DataFrame(), table, times[known], events[known] == 1, tuple(covariates), ())

@@ -9,7 +9,20 @@ from .columns import role_of
 
 _ABOUT_RECORDS = {"group", "age", "sex", "gender", "nyha", "diagnosis", "outcome", "period", "stop"}
 LIMIT_BYTES = 64 * 2**20
-RECORD_COLUMNS = ("record", "records", "record_id", "record id", "name", "file", "filename", "subject", "id")
+RECORD_COLUMNS: tuple[str, ...] = (
+    "record",
+    "records",
+    "record_id",
+    "record id",
+    "name",
+    "file",
+    "filename",
+    "subject",
+    "id",
+)
+RECORD_COLUMNS += tuple(
+    who + number for who in ("patient", "participant", "subject", "case") for number in (" id", "_id", "id", " no", "")
+)
 
 
 def split_listing(text: str, is_header: Callable[[list[str]], bool]) -> tuple[list[str], dict[int, list[str]]] | None:
@@ -30,15 +43,21 @@ def split_listing(text: str, is_header: Callable[[list[str]], bool]) -> tuple[li
 def record_finder(records: Iterable[str], sources: Iterable[str]) -> Callable[[str], Sequence[int]]:
     """Gives the places of the records that a written name can mean: alone, after its source, or with an ending."""
     known: dict[str, list[int]] = {}
-    for place, (record, source) in enumerate(zip(records, sources, strict=True)):
+    names = list(records)
+    for place, (record, source) in enumerate(zip(names, sources, strict=True)):
         for name in {record, f"{source}/{record}"}:
             known.setdefault(name, []).append(place)
+    in_subfolder: dict[str, list[int]] = {}
+    for place, record in enumerate(names):
+        in_subfolder.setdefault(record.rpartition("/")[2], []).append(place)
     # A spreadsheet turns the record 007 into 7.
     unpadded = {str(int(name)): places for name, places in known.items() if re.fullmatch(r"0\d{1,17}", name)}
 
     def places_of(written: str) -> Sequence[int]:
         name = written.replace("\\", "/").removeprefix("'")
-        return known.get(name) or known.get(name.rpartition(".")[0]) or unpadded.get(name) or []
+        return (
+            known.get(name) or known.get(name.rpartition(".")[0]) or unpadded.get(name) or in_subfolder.get(name) or []
+        )
 
     return places_of
 

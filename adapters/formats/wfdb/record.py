@@ -2,7 +2,7 @@
 
 import os
 from contextlib import AbstractContextManager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -33,7 +33,10 @@ def beside(stem: Path, ending: str) -> Path:
 
 @dataclass(frozen=True)
 class WfdbRecord:
-    """With no `annotator`, the beats are detected in the signals. `others` are its other annotation files."""
+    """With no `annotator`, the beats are detected in the signals. `others` are its other annotation files.
+
+    Signal files that are still to be downloaded are `awaited`, each with its published checksum.
+    """
 
     stem: Path
     annotator: str | None
@@ -41,6 +44,7 @@ class WfdbRecord:
     database: Database | None = None
     notes: tuple[Note, ...] = ()
     others: tuple[Path, ...] = ()
+    awaited: dict[Path, str] = field(default_factory=dict, repr=False, compare=False)
 
     @cached_property
     def files(self) -> tuple[Path, ...]:
@@ -48,7 +52,9 @@ class WfdbRecord:
         if self.annotator is None or self.options.qt_method:
             with suppress(InputError):  # reading will say what is wrong
                 paths += signal_files(paths[0])
-        return tuple(path for path in dict.fromkeys([*paths, *self.others]) if os.path.isfile(path))
+        return tuple(
+            path for path in dict.fromkeys([*paths, *self.others]) if os.path.isfile(path) or path in self.awaited
+        )
 
     @property
     def beats_from(self) -> str:

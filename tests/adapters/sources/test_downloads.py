@@ -4,8 +4,11 @@ from concurrent.futures import ThreadPoolExecutor
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from types import SimpleNamespace
 
+import pandas as pd
 import pytest
-from helpers import table, write_record
+from helpers import quiet, table, write_record
+from wfdb_symbolic.adapters.sources import transfer
+from wfdb_symbolic.adapters.study import downloading
 
 import wfdb_symbolic as ws
 
@@ -16,19 +19,31 @@ def mirror(tmp_path, monkeypatch):
     for name in "ab":
         write_record(tmp_path / "site", name, header=f"{name} 1 250 1000 10:00:00\n{name}.dat 16\n")
     files = {path.name: path.read_bytes() for path in (tmp_path / "site").iterdir()}
-    state = SimpleNamespace(files=files | {"RECORDS": b"a\nb\n", "a.dat": b"00"}, faults={}, asked=[])
+    state = SimpleNamespace(
+        files=files | {"RECORDS": b"a\nb\n", "a.dat": b"00"}, faults={}, asked=[], ranges=[], watch=lambda: None
+    )
     state.cache = tmp_path / "cache/nsrdb"
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
-            name = self.path.split("/1.0.0/")[1]
+            name = self.path.split("/", 3)[3]
             state.asked.append(name)
+            state.watch()
             sums = "".join(f"{hashlib.sha256(body).hexdigest()} {file}\n" for file, body in state.files.items())
             body = (state.files | {"SHA256SUMS.txt": sums.encode(), "SHA256SUMS": sums.encode()}).get(name)
             fault = state.faults[name].pop(0) if state.faults.get(name) else None
+            if fault == "busy":
+                self.send_response(429)
+                self.send_header("Retry-After", 7)
+                return self.end_headers()
             if body is None or isinstance(fault, int):
                 return self.send_error(fault or 404)
-            self.send_response(200)
+            first = int(self.headers.get("Range", "bytes=0-")[6:-1])
+            self.send_response(206 if first else 200)
+            if first:
+                state.ranges.append(first)
+                self.send_header("Content-Range", f"bytes {first}-{len(body) - 1}/{len(body)}")
+                body = body[first:]
             if fault != "cut silently":
                 self.send_header("Content-Length", len(body))
             self.end_headers()
@@ -162,3 +177,96 @@ def test_runs_share_the_cache(mirror):
     with ThreadPoolExecutor(6) as pool:
         assert list(pool.map(lambda _: len(ws.read("nsrdb/a")), range(6))) == [399] * 6
     assert sorted(path.name for path in mirror.cache.iterdir()) == ["SHA256SUMS.txt", "a.atr", "a.hea"]
+
+
+def test_a_cut_file_is_resumed_and_a_busy_server_is_waited_for(mirror, monkeypatch):
+    monkeypatch.setattr(transfer.time, "sleep", (waits := []).append)
+    mirror.files["long.txt"] = "".join(f"{800 + k * k % 37}\n" for k in range(100_000)).encode()
+    mirror.faults["long.txt"] = ["cut", "busy"]
+    assert len(ws.read(f"{mirror.url}/other/1.0.0/long.txt")) == 100_000
+    assert (waits[1:], len(mirror.ranges), mirror.ranges[0] > 100_000) == ([7], 1, True)
+
+
+@pytest.mark.parametrize("status", [401, 403])
+def test_a_database_that_needs_credentials(mirror, status):
+    mirror.faults["SHA256SUMS.txt"] = [status]
+    with pytest.raises(ws.InputError, match=f"{status} .* needs credentials"):
+        ws.read("nsrdb/a")
+
+
+def test_nested_lists_and_the_address_of_a_subfolder(mirror):
+    for folder in "xy":
+        mirror.files |= {f"{folder}/{name}": mirror.files[name] for name in ("RECORDS", "a.hea", "a.atr")}
+    mirror.files["RECORDS"] = b"x/\ny/\n"
+    base = f"{mirror.url}/other/1.0.0"
+    assert ws.records(f"{base}/y/") == [f"{base}/y/a", f"{base}/y/b"]
+    assert "x/RECORDS" not in mirror.asked
+    assert (len(ws.records(base)), len(ws.read(f"{base}/x/a"))) == (4, 399)
+
+
+def test_a_database_of_text_files(mirror):
+    mirror.files = {"000.txt": b"800\n810\n790\n", "LICENSE.txt": b"words"}
+    assert [ws.read(source).rr_ms.tolist() for source in ws.records("rr-interval-healthy-subjects")] == [
+        [800, 810, 790]
+    ]
+
+
+@quiet
+def test_music_from_download_to_risk_table(mirror, physionet, cli, tmp_path, monkeypatch):
+    source = physionet / "music-sudden-cardiac-death/subject-info.csv"
+    own = pd.read_csv(source, sep=";").query("`Holter available` == 1 and `Holter  rhythm ` == 0")
+    ischaemic, cause = own["HF etiology - Diagnosis"] == 2, own["Cause of death"]
+    kinds = (ischaemic & (cause == 3), ischaemic & own["Exit of the study"].isna(), ~ischaemic)
+    names = [name for kind in kinds for name in own.loc[kind, "Patient ID"][:4]]
+    listed = [*(f"Holter_ECG/{name}" for name in names), "High-resolution_ECG/P0001_H"]
+    mirror.files = {"subject-info.csv": source.read_bytes(), "RECORDS": "\n".join(listed).encode()}
+    for seed, name in enumerate(names):
+        signal = (1000 * ws.simulate(hours=0.05, seed=seed, sampling_rate=200).ecg(leads=3).signal).astype("<i2")
+        leads = "".join(f"{name}.dat 16 1000/mV 16 0 0 0 0 {lead}\n" for lead in "XYZ")
+        mirror.files[f"Holter_ECG/{name}.hea"] = f"{name} 3 200 {len(signal)}\n{leads}".encode()
+        mirror.files[f"Holter_ECG/{name}.dat"] = signal.tobytes()
+    folder, held, out = mirror.cache.with_name("music-sudden-cardiac-death") / "Holter_ECG", [], tmp_path / "out"
+    folder.mkdir(parents=True)
+    (folder / f"{names[0]}.dat").write_bytes(mirror.files[f"Holter_ECG/{names[0]}.dat"])
+    mirror.watch = lambda: held.append(len(list(folder.glob("*.dat"))))
+    command = ["analyze", "music", "--qt", "--where", "aetiology=ischaemic", "--out", out, "--jobs", 1]
+
+    with monkeypatch.context() as patched:
+        patched.setattr(downloading.shutil, "disk_usage", lambda _: SimpleNamespace(free=10**6))
+        assert "--discard-signals" in cli(*command)[1]
+    status, printed = cli(*command, "--discard-signals")
+    assert (status, "signals of 7 record(s), about 0.0015" in printed) == (0, True)
+    assert (max(held) <= 3, [path.stem for path in folder.glob("*.dat")]) == (True, names[:1])
+    assert not any(name in asked for name in names[8:] for asked in mirror.asked)
+    assert table(out, "cohort")["group"].tolist() == ["survivor"] * 4 + ["cardiac death"] * 4
+    assert table(out, "survival").set_index("feature").loc["HRV_QT_Mean", "events"] == 4
+    assert "paper's pair" in set(table(out, "discriminant")["panel"])
+    assert "Kaplan-Meier" in (out / "report.html").read_text()
+
+    before, mirror.asked = table(out, "features"), []
+    assert cli(*command, "--discard-signals", "--no-report")[0] == 0
+    assert mirror.asked == []
+    pd.testing.assert_frame_equal(table(out, "features"), before)
+
+
+@quiet
+def test_an_untidy_table_of_subjects(tmp_path):
+    for name in "abc":
+        write_record(tmp_path / "in/holter", name)
+    (tmp_path / "s.csv").write_text("Patient ID;Age;Group;TSH\na;>89;x;1,5\nb;70;x;2.1.1\nc;50;y;3\n")
+    options = {"groups": tmp_path / "s.csv", "only": "words"}
+    study = ws.study(tmp_path / "in", where=["age>=60", "group!=y"], **options)
+    assert study.records[["record", "age"]].to_numpy().tolist() == [["holter/a", 90], ["holter/b", 70]]
+    assert any("TSH is not used" in note.why for note in study.cautions)
+    for wrong, cause in (
+        ({"covariates": "TSH"}, "2.1.1"),
+        ({"where": "age>old"}, "not one"),
+        ({"where": "group=z"}, "'x'"),
+    ):
+        with pytest.raises(ws.InputError, match=cause):
+            ws.study(tmp_path / "in", **options, **wrong)
+
+
+def test_a_database_that_was_cached_before_it_was_catalogued(mirror):
+    write_record(mirror.cache.with_name("prcp-1.0.0"), "a")
+    assert (len(ws.read(f"{mirror.url}/prcp/1.0.0/a.atr")), mirror.asked) == (399, [])
