@@ -37,11 +37,11 @@ class Envelopes:
         typical = np.maximum(median_filter(highest, (1, _TYPICAL_OVER_BLOCKS), mode="reflect"), highest / 100) + _TINY
         noise = np.median(blocks[..., ::2], axis=-1) / typical + _CLEAN_NOISE
         trust = (chunk.blocks(chunk.valid[chunk.is_ecg]).mean(axis=-1) ** 4 + 1e-9) / noise**2
-        block_of_sample = self.block_of(np.arange(power.shape[1]))
+        samples_in_block = np.bincount(self.block_of(np.arange(power.shape[1])))
 
         def joint(lead_power: Floats, weights: Floats) -> Floats:
             scales = np.where(typical > 10 * _TINY, weights / weights.sum(axis=0) / typical, 0)
-            return np.sqrt((scales[:, block_of_sample] * lead_power).sum(axis=0))
+            return np.sqrt(np.einsum("ls,ls->s", scales.repeat(samples_in_block, axis=1), lead_power))
 
         self.qrs, self.every_lead = joint(power, trust), joint(power, trust**0.25)
         self.low, self.high = (joint(chunk.band(hz)[chunk.is_ecg] ** 2, trust) for hz in (_LOW_BAND_HZ, _HIGH_BAND_HZ))

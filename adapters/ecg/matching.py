@@ -1,5 +1,6 @@
 """Cutting beats out of a chunk, their median, and the shift of each against it."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +24,7 @@ class Cutter:
         self.leads = np.pad(leads, ((0, 0), (self._pad, self._pad)), constant_values=np.nan)
 
     def cut(self, at: Ints, start: int, stop: int) -> Floats:
-        return self.leads[:, (at + self._pad)[:, None] + np.arange(start, stop)]
+        return self.leads.take((at + self._pad)[:, None] + np.arange(start, stop), axis=1)
 
 
 class Match(NamedTuple):
@@ -47,8 +48,15 @@ def middle(values: Floats, axis: int) -> Floats:
 
 
 def detrended(waves: Floats) -> Floats:
-    ramp = np.arange(waves.shape[-1]) - (waves.shape[-1] - 1) / 2
-    return waves - waves.mean(axis=-1, keepdims=True) - (waves @ ramp / (ramp @ ramp))[..., None] * ramp
+    lines = _level_and_ramp(waves.shape[-1])
+    return waves - waves @ lines.T @ lines
+
+
+@cache
+def _level_and_ramp(length: int) -> Floats:
+    """Each of length 1, so that a wave's product with it is how much of it the wave holds."""
+    lines = np.array([np.ones(length), np.arange(length) - (length - 1) / 2])
+    return lines / np.linalg.norm(lines, axis=1, keepdims=True)
 
 
 def match(waves: Floats, template: Floats) -> Match:

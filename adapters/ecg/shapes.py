@@ -68,7 +68,7 @@ def _cut(leads: Floats, centres: Floats, fs: float) -> Floats:
     """Leads x beats x _TIME_S, whatever the sampling rate."""
     at = (centres[:, None] + _TIME_S * fs).clip(0, leads.shape[1] - 1.001)
     before = at.astype(int)
-    return leads[:, before] * (1 - (at - before)) + leads[:, before + 1] * (at - before)
+    return leads.take(before, axis=1) + np.diff(leads).take(before, axis=1) * (at - before)
 
 
 def _during(waves: Floats, span_s: tuple[float, float]) -> Floats:
@@ -104,8 +104,8 @@ def _width(waves: Floats, weights: Floats) -> Floats:
 
 def _mean_waves(members: Floats | Singles, waves: Floats, weights: Floats) -> Floats:
     """For each row of `members`, which weighs the beats, their mean in each lead."""
-    weighted = (members * weights[:, None, :]).astype(np.float32)
-    return weighted @ waves / (weighted.sum(axis=-1, keepdims=True) + _TINY)
+    members, weights = members.astype(np.float32), weights[..., None].astype(np.float32)
+    return members @ (weights * waves) / (members @ weights + _TINY)
 
 
 def _compared(waves: Floats, model: Floats, weights: Floats, span_s: tuple[float, float]) -> list[Floats]:
