@@ -63,7 +63,7 @@ def change_table(comparison: Comparison) -> Table:
         ]
         for _, row in tests.iterrows()
     ]
-    header = ["Groups", "Family", "Change in the first", "In the second", "Difference (95 % CI)", "p", "Family p"]
+    header = ["Groups", "Pattern", "Change in the first", "In the second", "Difference (95 % CI)", "p", "Family p"]
     caption = (
         f"The change from day to night between the groups, in points, by {name_of_test(comparison, tests)}. {_BOLD}"
     )

@@ -25,7 +25,7 @@ def unpacked(archive: Path, only: tuple[str, ...] | None = None) -> Iterator[Pat
             unpack(archive, Path(scratch), only)
             yield Path(scratch)
         except InputError as error:
-            raise InputError(str(error).replace(scratch, str(archive))) from None
+            raise type(error)(str(error).replace(scratch, str(archive))) from None
 
 
 @dataclass(frozen=True)

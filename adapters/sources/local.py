@@ -92,7 +92,7 @@ class Disk:
             raise InputError(f"{archive} is an archive in an archive; unpack the outer one.")
         with unpacked(archive) as folder:
             if not (inner := Disk(self.options, Locator(), in_archive=True)._folder(folder, _DEPTH)):
-                raise InputError(f"{archive} is an archive that holds no record.")
+                raise NoRecordError(f"{archive} is an archive that holds no record.")
             stem = re.sub(r"(\.\w{1,4})?\.gz$|\.zip$", "", archive.name, flags=re.I)
             entries = [
                 self._packed(archive, folder, e, stem if len(inner.entries) == 1 else e.name) for e in inner.entries

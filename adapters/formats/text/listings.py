@@ -69,4 +69,7 @@ def lists_records(head: str) -> bool:
         names = {cell.lower() for cell in cells}
         return bool(names & set(RECORD_COLUMNS) and names & _ABOUT_RECORDS) and "rr" not in map(role_of, cells)
 
-    return split_listing(head[:4000], is_header) is not None
+    _, rows = split_listing(head[:4000], is_header) or ([], {})
+    # A record may have its subject's name and age in a title.
+    is_title = any("rr" in map(role_of, row) for row in rows.values())
+    return not is_title and sum(sum(map(bool, row)) > 1 for row in rows.values()) > len(rows) / 2

@@ -6,7 +6,9 @@ from pathlib import Path
 _DATA_ROWS = re.compile(r"(?:^[ \t\"']*[-+\N{MINUS SIGN}]?[.,]?\d.*\n+){3}", re.M)
 _LONGEST_TITLE = 30_000
 _START_IN_TITLE = re.compile(
-    r"^\W*(?:start|begin|record|measurement|date|time)(?!.*(?:length|duration|birth|export|end|stop|elapsed))[^\n]*?"
+    # A time that is neither called a start nor has a date may be a duration.
+    r"^\W*(?=.*(?:start|begin|\d[-./]\d\d?[-./]\d))"
+    r"(?:start|begin|record|measurement|date|time)(?!.*(?:length|duration|birth|export|end|stop|elapsed))[^\n]*?"
     r"(?<![\d:])([01]?\d|2[0-3]):([0-5]\d):([0-5]\d)(?:[.,]\d+)?\s?([ap]m|z\b|utc)?",
     re.I | re.M,
 )

@@ -193,6 +193,8 @@ def test_what_the_file_says_is_used(tmp_path):
     assert (len(beats), beats.time_s[-1]) == (41, pytest.approx(ENDS[-1] / 1000 + 9.8))
     assert read(tmp_path, f"Start time: 14.03.2020 9:30:00 PM\nRR\n{PLAIN}").start_hour == 21.5
     assert read(tmp_path, f"Exported: 14.03.2020 21:30:00\nRR\n{PLAIN}").start_hour is None
+    assert read(tmp_path, f"Recording time: 00:05:12\nRR\n{PLAIN}").start_hour is None
+    assert len(read(tmp_path, f"Name;Age;Sex\nA;50;F\n\nRR\n{PLAIN}")) == 40
     assert read(tmp_path, PLAIN, "H10_20220425_113000_RR.txt").start_hour == 11.5
     assert "UTC" in read(tmp_path, rows("timestamp,rr", 16 * 10**11 + ENDS, RR)).notes[0].why
     assert read(tmp_path, PLAIN + "\n@").notes[0].what == "last row"
@@ -206,6 +208,7 @@ def test_folders_and_archives_of_records(cli, tmp_path):
     (folder / "wrist/TEMP.csv").write_text("1720081800\n4\n33.1\n33.2\n")
     (folder / "subjects.csv").write_text("record,group,age\nwrist,a,50\nmany/x,b,60\n")
     (folder / "people.xlsx").write_bytes(workbook(all=[["ID", "Age"], [1, 50], [2, 60]]))
+    (folder / "consent.zip").write_bytes(zipped(form="words only"))
     write_record(source, "holter")
     files = {f"wfdb_{path.name}": path.read_bytes() for path in source.iterdir()}
     (folder / "many.zip").write_bytes(zipped(**files, **{"x.txt": PLAIN, "y.fit": fit()}))
