@@ -33,7 +33,7 @@ def with_music_subjects(sources: list[str], grouping: Grouping) -> Grouping:
             source.split("/")[0] == music.name or (parse_url(source) or [None])[0] == music
         )
 
-    if grouping.subjects or not all(map(is_music, sources)):
+    if grouping.subjects or not sources or not all(map(is_music, sources)):
         return grouping
     path = CachedDatabase(music, Progress(disable=True)).provide_file("subject-info.csv")
     return replace(
