@@ -109,7 +109,7 @@ class WfdbRecord:
         from ...ecg.beats import detected_beats
 
         with self._ecg(header) as ecg:
-            return detected_beats(ecg, self.stem.name)
+            return replace(detected_beats(ecg, self.stem.name), notes=ecg.notes)
 
     def _with_qt(self, beats: BeatSeries, annotations: Annotations | None, header: Header | None) -> BeatSeries:
         if annotator := self.options.qt_annotator:

@@ -252,3 +252,10 @@ def test_real_devices(data, name, count, mean_ms, start):
     beats = ws.read(data / "devices" / name, sampling_rate=250 if "250hz" in name else None)
     assert (len(beats), beats.rr_ms.mean()) == (count, pytest.approx(mean_ms, abs=0.001 if mean_ms % 1 else 1))
     assert beats.start_hour == (start and pytest.approx(np.dot(start, [1, 1 / 60, 1 / 3600]), abs=1 / 3600))
+
+
+def test_a_wfdb_signal_that_is_not_named_as_an_ecg_is_noted(tmp_path):
+    (tmp_path / "r.dat").write_bytes((1000 * ECG).astype("<i2").tobytes())
+    (tmp_path / "r.hea").write_text(f"r 1 250 {len(ECG)}\nr.dat 16 1000/mV 16 0 0 0 0 chest\n")
+    with pytest.warns(ws.AnalysisWarning, match="'chest' was taken for one"):
+        ws.read(tmp_path / "r")
