@@ -8,7 +8,7 @@ from wfdb_symbolic.arrays import Floats, Ints
 
 from .learned_marks import TIME_S, learned_marks
 from .matching import Cutter, detrended, early, match_qrs, middle
-from .rule_marks import latest_t_s, next_p_s, rule_marks
+from .rule_marks import MIN_T_HEIGHT, latest_t_s, next_p_s, rule_marks
 
 MIN_BEATS = 3
 MIN_QRS_LIKENESS = 0.8
@@ -16,7 +16,6 @@ _NOISY_LEAD = 0.25  # noise of this share of the QRS height
 _SAME_WAVE_S = 0.04
 _RULE_WEIGHT = 0.5
 _CLEAR_OF_P_S = (0.04, 0.1)  # any closer to the next P wave, the rule slides into it
-_MIN_T_HEIGHT = 0.015  # of the QRS complex
 
 
 class Template(NamedTuple):
@@ -99,4 +98,4 @@ def _stands_out(template: Template, first: int, stop: int, fs: float) -> bool:
     """Whether any lead has a wave there that is neither tiny nor the noise that is left in a median."""
     height = np.ptp(template.median[:, template.peak - round(0.1 * fs) : first], axis=1)
     wave = np.ptp(detrended(template.median[:, first : stop + round(0.03 * fs)]), axis=1)
-    return bool((wave > np.maximum(_MIN_T_HEIGHT * height, 4 * template.noise / np.sqrt(template.members))).any())
+    return bool((wave > np.maximum(MIN_T_HEIGHT * height, 4 * template.noise / np.sqrt(template.members))).any())

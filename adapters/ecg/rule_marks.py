@@ -16,7 +16,7 @@ _PR_S = 0.18
 _SECOND_PHASE_S, _SECOND_PHASE_SPEED = 0.13, 1 / 3  # sooner and steeper than a U wave
 _TRAPEZIUM_S = 0.11
 _LIMB_S = 0.06  # a limb's height is about its top speed for this long
-_MIN_T_HEIGHT = 0.015  # of the QRS complex
+MIN_T_HEIGHT = 0.015  # of the QRS complex
 
 
 class RuleMarks(NamedTuple):
@@ -54,7 +54,7 @@ def rule_marks(template: Floats, noise: Floats, beats: int, peak: int, rr_s: flo
     first = max(round(0.04 * fs), round(onset - offset + _QTC_RANGE_S[0] * np.sqrt(rr_s) * fs))
     last = min(round(onset - offset + latest_t_s(rr_s) * fs), len(speed) - 3)
     limbs = _returning_limbs(wave, speed, first, last, fs)
-    least = max(_MIN_T_HEIGHT * np.linalg.norm(height * weight), 3 * np.linalg.norm(noise * weight) / np.sqrt(beats))
+    least = max(MIN_T_HEIGHT * np.linalg.norm(height * weight), 3 * np.linalg.norm(noise * weight) / np.sqrt(beats))
     if not limbs or speed[limbs].max() * _LIMB_S * fs < least:
         return None
     steepest = _last_limb(limbs, velocity, speed, fs)

@@ -14,7 +14,7 @@ from .text.units import rate_of
 
 # As an annotator: find the beats in the signals.
 DETECT = "detect"
-_RATE_SLACK = 0.02
+RATE_SLACK = 0.02
 _UNIT_NAMES = dict.fromkeys(("s", "sec", "seconds"), "s") | dict.fromkeys(("ms", "msec", "milliseconds"), "ms")
 
 
@@ -32,7 +32,7 @@ class ReadOptions:
     sampling_rate: float | None = None
 
     def check_rate(self, own_hz: float, where: object) -> None:
-        if self.sampling_rate and abs(self.sampling_rate / own_hz - 1) > _RATE_SLACK:
+        if self.sampling_rate and abs(self.sampling_rate / own_hz - 1) > RATE_SLACK:
             raise InputError(f"{where} is sampled at {own_hz:.5g} Hz, not {self.sampling_rate:g}; drop sampling_rate.")
 
     @property

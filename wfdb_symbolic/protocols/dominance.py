@@ -70,11 +70,12 @@ def dominance(beats: BeatSeries, rules: DominanceRules) -> Result:
     """The share of each class of word, and the kurtosis and chi-square of those shares."""
     result = Result()
     for length in dict.fromkeys(rules.lengths):
-        result |= _of_one_length(beats, length, replace(rules, length=length))
+        result |= _of_one_length(beats, replace(rules, length=length))
     return result
 
 
-def _of_one_length(beats: BeatSeries, length: int, rules: DominanceRules) -> Result:
+def _of_one_length(beats: BeatSeries, rules: DominanceRules) -> Result:
+    [length] = rules.lengths
     track = normal_intervals(beats, rules.rr_range_ms)
     symbols = difference_symbols(track.values, *rules.thresholds_ms)
     classes = word_classes(symbols, length)[unbroken(track.run, length + 1)]

@@ -19,6 +19,7 @@ from wfdb_symbolic.series import BeatSeries
 from ...ecg.leads import ecg_leads, unnamed_leads
 from ..options import ReadOptions
 from ..record import PLACEHOLDER_START
+from .libraries import parsing
 
 if TYPE_CHECKING:
     from ...ecg.signal import Ecg
@@ -71,9 +72,6 @@ def _parsed(path: Path) -> tuple["Ecg", edfio.Edf, list[warnings.WarningMessage]
 
 @contextmanager
 def _blaming(path: Path) -> Iterator[list[warnings.WarningMessage]]:
-    try:
-        with warnings.catch_warnings(record=True) as complaints:
-            warnings.simplefilter("always", UserWarning)
-            yield complaints
-    except Exception as error:  # a damaged header can raise anything
-        raise InputError(f"{path} is no sound EDF file ({type(error).__name__}: {error}).") from None
+    with parsing(path, "EDF file"), warnings.catch_warnings(record=True) as complaints:
+        warnings.simplefilter("always", UserWarning)
+        yield complaints

@@ -26,6 +26,7 @@ from ..wfdb.labels import BEAT_CODES, SINUS
 from .cells import numbers, texts
 from .layout import Table
 
+BY_TABLE = "the table's labels"
 _TRUE, _FALSE = ("true", "yes", "y", "t", "x", "wahr"), ("false", "no", "n", "f", "falsch")
 
 
@@ -48,7 +49,7 @@ def with_table_labels(beats: BeatSeries, table: Table, places: dict[str, int], p
                 Note("beat labels", f"label and normal disagree in {differing} row(s), which count as not normal"),
             )
         codes = np.where(flagged & (codes == NORMAL), kind, codes)
-    by = "the table's labels" if judged else "the table's flags" if (codes != labels_of(beats).codes).any() else None
+    by = BY_TABLE if judged else "the table's flags" if (codes != labels_of(beats).codes).any() else None
     return relabelled(beats, Labels.of(codes, judged), labelled_by=by, notes=notes)
 
 

@@ -43,12 +43,10 @@ def split_listing(text: str, is_header: Callable[[list[str]], bool]) -> tuple[li
 def record_finder(records: Iterable[str], sources: Iterable[str]) -> Callable[[str], Sequence[int]]:
     """Gives the places of the records that a written name can mean: alone, after its source, or with an ending."""
     known: dict[str, list[int]] = {}
-    names = list(records)
-    for place, (record, source) in enumerate(zip(names, sources, strict=True)):
+    in_subfolder: dict[str, list[int]] = {}
+    for place, (record, source) in enumerate(zip(records, sources, strict=True)):
         for name in {record, f"{source}/{record}"}:
             known.setdefault(name, []).append(place)
-    in_subfolder: dict[str, list[int]] = {}
-    for place, record in enumerate(names):
         in_subfolder.setdefault(record.rpartition("/")[2], []).append(place)
     # A spreadsheet turns the record 007 into 7.
     unpadded = {str(int(name)): places for name, places in known.items() if re.fullmatch(r"0\d{1,17}", name)}

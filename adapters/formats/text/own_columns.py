@@ -10,10 +10,11 @@ from wfdb_symbolic.qt_quality import QtMarks
 from wfdb_symbolic.series import BeatSeries, labels_of, relabelled, with_qt
 
 from .cells import numbers, texts
+from .flags import BY_TABLE
 from .layout import Table
 
 OWN_COLUMNS = ("clock_hour", "rate_hz", "qt_uncertainty_ms", "qt_noise_ms", "as_given", "judged")
-_BY_TABLE, _ADDED = "the table's labels", "automatic labels saved with them"
+_ADDED = "automatic labels saved with them"
 
 
 def with_own_columns(beats: BeatSeries, table: Table, present: Bools) -> BeatSeries:
@@ -37,6 +38,6 @@ def with_own_columns(beats: BeatSeries, table: Table, present: Bools) -> BeatSer
         place, codes = table.names.index("as_given"), labels_of(beats).codes
         given = codes_of(texts(table.cells[place])[present], table.where(place))
         additions = (_ADDED,) if (given != codes).any() else ()
-        by = "; ".join((_BY_TABLE, *additions)) if judged.any() or codes.any() else None
+        by = "; ".join((BY_TABLE, *additions)) if judged.any() or codes.any() else None
         beats = relabelled(beats, Labels(codes, given, judged.astype(np.uint8), additions), labelled_by=by)
     return beats

@@ -21,22 +21,22 @@ def read_periods(periods: Any) -> NamedStretches:
     """Each stretch with the name of its record, which is empty if it is every record's."""
     if isinstance(periods, Mapping):
         named = [("", stretch) for name, ends in periods.items() for stretch in _stretches(str(name), ends)]
-    elif isinstance(periods, pd.DataFrame | str | os.PathLike):
-        is_frame = isinstance(periods, pd.DataFrame)
-        text = (
-            periods.to_csv(index=periods.index.name is not None)
-            if isinstance(periods, pd.DataFrame)
-            else read_text(Path(periods).expanduser(), LIMIT_BYTES)
-        )
-        rows = timed_rows("periods" if is_frame else str(periods), text, "period")
-        if nameless := [row for row in rows if not row.word]:
-            raise InputError(f"{nameless[0].where} names no period.")
-        named = [(row.record, Stretch(row.start, row.stop, row.word, row.where)) for row in rows]
+    elif isinstance(periods, pd.DataFrame):
+        named = _parsed("periods", periods.to_csv(index=periods.index.name is not None))
+    elif isinstance(periods, str | os.PathLike):
+        named = _parsed(str(periods), read_text(Path(periods).expanduser(), LIMIT_BYTES))
     else:
         raise InputError(f'periods is {periods!r:.60}; give a dict such as {{"rest": (0, 300)}}, a table or a file.')
     if not named:
         raise InputError("periods is empty.")
     return named
+
+
+def _parsed(name: str, text: str) -> NamedStretches:
+    rows = timed_rows(name, text, "period")
+    if nameless := [row for row in rows if not row.word]:
+        raise InputError(f"{nameless[0].where} names no period.")
+    return [(row.record, Stretch(row.start, row.stop, row.word, row.where)) for row in rows]
 
 
 def _stretches(name: str, ends: Any) -> list[Stretch]:

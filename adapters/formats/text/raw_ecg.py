@@ -20,7 +20,7 @@ from wfdb_symbolic.series import BeatSeries
 
 from ...ecg.leads import unnamed_leads
 from ...files import decode, text_chunks
-from ..options import ReadOptions
+from ..options import RATE_SLACK, ReadOptions
 from .cells import numbers
 from .columns import chosen_column, kind_of, role_of
 from .layout import Table, split_table
@@ -177,7 +177,7 @@ def _layout(table: Table, title: str, options: ReadOptions) -> _Layout:
             fs = 1 / (steps[steps < gap].mean() * tick_s)
             if 0.999 * ECG_RATES_HZ[0] <= fs <= ECG_RATES_HZ[1]:
                 options.check_rate(fs, table.path)
-                if stated_hz and abs(stated_hz / fs - 1) > 0.02:
+                if stated_hz and abs(stated_hz / fs - 1) > RATE_SLACK:
                     raise InputError(f"{table.path} states {stated_hz:g} Hz, but its times advance at {fs:.5g} Hz.")
                 return _Layout(leads, stated_hz or options.sampling_rate or round(fs, 2), column, tick_s, gap * tick_s)
     if rate_hz := stated_hz or options.sampling_rate:
