@@ -104,7 +104,11 @@ def _day_and_night(comparison: Comparison) -> Iterator[Finding]:
             f"{number(100 * row.mean_a)} to {number(100 * row.mean_b)} % (family {p_phrase(row.p_family)})"
             for row in rows[rows["p_family"] < 0.05].itertuples()
         ]
-        lines.append(f"{group}: {'; '.join(changes) or 'no pattern changes significantly'}.")
+        # Of the ways to flip n subjects' signs, two are as extreme as the data at the least.
+        count, unchanged = rows["n_a"].max(), "no pattern changes significantly"
+        if 2 * 0.5**count * tests["group"].nunique() >= 0.05:
+            unchanged = f"{count} records are too few for any change to reach a family p of 0.05; see the table"
+        lines.append(f"{group}: {'; '.join(changes) or unchanged}.")
     between = verdicts(comparison.day_night_change).dropna(subset="p_family")
     for (a, b), rows in between[between["p_family"] < 0.05].groupby(["group_a", "group_b"], sort=False):
         changes = [

@@ -41,6 +41,7 @@ def test_the_report_says_what_it_must(first_run):
     assert headings[:3] + headings[-4:] == ["findings", "trust", "daynight", "records", "left-out", "methods", "cite"]
     for words in ("not a diagnosis", "Simulated data", "--grid-hz 128", "had 4 differences", "Corrected beats (%)"):
         assert words in page
+    assert "4 records are too few for any change" in page
     assert HOSTILE not in page
     assert not re.search(r'(src|href)="(?!data:|#)', page)
 
