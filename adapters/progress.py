@@ -1,10 +1,17 @@
 """Progress bars, shown on a terminal or in a notebook and nowhere else."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
 from rich.console import Console
 from rich.progress import BarColumn, Progress, ProgressColumn, TextColumn, TimeRemainingColumn
 
+_LONG_RECORD_H = 2
+_one_of_many: ContextVar[bool] = ContextVar("one_of_many", default=False)
 
-def progress_bar(amount: ProgressColumn) -> Progress:
+
+def progress_bar(amount: ProgressColumn, *, wanted: bool = True) -> Progress:
     console = Console(stderr=True)
     return Progress(
         TextColumn("{task.description}", markup=False),
@@ -13,5 +20,24 @@ def progress_bar(amount: ProgressColumn) -> Progress:
         TimeRemainingColumn(),
         console=console,
         transient=True,
-        disable=not (console.is_terminal or console.is_jupyter),
+        disable=not (wanted and (console.is_terminal or console.is_jupyter)),
     )
+
+
+@contextmanager
+def hours_done(hours: float) -> Iterator[Callable[[float], None]]:
+    """The bar of one long ECG. It gives the function to call with each hour that is reached."""
+    amount = TextColumn("{task.completed:.1f} of {task.total:.1f} h")
+    with progress_bar(amount, wanted=hours >= _LONG_RECORD_H and not _one_of_many.get()) as progress:
+        task = progress.add_task("Reading the ECG", total=hours)
+        yield lambda hour: progress.update(task, completed=hour)
+
+
+@contextmanager
+def one_of_many(is_so: bool) -> Iterator[None]:
+    """A record of a batch shows no bar of its own, which would write over the batch's."""
+    token = _one_of_many.set(is_so)
+    try:
+        yield
+    finally:
+        _one_of_many.reset(token)

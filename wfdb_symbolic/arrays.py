@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from .errors import InputError
 
 Floats = NDArray[np.float64]
+Singles = NDArray[np.floating[Any]]  # float32, for speed; NumPy's stubs lose track of it in arithmetic
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 

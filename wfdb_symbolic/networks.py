@@ -15,10 +15,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .arrays import Bools, Ints
+from .arrays import Bools, Ints, Singles
 
 Weights = dict[str, Any]
-Singles = NDArray[np.float32]
 TITLE = re.compile(r"\w+ network [0-9a-f]{8}")
 _BLOCK = 2048  # steps at a time, so that they stay in the processor's cache
 

@@ -13,25 +13,26 @@ from wfdb_symbolic.plausibility import plausible
 from wfdb_symbolic.series import BeatSeries, labelled_series, with_qt
 
 from .candidates import QRS_NETWORK
-from .measuring import measure_beats
+from .measuring import find_and_measure, find_peaks, measure_beats
 from .peak_labels import peak_labels
-from .peaks import Peaks, find_peaks
+from .peaks import Peaks
 from .signal import Ecg
 
 _EARLY, _VERY_EARLY, _LATE = 0.85, 0.7, 1.6
 _MIN_TYPICAL = 0.2
 
 
-def detected_beats(ecg: Ecg, name: str) -> BeatSeries:
+def detected_beats(ecg: Ecg, name: str, qt_method: str | None = None) -> BeatSeries:
     """The beats in the ECG, labelled by the networks. As given, they have the flags of `_flagged` instead."""
-    peaks = find_peaks(ecg)
+    peaks, measured = find_and_measure(ecg, qt_method) if qt_method else (find_peaks(ecg), None)
     if peaks.typical.sum() < max(2, _MIN_TYPICAL * len(peaks.samples)):
         raise InputError(f"{ecg.name}: no regular heartbeats were found; the signals are flat, noise or no ECG.")
     additions = (QRS_NETWORK.title, RR_NETWORK.title, BEAT_NETWORK.title)
     codes = peak_labels(peaks, ecg.fs)[1:]
     labels = Labels(codes, _flagged(peaks), np.full(len(codes), JUDGED | BY_NETWORK), additions)
     beats = labelled_series(name, peaks.samples.astype(np.int64), ecg.fs, labels, "; ".join(["detector", *additions]))
-    return plausible(beats, ecg.name, f"Check that it is an ECG of {ecg.fs:g} Hz.")
+    beats = plausible(replace(beats, notes=ecg.notes), ecg.name, f"Check that it is an ECG of {ecg.fs:g} Hz.")
+    return with_qt(beats, measured.qt[1:]) if measured else beats
 
 
 def _flagged(peaks: Peaks) -> Codes:
@@ -48,12 +49,11 @@ def _flagged(peaks: Peaks) -> Codes:
 
 def with_measured_qt(ecg: Ecg, beats: BeatSeries, method: str) -> BeatSeries:
     """With the QT of the beat that ends each interval."""
-    return with_qt(beats, measure_beats(ecg, np.round(beats.time_s * ecg.fs).astype(np.int64), method)[2])
+    return with_qt(beats, measure_beats(ecg, np.round(beats.time_s * ecg.fs).astype(np.int64), method).qt)
 
 
 def beats_and_qt(ecg: Ecg, qt_method: str | None, beats: BeatSeries | None = None) -> BeatSeries:
     """The beats, detected unless they are given, with QT if a method is named."""
-    notes = ecg.notes if beats is None or qt_method else ()
-    beats = detected_beats(ecg, ecg.name) if beats is None else beats
-    beats = replace(beats, notes=beats.notes + notes)
-    return with_measured_qt(ecg, beats, qt_method) if qt_method else beats
+    if beats is None:
+        return detected_beats(ecg, ecg.name, qt_method)
+    return with_measured_qt(ecg, replace(beats, notes=beats.notes + ecg.notes), qt_method) if qt_method else beats

@@ -15,9 +15,8 @@ from wfdb_symbolic.qt_quality import doubts
 from wfdb_symbolic.timeline import peak_samples
 
 from . import QT_METHODS
-from .measuring import measure_beats
+from .measuring import find_and_measure
 from .peak_labels import peak_labels
-from .peaks import describe_peaks, find_peaks
 from .signal import Ecg
 
 _MAX_LEADS = 64
@@ -48,9 +47,9 @@ def delineate_qt(ecg: Any, sampling_rate: float, rpeaks: Any = None, method: str
     """
     check_choice("method", method, QT_METHODS)
     source = array_ecg(ecg, sampling_rate)
-    found = find_peaks(source) if rpeaks is None else describe_peaks(source, _given_peaks(rpeaks, source.length))
+    known = None if rpeaks is None else _given_peaks(rpeaks, source.length)
+    found, (onsets, ends, qt) = find_and_measure(source, method, known)
     peaks = found.samples.astype(np.int64)
-    onsets, ends, qt = measure_beats(source, peaks, method)
     if np.isnan(qt.qt_ms).all():
         why = "no beat has a T wave that can be measured" if len(peaks) else "no heartbeat was found"
         warn("ecg", [Note("QT", why)])

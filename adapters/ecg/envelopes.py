@@ -3,15 +3,14 @@
 import numpy as np
 from scipy.ndimage import median_filter
 
-from wfdb_symbolic.arrays import Floats, Ints
+from wfdb_symbolic.arrays import Floats, Ints, Singles
 
-from .signal import Chunk
+from .chunks import Chunk
+from .medians import median
 
-# Ventricular beats and T waves are strong below the QRS band. Only QRS complexes and noise are strong above it.
-_LOW_BAND_HZ, _HIGH_BAND_HZ = (2.5, 9), (18, 45)
 _TYPICAL_OVER_BLOCKS = 7
 _CLEAN_NOISE = 1e-3  # in power: beyond a contrast of 30 in height a lead is simply clean, like any other clean one
-_TINY = 1e-300
+_NO_POWER = 1e-24  # far below the finest step of any recorder, as each lead is scaled to at most 1
 
 
 class Envelopes:
@@ -30,25 +29,34 @@ class Envelopes:
     """
 
     def __init__(self, chunk: Chunk) -> None:
-        power = chunk.qrs_band[chunk.is_ecg] ** 2
-        blocks = chunk.blocks(power)
-        self._block_length, self._blocks = blocks.shape[-1], blocks.shape[1]
-        highest = blocks.max(axis=-1)
-        typical = np.maximum(median_filter(highest, (1, _TYPICAL_OVER_BLOCKS), mode="reflect"), highest / 100) + _TINY
-        noise = np.median(blocks[..., ::2], axis=-1) / typical + _CLEAN_NOISE
-        trust = (chunk.blocks(chunk.valid[chunk.is_ecg]).mean(axis=-1) ** 4 + 1e-9) / noise**2
-        samples_in_block = np.bincount(self.block_of(np.arange(power.shape[1])))
+        qrs, low, high = (chunk.of_ecg_leads(band) for band in chunk.power)
+        blocks = chunk.blocks(qrs)
+        self._blocks, self._block_length = blocks.shape[1:]
+        highest = blocks.max(axis=-1).astype(float)
+        qrs_power = np.array([median_filter(lead, _TYPICAL_OVER_BLOCKS, mode="reflect") for lead in highest])
+        qrs_power = np.maximum(qrs_power, highest / 100) + _NO_POWER
+        noise_to_qrs = median(blocks[..., ::2]) / qrs_power + _CLEAN_NOISE
+        trust = (chunk.of_ecg_leads(chunk.valid_share) ** 4 + 1e-9) / noise_to_qrs**2
 
-        def joint(lead_power: Floats, weights: Floats) -> Floats:
-            scales = np.where(typical > 10 * _TINY, weights / weights.sum(axis=0) / typical, 0)
-            return np.sqrt(np.einsum("ls,ls->s", scales.repeat(samples_in_block, axis=1), lead_power))
-
-        self.qrs, self.every_lead = joint(power, trust), joint(power, trust**0.25)
-        self.low, self.high = (joint(chunk.band(hz)[chunk.is_ecg] ** 2, trust) for hz in (_LOW_BAND_HZ, _HIGH_BAND_HZ))
+        by_trust, nearly_alike = (
+            self._for_each_sample((qrs_power > 10 * _NO_POWER) * weights / weights.sum(axis=0) / qrs_power, qrs)
+            for weights in (trust, trust**0.25)
+        )
+        self.qrs, self.low, self.high = (_joint_height(band, by_trust) for band in (qrs, low, high))
+        self.every_lead = _joint_height(qrs, nearly_alike)
         self.trust: Floats = trust / trust.sum(axis=0)
-        self.noise: Floats = np.median(chunk.blocks(self.qrs[None])[0, :, ::2], axis=-1)
-        log_size = (np.log(typical) - np.log(np.median(typical, axis=1, keepdims=True))) / 2
+        self.noise: Floats = median(chunk.blocks(self.qrs[None])[0, :, ::2]).astype(float)
+        log_size = np.log(qrs_power / median(qrs_power)[:, None]) / 2
         self.size: Floats = np.exp((self.trust * log_size.clip(-5, 5)).sum(axis=0))
 
     def block_of(self, at: Ints) -> Ints:
         return np.clip(at // self._block_length, 0, self._blocks - 1)
+
+    def _for_each_sample(self, by_block: Floats, like: Singles) -> Singles:
+        samples_in_block = np.full(self._blocks, self._block_length)
+        samples_in_block[-1] += like.shape[1] - samples_in_block.sum()
+        return by_block.astype(np.float32).repeat(samples_in_block, axis=1)
+
+
+def _joint_height(power: Singles, weights: Singles) -> Singles:
+    return np.sqrt(np.einsum("ls,ls->s", weights, power))

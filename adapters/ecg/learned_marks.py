@@ -6,8 +6,8 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 from scipy.special import expit, softmax
 
-from wfdb_symbolic.arrays import Floats
-from wfdb_symbolic.networks import Network, Singles, Weights, convolved, relu
+from wfdb_symbolic.arrays import Floats, Singles
+from wfdb_symbolic.networks import Network, Weights, convolved, relu
 
 QT_NETWORK = Network("QT", __package__, dilations=(1, 2, 4, 8, 16, 32, 2, 1))
 LEAD_DILATIONS = (1, 2, 4)

@@ -4,30 +4,36 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wfdb_symbolic.arrays import Floats, Ints
+from wfdb_symbolic.arrays import Bools, Floats, Ints, Singles
 
+from .chunks import Chunk
 from .learned_marks import TIME_S, learned_marks
-from .matching import Cutter, detrended, early, match_qrs, middle
+from .matching import detrended, early, match_qrs, products
+from .medians import enough_of, median
 from .rule_marks import MIN_T_HEIGHT, latest_t_s, next_p_s, rule_marks
 
 MIN_BEATS = 3
-MIN_QRS_LIKENESS = 0.8
+MIN_QRS_CORRELATION = 0.8
+_MIN_SHARE_ALIKE = 0.25
+_QRS_S, _ST_T_S = (-0.1, 0.1), (0.1, 0.3)
 _NOISY_LEAD = 0.25  # noise of this share of the QRS height
+_EARLIEST_ONSET_S, _SHORTEST_ST_T_S = -0.2, 0.08
+_ABOVE_NOISE = 4  # standard errors of the median
 _SAME_WAVE_S = 0.04
 _RULE_WEIGHT = 0.5
 _CLEAR_OF_P_S = (0.04, 0.1)  # any closer to the next P wave, the rule slides into it
 
 
 class Template(NamedTuple):
-    """`waves` are leads x beats x samples, cut so that each beat's sample `at` comes to lie at `peak`.
+    """The `median` beat, as `leads` x samples, of so many `members`; and each lead's SD about it, its `noise`.
 
-    `median` is that of the `members` among them, and `noise` is each lead's SD about it.
+    Its sample `peak` corresponds to the sample `at` of each beat that is measured against it.
     """
 
     at: Ints
     peak: int
-    waves: Floats
-    median: Floats
+    leads: Bools
+    median: Singles
     noise: Floats
     members: int
     rr_s: float
@@ -42,28 +48,29 @@ class Marks(NamedTuple):
     uncertainty_s: float
 
 
-def template_of(cutter: Cutter, at: Ints) -> Template | None:
+def template_of(chunk: Chunk, at: Ints) -> Template | None:
     """None if too few of these beats are alike."""
-    fs, on_time = cutter.fs, ~early(at)
-    qrs, _ = match_qrs(cutter, at, np.flatnonzero(on_time))
-    at = at + np.round(np.nan_to_num(qrs.shift) * (qrs.correlation > 0.5)).astype(int)
-    members = np.flatnonzero((qrs.correlation > MIN_QRS_LIKENESS) & on_time)
-    if len(members) < max(MIN_BEATS, len(at) / 4):
+    fs, on_time = chunk.fs, ~early(at)
+    qrs, _ = match_qrs(chunk, at, np.flatnonzero(on_time))
+    at = qrs.aligned(at)
+    alike = np.flatnonzero((qrs.correlation > MIN_QRS_CORRELATION) & on_time)
+    if len(alike) < max(MIN_BEATS, _MIN_SHARE_ALIKE * len(at)):
         return None
-    rr_s, peak = float(np.clip(np.median(np.diff(at)) / fs, 0.3, 2)), round(-TIME_S[0] * fs)
-    waves = cutter.cut(at, -peak, round(TIME_S[-1] * fs) + 2)
-    levelled = waves[:, members]
-    levelled -= levelled[..., : peak + round(latest_t_s(rr_s) * fs)].mean(axis=-1, keepdims=True)
-    median = middle(levelled, 1)
-    st_t = slice(peak + round(0.1 * fs), peak + round(0.3 * fs))
-    noise = middle(detrended(levelled[..., st_t] - median[:, None, st_t]).std(axis=-1), 1)
-    height = np.ptp(median[:, peak - round(0.1 * fs) : peak + round(0.1 * fs)], axis=1)
-    usable = np.isfinite(median).all(axis=1) & (height > 0)
+    rr_s, peak = float(np.clip(median(np.diff(at)) / fs, 0.3, 2)), round(-TIME_S[0] * fs)
+    waves = chunk.cut(at[enough_of(alike)], np.arange(-peak, round(TIME_S[-1] * fs) + 2))
+    waves -= waves[:, : peak + round(latest_t_s(rr_s) * fs)].mean(axis=1, keepdims=True)
+    median_beat = median(waves)
+
+    qrs_rows, st_t_rows = (slice(*(peak + round(at_s * fs) for at_s in span_s)) for span_s in (_QRS_S, _ST_T_S))
+    scatter = detrended(waves[:, st_t_rows] - median_beat[:, st_t_rows, None])
+    noise = np.sqrt(median(products(scatter, scatter)) / scatter.shape[1])
+    height = np.ptp(median_beat[:, qrs_rows], axis=1)
+    usable = np.isfinite(median_beat).all(axis=1) & (height > 0)
     if not usable.any():
         return None
     relative_noise = noise / np.where(usable, height, np.nan)
     leads = relative_noise <= max(_NOISY_LEAD, 2 * np.nanmin(relative_noise))
-    return Template(at, peak, waves[leads], median[leads], noise[leads], len(members), rr_s)
+    return Template(at, peak, leads, median_beat[leads], noise[leads], waves.shape[-1], rr_s)
 
 
 def marks_of(templates: list[Template], fs: float) -> list[Marks | None]:
@@ -81,10 +88,10 @@ def _joined(
 ) -> Marks | None:
     """The network chooses the wave. Where the rule marks the same one, the two are averaged, as they err apart."""
     onset, qrs_end, t_end = (template.peak + at_s * fs for at_s in (onset_s, qrs_end_s, t_end_s))
-    in_order = -0.2 < onset_s < qrs_end_s < t_end_s - 0.08
-    if has_t_wave < 0.5 or not in_order or not _stands_out(template, round(qrs_end + 0.03 * fs), round(t_end), fs):
+    in_order = _EARLIEST_ONSET_S < onset_s < qrs_end_s < t_end_s - _SHORTEST_ST_T_S
+    if has_t_wave < 0.5 or not in_order or not _t_wave_stands_out(template, qrs_end, t_end, fs):
         return None
-    rule = rule_marks(template.median, template.noise, template.members, template.peak, template.rr_s, fs)
+    rule = rule_marks(template.median.astype(float), template.noise, template.members, template.peak, template.rr_s, fs)
     if rule is not None:
         apart_s = (rule.t_end - rule.onset - t_end + onset) / fs
         # The rule's say fades smoothly, since a jump from one template to the next would pass for a change of QT.
@@ -94,8 +101,10 @@ def _joined(
     return Marks(onset, round(qrs_end), t_end, spread_s)
 
 
-def _stands_out(template: Template, first: int, stop: int, fs: float) -> bool:
+def _t_wave_stands_out(template: Template, qrs_end: float, t_end: float, fs: float) -> bool:
     """Whether any lead has a wave there that is neither tiny nor the noise that is left in a median."""
-    height = np.ptp(template.median[:, template.peak - round(0.1 * fs) : first], axis=1)
-    wave = np.ptp(detrended(template.median[:, first : stop + round(0.03 * fs)]), axis=1)
-    return bool((wave > np.maximum(MIN_T_HEIGHT * height, 4 * template.noise / np.sqrt(template.members))).any())
+    first, stop = (round(mark + 0.03 * fs) for mark in (qrs_end, t_end))
+    qrs_height = np.ptp(template.median[:, template.peak + round(_QRS_S[0] * fs) : first], axis=1)
+    t_height = np.ptp(detrended(template.median[:, first:stop, None]), axis=(1, 2))
+    least = np.maximum(MIN_T_HEIGHT * qrs_height, _ABOVE_NOISE * template.noise / np.sqrt(template.members))
+    return bool((t_height > least).any())

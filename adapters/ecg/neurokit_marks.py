@@ -7,7 +7,8 @@ import numpy as np
 
 from wfdb_symbolic.arrays import Floats, Ints
 
-from .signal import CHUNK_S, MARGIN_S, Chunk, Ecg
+from .chunks import Chunk
+from .signal import CHUNK_S, MARGIN_S, Ecg
 
 _MAX_ONSET_S, _MAX_END_S = 0.3, 1.0
 
@@ -26,14 +27,14 @@ def neurokit_marks(ecg: Ecg, peaks: Ints, method: str) -> Floats:
 
 
 def _chunk_marks(chunk: Chunk, peaks: Ints, method: str) -> Floats:
-    blocks = np.abs(chunk.blocks(chunk.qrs_band))
+    blocks = np.sqrt(chunk.blocks(chunk.power.qrs), dtype=float)
     contrast = blocks.max(axis=-1) / (np.median(blocks, axis=-1) + 1e-300)
     lead = np.argmax(np.median(contrast, axis=-1) * chunk.is_ecg)
     marks = np.full((2, len(peaks)), np.nan)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # they concern beats that come back as NaN
-            _, waves = nk.ecg_delineate(chunk.clean[lead], peaks, sampling_rate=chunk.fs, method=method)
+            _, waves = nk.ecg_delineate(chunk.clean[lead].astype(float), peaks, sampling_rate=chunk.fs, method=method)
     except (ValueError, IndexError, KeyError, ZeroDivisionError):  # too few beats for it
         return marks
     # Its lists can be shorter than the peaks, so marks are matched by time and not by position.

@@ -1,56 +1,80 @@
 """How much later than its template's each beat's T wave lies, and the error of that, in noise that is not white."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from wfdb_symbolic.arrays import Floats
+from wfdb_symbolic.arrays import Floats, Ints
 
-from .matching import Match, middle
+from .chunks import Chunk
+from .marking import Template
+from .matching import Match
+from .medians import median_nearby
 
 _STEP_S = 0.016  # the cleaned ECG holds nothing faster, so closer samples only repeat each other
 _SLOPE_SMOOTH_S = 0.008
-# Of the noise from one step to the next: from muscle, which forgets at once, to electrode motion, which drifts.
-_CORRELATIONS = np.array([0.0, 0.4, 0.7, 0.85, 0.97])
+# For how long each kind of noise stays alike: muscle noise as NeuroKit2's cleaning leaves it, electrode motion, wander.
+_MUSCLE_S, _MOTION_S, _WANDER_S = 0.011, 0.05, 0.5
+_UNCORRELATED = 0.1  # of the muscle noise: what sampling and rounding add
+# The mixtures that are tried: the power of motion and of wander, against that of muscle noise.
+_MIXTURES = ((0, 0), (1, 0), (6, 0), (40, 0), (300, 0), (0, 3e3), (5, 1e5))
 _PARAMETERS = 4  # a level, a slope, a gain and a shift
 _MIN_STEPS = 8
+_MEDIAN_CHI_SQUARE = 0.5  # about, for each degree of freedom of two or three leads
 
 
-def refined(waves: Floats, template: Floats, window: slice, first: Match, fs: float) -> tuple[Floats, Floats]:
+def refined(chunk: Chunk, template: Template, window: slice, first: Match) -> tuple[Floats, Floats]:
     """Each beat's shift in samples and its standard error, from the `first` match, by generalised least squares.
 
     Plain least squares takes a drift of the baseline for a shift of the wave, and is far too sure of the result.
-    Here each lead's noise is first made white, by the AR(1) correlation under which its residuals are likeliest.
+    Here each lead's noise is first made white, by the mixture of noises under which its residuals are likeliest.
     """
-    places = np.arange(window.stop - 1, window.start - 1, -max(1, round(_STEP_S * fs)))[::-1]
-    if len(places) < _MIN_STEPS:
-        places = np.linspace(window.start, window.stop - 1, _MIN_STEPS).round().astype(int)
+    places = _places(window, chunk.fs)
     whole = np.round(np.nan_to_num(first.shift)).astype(int)
-    at = (places + whole[:, None]).clip(0, waves.shape[-1] - 1)
-    seen = np.take_along_axis(waves, at[None], axis=-1).transpose(0, 2, 1)
-    slope = gaussian_filter1d(template, _SLOPE_SMOOTH_S * fs, order=1, mode="nearest")[:, places]
-    design = np.stack(np.broadcast_arrays(1.0, places - places.mean(), template[:, places], -slope), axis=-1)
+    seen = chunk.cut(template.at + whole, places - template.peak)[template.leads].astype(float)
+    median_beat = template.median.astype(float)
+    slope = gaussian_filter1d(median_beat, _SLOPE_SMOOTH_S * chunk.fs, order=1, mode="nearest")[:, places]
+    design = np.stack(np.broadcast_arrays(1.0, places - places.mean(), median_beat[:, places], -slope), axis=-1)
 
-    # Correlations x leads x steps x beats. The last column of the orthonormal basis is what only a shift explains.
-    basis, triangle = np.linalg.qr(_whitened(design))
-    whitened = _whitened(seen)
-    explained = basis.swapaxes(-1, -2) @ whitened
-    variance = ((whitened - basis @ explained) ** 2).sum(axis=-2) / (len(places) - _PARAMETERS) + 1e-300
-    sizes = np.abs(np.diagonal(triangle, axis1=-2, axis2=-1)) + 1e-300
-    deviance = (len(places) - _PARAMETERS) * np.log(middle(variance, -1)) + 2 * np.log(sizes).sum(axis=-1)
-    best = np.nan_to_num(deviance - np.log(1 - _CORRELATIONS[:, None] ** 2)).argmin(axis=0), np.arange(len(waves))
+    # Mixtures x leads x steps x beats. In this orthonormal basis, the first rows hold what the parameters explain,
+    # the last of them what only a shift does, and the other rows the residual.
+    whitening, log_determinant = _whitening(tuple((places - places[0]) / chunk.fs))
+    basis, triangle = np.linalg.qr(whitening @ design, mode="complete")
+    rotated = basis.swapaxes(-1, -2) @ whitening @ seen
+    residual, freedom = rotated[..., _PARAMETERS:, :], len(places) - _PARAMETERS
+    variance = np.einsum("clsb,clsb->clb", residual, residual) / freedom + 1e-300
+    variance_nearby = median_nearby(variance)
 
-    per_sample = triangle[best][:, -1, -1, None] * first.gain.clip(0.5, 2)
-    variance = (variance[best] + middle(variance[best], -1)[:, None]) / 2  # one beat alone says little about its noise
+    sizes = np.diagonal(triangle, axis1=-2, axis2=-1)
+    of_design = 2 * np.log(np.abs(sizes) + 1e-300).sum(axis=-1) + log_determinant
+    deviance = freedom * np.log(variance_nearby) + of_design[..., None]
+    lead, beat = np.ogrid[: len(seen), : len(whole)]
+    best = deviance.argmin(axis=0)
+
+    per_sample = sizes[best, lead, -1] * first.gain.clip(0.5, 2)
+    variance = (variance + variance_nearby)[best, lead, beat] / 2  # one beat alone says little about its noise
     with np.errstate(divide="ignore", invalid="ignore"):
-        shift, error = _pooled(explained[best][:, -1] / per_sample, per_sample**2 / variance)
+        shift, error = _pooled(rotated[best, lead, _PARAMETERS - 1, beat] / per_sample, per_sample**2 / variance)
     return np.where(np.isnan(first.shift), np.nan, whole + shift), error
 
 
-def _whitened(values: Floats) -> Floats:
-    """Leads x steps x columns, for each of the correlations."""
-    correlation = _CORRELATIONS[:, None, None, None]
-    first = np.sqrt(1 - correlation**2) * values[:, :1]
-    return np.concatenate([first, values[:, 1:] - correlation * values[:, :-1]], axis=-2)
+def _places(window: slice, fs: float) -> Ints:
+    places = np.arange(window.stop - 1, window.start - 1, -max(1, round(_STEP_S * fs)))[::-1]
+    if len(places) < _MIN_STEPS:
+        return np.linspace(window.start, window.stop - 1, _MIN_STEPS).round().astype(int)
+    return places
+
+
+@lru_cache(64)
+def _whitening(times_s: tuple[float, ...]) -> tuple[Floats, Floats]:
+    """For each mixture, the matrix that makes such noise white, and the logarithm of its covariance's determinant."""
+    lag_s = np.abs(np.subtract.outer(times_s, times_s))
+    muscle = np.exp(-((lag_s / _MUSCLE_S) ** 2) / 2) + _UNCORRELATED * np.eye(len(times_s))
+    motion = (1 + lag_s / _MOTION_S) * np.exp(-lag_s / _MOTION_S)  # Matern's: smooth, yet with every frequency in it
+    wander = np.exp(-((lag_s / _WANDER_S) ** 2) / 2)
+    covariances = np.array([muscle + moving * motion + wandering * wander for moving, wandering in _MIXTURES])[:, None]
+    return np.linalg.inv(np.linalg.cholesky(covariances)).astype(float), np.linalg.slogdet(covariances).logabsdet
 
 
 def _pooled(shifts: Floats, precisions: Floats) -> tuple[Floats, Floats]:
@@ -58,6 +82,6 @@ def _pooled(shifts: Floats, precisions: Floats) -> tuple[Floats, Floats]:
     known = np.isfinite(shifts * precisions)
     shifts, precisions = np.where(known, shifts, 0), np.where(known, precisions, 0)
     shift = (precisions * shifts).sum(axis=0) / precisions.sum(axis=0)
-    disagreement = (precisions * (shifts - shift) ** 2).sum(axis=0) / (known.sum(axis=0) - 1)
-    excess = np.fmax(1, middle(np.where(np.isfinite(disagreement), disagreement, np.nan), 0) / 0.5)
-    return shift, np.sqrt(excess / precisions.sum(axis=0))
+    chi_square = (precisions * (shifts - shift) ** 2).sum(axis=0) / (known.sum(axis=0) - 1)
+    excess = median_nearby(np.where(np.isfinite(chi_square), chi_square, np.nan)) / _MEDIAN_CHI_SQUARE
+    return shift, np.sqrt(np.fmax(1, excess) / precisions.sum(axis=0))

@@ -1,27 +1,22 @@
-"""An ECG that is read a chunk at a time, and each chunk cleaned by NeuroKit2."""
+"""An ECG that is read and cleaned a part at a time, so that its length costs no memory."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cache, cached_property
-from typing import Any
+from itertools import pairwise
 
-import neurokit2 as nk
 import numpy as np
-from numpy.typing import NDArray
-from scipy.signal import butter, resample_poly, sosfiltfilt
 
-from wfdb_symbolic.arrays import Bools, Floats
+from wfdb_symbolic.arrays import Floats
 from wfdb_symbolic.errors import InputError, Note
 from wfdb_symbolic.limits import ECG_RATES_HZ, MAX_DAYS, MAX_ECG_SAMPLES
-from wfdb_symbolic.windows import spans
+
+from ..progress import hours_done
+from .chunks import Chunk, cleaned_chunk
 
 CHUNK_S, MARGIN_S = 300.0, 15.0
 MIN_SECONDS = 2.0
-_QRS_BAND_HZ = (7, 30)
-_FLAT_S = 2.0
-# A QRS complex keeps much of its height in its band. A pulse or a breath keeps next to none.
-_MIN_SHARPNESS = 0.06
-_BLOCK_S = 2.0
+# Several chunks are read and cleaned together, since wfdb and NeuroKit2 each spend a while on getting ready.
+_VALUES_AT_ONCE = 1_200_000
 
 
 @dataclass(frozen=True)
@@ -56,70 +51,21 @@ class Ecg:
         """Working samples for each of the ECG's own."""
         return self.ratio[0] / self.ratio[1]
 
-    def chunk(self, start_s: float, stop_s: float, *, resample: bool = True) -> "Chunk":
+    def chunk(self, start_s: float, stop_s: float, *, resample: bool = True) -> Chunk:
         up, down = self.ratio if resample else (1, 1)
         start = max(0, int(start_s * self.fs) // down * down)
-        samples = self.read(start, min(self.length, int(stop_s * self.fs) + 1))
-        leads = [_cleaned(np.array(lead, float), self.fs, up, down) for lead in samples.T]
-        clean, valid, raw = (np.array(part) for part in zip(*leads, strict=True))
-        return Chunk(clean, valid, self.fs * up / down, start * up // down, raw)
+        return cleaned_chunk(self.read(start, min(self.length, int(stop_s * self.fs) + 1)), self.fs, start, up, down)
 
-
-@dataclass(frozen=True)
-class Chunk:
-    """Leads x samples at the working rate `fs`, from working sample `first` on. What is not `valid` is no signal.
-
-    `raw` is not filtered, and so keeps a pacemaker's spikes.
-    """
-
-    clean: Floats
-    valid: Bools
-    fs: float
-    first: int
-    raw: Floats
-
-    def band(self, band_hz: tuple[float, float]) -> Floats:
-        return sosfiltfilt(_band_pass(band_hz, self.fs), self.clean) * self.valid
-
-    @cached_property
-    def qrs_band(self) -> Floats:
-        return self.band(_QRS_BAND_HZ)
-
-    @cached_property
-    def is_ecg(self) -> Bools:
-        """Which leads are sharp enough to be an ECG, in the better part of the chunk."""
-        height = np.abs(self.blocks(self.clean)).max(axis=-1)
-        sharpness = np.abs(self.blocks(self.qrs_band)).max(axis=-1) / np.where(height > 0, height, np.inf)
-        present = self.blocks(self.valid).mean(axis=-1) > 0.5
-        return ((sharpness > _MIN_SHARPNESS) & present).sum(axis=-1) > present.sum(axis=-1) / 3
-
-    def blocks(self, leads: NDArray[Any]) -> NDArray[Any]:
-        """Leads x blocks x samples, each block long enough to hold a beat."""
-        size = min(round(_BLOCK_S * self.fs), leads.shape[1])
-        return leads[:, : leads.shape[1] // size * size].reshape(len(leads), -1, size)
-
-
-@cache
-def _band_pass(band_hz: tuple[float, float], fs: float) -> Floats:
-    return butter(2, band_hz, "band", fs=fs, output="sos")
-
-
-def _cleaned(lead: Floats, fs: float, up: int, down: int) -> tuple[Floats, Bools, Floats]:
-    valid = np.isfinite(lead)
-    lead[~valid] = 0
-    steady = np.append(False, lead[1:] == lead[:-1])
-    starts, stops = spans(steady, np.zeros(len(lead), bool))
-    for flat in np.flatnonzero(stops - starts >= min(_FLAT_S * fs, len(lead) - 1)):
-        valid[starts[flat] - 1 : stops[flat]] = False
-    working_valid = np.repeat(valid, up)[::down]
-    if not valid.any():
-        return np.zeros(len(working_valid)), working_valid, np.zeros(len(working_valid))
-    if not valid.all():  # a straight line across does not make the filters ring
-        lead[~valid] = np.interp(np.flatnonzero(~valid), np.flatnonzero(valid), lead[valid])
-    lead -= lead.mean()
-    if up != down:
-        lead = resample_poly(lead, up, down, padtype="edge")
-    # The high-pass filter needs seconds to settle, and its own padding is a few samples.
-    pad = round(3 * fs * up / down)
-    padded = np.pad(lead, pad, mode="symmetric")
-    return nk.ecg_clean(padded, sampling_rate=fs * up / down)[pad:-pad], working_valid, lead
+    def chunks(self) -> Iterator[Chunk]:
+        """All of it in order, each with its margins. A short rest is added to the last chunk."""
+        duration_s = self.length / self.fs
+        seams_s = [-np.inf, *np.arange(CHUNK_S, duration_s - CHUNK_S / 3, CHUNK_S).tolist(), np.inf]
+        own_s = list(pairwise(seams_s))
+        with_margins_s = np.clip(np.add(own_s, (-MARGIN_S, MARGIN_S)), 0, duration_s)
+        together = max(1, int(_VALUES_AT_ONCE / (CHUNK_S * self.fs * self.read(0, 1).shape[1])))
+        with hours_done(duration_s / 3600) as reach:
+            for number, (start_s, stop_s) in enumerate(with_margins_s):
+                if number % together == 0:
+                    several = self.chunk(start_s, with_margins_s[number:][:together][-1, 1])
+                yield several.part(start_s, stop_s, own_s[number])
+                reach(stop_s / 3600)

@@ -7,7 +7,7 @@ import numpy as np
 from wfdb_symbolic.arrays import Floats
 from wfdb_symbolic.series import BeatSeries, qt_marks_of
 
-from .matching import Cutter, middle
+from .medians import median
 from .signal import MARGIN_S, Ecg
 
 MOST_LEADS = 3
@@ -53,13 +53,12 @@ def median_beats(ecg: Ecg, beats: BeatSeries, count: int) -> list[MedianBeat]:
         own = part[beats.time_s[part] < beats.time_s[part[0]] + 2 * _MEDIAN_BEATS][:_MEDIAN_BEATS]
         chunk = ecg.chunk(beats.time_s[own[0]] - MARGIN_S, beats.time_s[own[-1]] + MARGIN_S)
         if chunk.is_ecg.any():
-            at, (first, stop) = (
-                np.round(beats.time_s[own] * chunk.fs).astype(int) - chunk.first,
-                np.round(np.multiply(_MEDIAN_S, chunk.fs)).astype(int),
-            )
-            strip = Strip(first / chunk.fs, chunk.fs, middle(Cutter(chunk).cut(at, first, stop)[:MOST_LEADS], 1).T)
+            at = np.round(beats.time_s[own] * chunk.fs).astype(int) - chunk.first
+            offsets = np.arange(*(round(at_s * chunk.fs) for at_s in _MEDIAN_S))
+            leads = median(chunk.cut(at, offsets)).T * chunk.of_ecg_leads(chunk.unit)
+            strip = Strip(offsets[0] / chunk.fs, chunk.fs, leads[:, :MOST_LEADS])
             onset_ms, qt_ms = (
-                (float(middle(ms[own], 0)) for ms in (marks.onset_ms, marks.qt_ms)) if marks else (np.nan, np.nan)
+                (float(median(ms[own])) for ms in (marks.onset_ms, marks.qt_ms)) if marks else (np.nan, np.nan)
             )
             medians.append(MedianBeat(float(beats.time_s[own[0]]), strip, onset_ms, qt_ms))
     return medians

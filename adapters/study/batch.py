@@ -69,9 +69,9 @@ def run_batch(folder: ResultsFolder, request: Request, scratch: object = None) -
     listed, notes = _listed(jobs, request.grouping, bool(request.where))
     jobs = [replace(job, start_hour=hour) for job, hour in zip(jobs, own_starts(listed), strict=True)]
     workers = worker_count(request.workers, len(jobs), slow=bool(request.options.qt))
-    with progress_bar(MofNCompleteColumn()) as progress:
+    with progress_bar(MofNCompleteColumn(), wanted=len(jobs) > 1) as progress:
         advance = partial(progress.advance, progress.add_task("Analysing", total=len(jobs)))
-        setting = Setting(request.options, request.plan, software())
+        setting = Setting(request.options, request.plan, software(), is_one_of_many=len(jobs) > 1)
         run = partial(
             run_jobs,
             setting=setting,

@@ -23,6 +23,7 @@ from wfdb_symbolic.series import BeatSeries, labels_of
 
 from ..files import sha256
 from ..formats.options import ReadOptions
+from ..progress import one_of_many
 from .csv_files import rows_text
 from .derived_beats import Files, SavedBeats, beats_of
 from .glimpses import label_profile, qt_strip
@@ -55,6 +56,7 @@ class Setting:
     options: ReadOptions
     plan: Plan
     software: str
+    is_one_of_many: bool = False  # only for progress bars
 
 
 @dataclass(frozen=True)
@@ -117,7 +119,8 @@ def work_on(job: Job, setting: Setting, earlier: Earlier) -> Work | str | None:
             return None
         saved = earlier.beats if beats_fingerprint == earlier.beats_fingerprint else None
         start_hour = setting.options.start_hour if job.start_hour is None else job.start_hour
-        beats, beat_files = beats_of(job.record, job.key["record"], start_hour, saved)
+        with one_of_many(setting.is_one_of_many):
+            beats, beat_files = beats_of(job.record, job.key["record"], start_hour, saved)
         beats = setting.plan.label(corrected(beats, job.corrections))
         periods, period_notes = period_features(beats, job.periods, setting.plan)
         plan, night_notes = with_own_night(setting.plan, beats, job.periods)

@@ -10,7 +10,8 @@ import joblib
 import neurokit2 as nk
 import numpy as np
 from scipy.signal import resample_poly
-from wfdb_symbolic.adapters.ecg.signal import Chunk, Ecg
+from wfdb_symbolic.adapters.ecg.chunks import Chunk
+from wfdb_symbolic.adapters.ecg.signal import Ecg
 from wfdb_symbolic.datasets.simulator import drift
 
 from wfdb_symbolic.arrays import Bools, Floats, Ints

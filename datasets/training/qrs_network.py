@@ -5,7 +5,6 @@ from pathlib import Path
 import numpy as np
 from wfdb_symbolic.adapters.ecg.candidates import QRS_NETWORK, candidates
 from wfdb_symbolic.adapters.ecg.envelopes import Envelopes
-from wfdb_symbolic.adapters.ecg.matching import Cutter
 
 from .excerpts import Excerpt, Sequence, excerpt_examples
 from .fitting import Examples, fit_sequences
@@ -15,7 +14,7 @@ def _sequence(excerpt: Excerpt, fold: int) -> Sequence | None:
     chunk = excerpt.chunk()
     if not chunk.is_ecg.any():
         return None
-    at, inputs = candidates(Envelopes(chunk), Cutter(chunk))
+    at, inputs = candidates(chunk, Envelopes(chunk))
     if len(at) == 0:
         return None
     _, near, is_beat = excerpt.matched(at / chunk.fs)

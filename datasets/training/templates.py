@@ -8,7 +8,9 @@ from pathlib import Path
 import numpy as np
 import wfdb
 from scipy.ndimage import gaussian_filter1d
-from wfdb_symbolic.adapters.ecg.matching import Cutter, match_qrs, middle
+from wfdb_symbolic.adapters.ecg.chunks import Chunk
+from wfdb_symbolic.adapters.ecg.matching import match_qrs
+from wfdb_symbolic.adapters.ecg.medians import median
 from wfdb_symbolic.adapters.ecg.signal import Ecg
 
 from wfdb_symbolic.arrays import Floats
@@ -53,26 +55,26 @@ def marked_records(data: Path, database: str) -> Iterator[Marked]:
         whole = marks[1][np.isfinite(marks[1]).all(axis=1)]
         if len(whole) < 3:
             continue
-        cutter, at = _cutter(signal_of(stem)), np.round(whole[:, 0] * FS).astype(int)
-        fit, _ = match_qrs(cutter, at)
+        chunk, at = _cleaned(signal_of(stem)), np.round(whole[:, 0] * FS).astype(int)
+        fit, _ = match_qrs(chunk, at, np.arange(len(at)))
         at = (at + np.round(np.nan_to_num(fit.shift)).astype(int))[fit.correlation > 0.85]
-        if len(at) < 2 or len(cutter.leads) < len(marks):
+        if len(at) < 2 or not chunk.is_ecg.all():
             continue
-        beats = cutter.cut(at, round(TIME_S[0] * FS), round(TIME_S[-1] * FS) + 1).transpose(1, 2, 0)
+        beats = chunk.cut(at, np.round(TIME_S * FS).astype(int)).T * chunk.unit
         every_s = wave_marks(stem, "pu0")[:, 0] if database == "qtdb" else marks[1][:, 0]
         rr_s = np.median(np.diff(every_s)[np.searchsorted(every_s, at / FS - 0.15).clip(0, len(every_s) - 2)])
         yield Marked(beats, np.array([_median_marks(own, at / FS) for own in marks]), float(rr_s), fold_of(stem.name))
 
 
-def _cutter(signal: Floats) -> Cutter:
-    return Cutter(Ecg("record", FS, len(signal), lambda start, stop: signal[start:stop]).chunk(0, len(signal) / FS))
+def _cleaned(signal: Floats) -> Chunk:
+    return Ecg("record", FS, len(signal), lambda start, stop: signal[start:stop]).chunk(0, len(signal) / FS)
 
 
 def _median_marks(marks: Floats, at_s: Floats) -> Floats:
     if len(marks) == 0:
         return np.full(3, np.nan)
     own = marks[np.abs(marks[:, 0] - at_s[:, None]).argmin(axis=1)] - at_s[:, None]
-    return middle(np.where(np.abs(own[:, :1]) < 0.15, own[:, 1:], np.nan), 0)
+    return median(np.where(np.abs(own[:, :1]) < 0.15, own[:, 1:], np.nan).T)
 
 
 def real_template(record: Marked, rng: Rng) -> Template | None:
@@ -82,7 +84,7 @@ def real_template(record: Marked, rng: Rng) -> Template | None:
     # Lead II is the one that QT is most often measured in.
     leads[0] = 1 if record.beats.shape[2] > 2 and rng.random() < 0.25 else leads[0]
     leads = leads[[0, 0]] if rng.random() < (0.6 if record.beats.shape[2] > 2 else 0.25) else leads
-    wave, marks_s = middle(record.beats[some][..., leads], 0), record.marks_s[leads]
+    wave, marks_s = median(record.beats[some][..., leads].T).T, record.marks_s[leads]
     if np.isnan(wave).any() or np.isnan(marks_s).any() or (np.diff(marks_s) < 0.03).any():
         return None
     wave = wave - wave[np.searchsorted(TIME_S, marks_s[:, 0].min()) - 3 :][:3].mean(axis=0)

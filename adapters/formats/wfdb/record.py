@@ -73,7 +73,8 @@ class WfdbRecord:
         if self.database and self.stem.name in self.database.doubtful_clocks:
             notes += (Note(START, "the header's time is probably a placeholder; give start (--start) if you know it"),)
         beats = replace(beats, notes=notes)
-        return self._with_any_qt(beats, annotations, header) if self.options.qt else beats
+        lacks_qt = self.options.qt and beats.qt_ms is None
+        return self._with_any_qt(beats, annotations, header) if lacks_qt else beats
 
     def _saved(self, annotations: Annotations, header: Header | None) -> BeatSeries:
         """A file of `write` has its QT, unless it has none or another source is asked for."""
@@ -109,7 +110,7 @@ class WfdbRecord:
         from ...ecg.beats import detected_beats
 
         with self._ecg(header) as ecg:
-            return replace(detected_beats(ecg, self.stem.name), notes=ecg.notes)
+            return detected_beats(ecg, self.stem.name, self.options.qt_method)
 
     def _with_qt(self, beats: BeatSeries, annotations: Annotations | None, header: Header | None) -> BeatSeries:
         if annotator := self.options.qt_annotator:

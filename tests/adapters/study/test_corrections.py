@@ -105,7 +105,7 @@ def test_other_parameters_do_not_repeat_the_slow_part(tmp_path, monkeypatch):
     options = {"annotator": "detect", "qt": True, "jobs": 1, "out": tmp_path / "out", "report": False}
     first = ws.study(tmp_path / "in", **options)
     features, windows, notes = first.features, first.tables["qt_windows"], first.notes
-    for slow in ("find_peaks", "measure_beats"):
+    for slow in ("find_peaks", "find_and_measure", "measure_beats"):
         monkeypatch.setattr(ecg_beats, slow, None)
     other = ws.study(tmp_path / "in", dominance={"length": 4}, **options)
     assert (other.resumed, "HRV_Dominance4_O" in other.features) == (0, True)
