@@ -98,10 +98,14 @@ _DATABASES = (
         "Martin-Yebra A, Martínez JP, Laguna P (2024).", "1.0.1", _SEE_PAGE,
         slug="music-sudden-cardiac-death", subfolder="Holter_ECG/",
     ),
-    Database("ludb", "Lobachevsky University Electrocardiography Database", 200, ("ii",), 500, False, version="1.0.1"),
-    Database("prcp", "Physiologic Response to Changes in Posture", 10, ("wqrs",), 250, True),
+    Database(
+        "ludb", "Lobachevsky University Electrocardiography Database", 200, ("ii",), 500, False,
+        "Kalyakulina A, Yusipov I, Moskalenko V, et al. (2021). doi:10.13026/eegm-h675", "1.0.1",
+    ),
+    Database("prcp", "Physiologic Response to Changes in Posture", 10, ("wqrs",), 250, True, "doi:10.13026/C2PC7R"),
     Database(
         "rr-interval-healthy-subjects", "RR interval time series from healthy subjects", 147, (), 0, False,
+        "Irurzun IM, Garavaglia L, Defeo MM, Thomas Mailland J (2021). doi:10.13026/51yd-d219",
         licence=_SEE_PAGE, pattern=r"\d+\.txt",
     ),
 )  # fmt: skip

@@ -49,9 +49,14 @@ def period_hours(period: Period, name: str) -> tuple[float, float]:
 
 def hours_at(time_s: Floats, start_hour: float | None) -> Floats:
     """The clock at each time; NaN where the start is unknown."""
-    return ((np.nan if start_hour is None else start_hour) + time_s / 3600) % 24
+    return _on_the_dial((np.nan if start_hour is None else start_hour) + time_s / 3600)
 
 
 def in_period(hours: Floats, period: tuple[float, float]) -> Bools:
     """Which clock hours lie in (first hour, length). The first hour is in, the last is not."""
-    return (hours - period[0]) % 24 < period[1]
+    return _on_the_dial(hours - period[0]) < period[1]
+
+
+def _on_the_dial(hours: Floats) -> Floats:
+    """As ``hours % 24``, which for floats takes five times as long."""
+    return np.maximum(hours - 24 * np.floor(hours / 24), 0)

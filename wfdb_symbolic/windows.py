@@ -51,8 +51,11 @@ class Segments:
     first: Ints
     counts: Ints
 
+    def total(self, values: Floats | Bools) -> Floats:
+        return np.add.reduceat(values, self.first, dtype=float)
+
     def mean(self, values: Floats) -> Floats:
-        return np.add.reduceat(values, self.first) / self.counts
+        return self.total(values) / self.counts
 
     def unbroken(self, length: int) -> Bools:
         return unbroken(self.run, length)

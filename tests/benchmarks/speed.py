@@ -7,6 +7,7 @@ import os
 
 os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
 
+import dataclasses
 import filecmp
 import subprocess
 import sys
@@ -62,6 +63,7 @@ def repeated_record(data, folder, days):
 
 def indices(data, _):
     beats = ws.read(data / "nsr2db/nsr001", start="09:00")
+    fresh = [dataclasses.replace(beats) for _ in range(15)]  # a series is labelled only once
 
     def today():
         rr, time_s = beats.rr_ms[beats.normal], beats.time_s[beats.normal]
@@ -80,7 +82,7 @@ def indices(data, _):
     report(
         "hrv_daynight and index_series",
         best(today, 2),
-        best(lambda: (ws.hrv_daynight(beats), ws.index_series(beats)), 15),
+        best(lambda: (ws.hrv_daynight(own := fresh.pop()), ws.index_series(own)), len(fresh)),
     )
 
 

@@ -6,9 +6,11 @@ import pytest
 from helpers import noisy, quiet, series
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.interpolate import make_interp_spline
 
 import wfdb_symbolic as ws
 from wfdb_symbolic.indices.sample_entropy import _matching_pairs
+from wfdb_symbolic.indices.spline import quadratic_spline
 from wfdb_symbolic.protocols.index_series import SegmentRules, retained
 
 
@@ -89,3 +91,11 @@ def test_any_series_gives_nan_or_finite_numbers(pattern, repeats):
     beats = series(pattern * repeats, qt_ms=np.full(len(pattern) * repeats, 400))
     assert not np.isinf(ws.index_series(beats, segment_minutes=2).filter(like="HRV_")).any(axis=None)
     assert not np.isinf(list(ws.features(beats).values())).any()
+
+
+@pytest.mark.parametrize("points", [3, 4, 5, 300])
+def test_the_spline_is_scipys(points):
+    rng = np.random.default_rng(points)
+    x, y = np.cumsum(rng.lognormal(0, 1, points)), rng.normal(800, 50, points)
+    at = np.linspace(x[0] - 1, x[-1] + 1, 1000)
+    assert quadratic_spline(x, y, at) == pytest.approx(make_interp_spline(x, y, k=2)(at), rel=1e-9)

@@ -18,26 +18,23 @@ def mean_and_sd(segments: Segments) -> tuple[Floats, Floats]:
 def large_differences(segments: Segments, limit_ms: float) -> Floats:
     """How many successive differences are larger than the limit."""
     large = (np.abs(np.diff(segments.values)) > limit_ms + TIE * segments.values[1:]) & segments.unbroken(2)
-    return np.bincount(segments.number[1:], large, len(segments.first)).astype(float)
+    return segments.total(np.append(False, large))
 
 
 def rmssd(segments: Segments) -> Floats:
     """The root mean square of successive differences."""
-    joined, number, count = segments.unbroken(2), segments.number[1:], len(segments.first)
-    pairs = np.bincount(number, joined, count)
-    return np.sqrt(
-        np.bincount(number, np.diff(segments.values) ** 2 * joined, count) / np.where(pairs > 0, pairs, np.nan)
-    )
+    joined = np.append(False, segments.unbroken(2))
+    pairs, squares = segments.total(joined), segments.total(np.diff(segments.values, prepend=0) ** 2 * joined)
+    return np.sqrt(squares / np.where(pairs > 0, pairs, np.nan))
 
 
 def segment_family_rates(segments: Segments, levels: int) -> Floats:
     """Segments x FAMILIES, with levels that span each segment."""
     ends = segments.extremes()
-    edges = np.repeat(uniform_edges(ends, levels), segments.counts, axis=0)
-    codes = family_codes(levels_from_edges(segments.values[:, None], edges)[:, 0])
+    by_segment = zip(np.split(segments.values, segments.first[1:]), uniform_edges(ends, levels), strict=True)
+    codes = family_codes(np.concatenate([levels_from_edges(values, edges) for values, edges in by_segment]))
     kinds = len(FAMILIES)
-    counts = np.bincount(segments.number[2:] * kinds + codes, segments.unbroken(3), kinds * len(ends)).reshape(
-        -1, kinds
-    )
+    in_segment = (segments.number[2:] * kinds + codes)[segments.unbroken(3)]
+    counts = np.bincount(in_segment, minlength=kinds * len(ends)).reshape(-1, kinds)
     words = counts.sum(axis=1, keepdims=True)
     return counts / np.where(words > 0, words, np.nan)

@@ -2,10 +2,10 @@
 
 import numpy as np
 from scipy.fft import rfft
-from scipy.interpolate import make_interp_spline
 
 from ..arrays import Bools, Floats
 from ..windows import Segments
+from .spline import quadratic_spline
 
 RATE_HZ = 4
 _TOTAL_BANDS_HZ = (0.0, 0.5)
@@ -42,7 +42,7 @@ def _resampled(segments: Segments, grid_s: Floats) -> tuple[Floats, Bools]:
     time_s, values = segments.time_s[rising], segments.values[rising]
     if len(time_s) < 3:
         return np.zeros(grid_s.shape), np.zeros(grid_s.shape, bool)
-    series = make_interp_spline(time_s, values, k=2, check_finite=False)(grid_s)
+    series = quadratic_spline(time_s, values, grid_s.ravel()).reshape(grid_s.shape)
     ends = np.concatenate([[-np.inf], time_s, [np.inf]])
     real = np.ones(grid_s.shape, bool)
     for gap in np.flatnonzero(np.diff(ends) > _MAX_BRIDGE_S):

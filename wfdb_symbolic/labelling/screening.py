@@ -6,20 +6,22 @@ from scipy.ndimage import maximum_filter1d, uniform_filter1d
 from ..arrays import Bools
 from ..cleaning import long_stretches
 from ..series import BeatSeries
+from ..windows import spans
 from .timing import judge_timing
 
 # The labels are a person's, so only what is long and clear overrules them.
 _SUSTAINED_S, _SURE = 300.0, 0.9
-# The network runs only where normal beats are this irregular, which spares most of a healthy day.
+# The network runs only where normal beats are this irregular for half that time, which spares most of a healthy day.
 _LARGE_CHANGE, _LARGE_SHARE, _SPAN_BEATS = 0.05, 0.45, 201
 
 
 def sustained_fibrillation(beats: BeatSeries, begins: Bools) -> Bools:
     """The intervals in episodes of five minutes or more."""
     near = _irregular(beats, begins)
+    if not near.any():
+        return near
     probability = np.zeros(len(beats))
-    if near.any():
-        probability[near] = judge_timing(beats.rr_ms[near], (begins | ~np.roll(near, 1))[near]).fibrillation
+    probability[near] = judge_timing(beats.rr_ms[near], (begins | ~np.roll(near, 1))[near]).fibrillation
     # An episode goes on through a few beats that happen to be regular.
     sustained = long_stretches(beats, uniform_filter1d(probability, _SPAN_BEATS) > _SURE, _SUSTAINED_S / 2)
     likely = uniform_filter1d(probability, _SPAN_BEATS // 4) > 0.5
@@ -31,4 +33,8 @@ def _irregular(beats: BeatSeries, begins: Bools) -> Bools:
     pairs = beats.normal & np.roll(beats.normal, 1) & ~begins
     large = pairs & (np.abs(beats.rr_ms - np.roll(beats.rr_ms, 1)) > _LARGE_CHANGE * beats.rr_ms)
     large_share, pair_share = (uniform_filter1d(mask.astype(float), _SPAN_BEATS) for mask in (large, pairs))
-    return maximum_filter1d(large_share > _LARGE_SHARE * pair_share + 1e-9, _SPAN_BEATS)
+    irregular = large_share > _LARGE_SHARE * pair_share + 1e-9
+    near = maximum_filter1d(irregular, _SPAN_BEATS) if irregular.any() else irregular
+    for first, stop in zip(*spans(near, np.zeros(len(near), bool)), strict=True):
+        near[first:stop] = beats.rr_ms[first:stop] @ irregular[first:stop] > 1000 * _SUSTAINED_S / 2
+    return near

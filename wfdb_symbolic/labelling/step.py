@@ -1,6 +1,7 @@
 """The labelling step, which every series passes before it is analysed."""
 
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -31,14 +32,22 @@ AS_GIVEN = 'labels="given" (--labels given)'
 _UNSURE_ECTOPIC = 0.1
 _FEW_INTERVALS, _FEW_SHARE = 10, 0.01
 _SEPARATOR = "; "
+# A series never changes, so one that is given to several functions is labelled once. The entry goes when it does.
+_LABELLED: WeakKeyDictionary[BeatSeries, BeatSeries] = WeakKeyDictionary()
 
 
 def labelled(beats: BeatSeries) -> BeatSeries:
     """With a label for all that nobody has judged. No interval becomes normal, and a second call changes nothing."""
+    if (labels_of(beats).judged & JUDGED == JUDGED).all():
+        return beats
+    if beats not in _LABELLED:
+        _LABELLED[beats] = _newly_labelled(beats)
+    return _LABELLED[beats]
+
+
+def _newly_labelled(beats: BeatSeries) -> BeatSeries:
     labels = labels_of(beats)
     open_beats, open_rhythm = labels.judged & BEATS_JUDGED == 0, labels.judged & RHYTHM_JUDGED == 0
-    if not (open_beats | open_rhythm).any():
-        return beats
     begins, found = run_beginnings(beats), np.full(len(beats), NORMAL)
     if open_beats.any():
         timing = judge_timing(beats.rr_ms, begins)

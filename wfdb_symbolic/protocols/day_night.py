@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
+from ..arrays import Floats
 from ..checks import check_choice, check_number, check_range
 from ..cleaning import correct_ectopics
 from ..clock import Period, hours_at, in_period, period_hours
@@ -15,8 +15,8 @@ from ..results import Result, named, noted, undefined
 from ..series import BeatSeries
 from ..symbolic.families import FAMILIES, family_rates
 from ..symbolic.quantisers import Quantiser
-from ..symbolic.words import check_words, word_codes, word_names
-from ..windows import Track, beat_windows
+from ..symbolic.words import check_words, distinct_words, word_codes, word_names
+from ..windows import Track, Windows, beat_windows
 from .day_night_tables import Part, covered_hours, example_table, period_tables, window_table
 from .support import why_no_windows, window_length, window_verdicts
 
@@ -108,20 +108,23 @@ class DayNightRules:
 def day_night(beats: BeatSeries, rules: DayNightRules) -> Result:
     """The median rate of each pattern family by day, by night and over all windows."""
     corrected = rules.correct(beats)
-    length, short = window_length("daynight", corrected, rules.window_beats)
+    length, result = window_length("daynight", corrected, rules.window_beats)
     windows = beat_windows(corrected, length, rules.overlap)
     symbols = rules.quantise(windows.values)
     words = word_codes(symbols, rules.quantise.levels, rules.distribution_length)
     possible = word_names(rules.quantise.levels, rules.distribution_length)
     status = window_verdicts(windows, rules.max_replaced)
-    table = window_table(windows, status, family_rates(symbols), words, len(possible), beats.start_hour)
-    used = status == "used"
+    rates, missing_words, used = family_rates(symbols), len(possible) - distinct_words(words), status == "used"
+    clock_hours, period_of_window = hours_at(windows.middle_s, beats.start_hour), np.full(len(status), "", object)
 
-    result = Result(dict.fromkeys(rules.names("Day", "Night", "All"), np.nan), {"daynight_windows": table}) | short
+    def with_windows(result: Result) -> Result:
+        table = window_table(windows, status, rates, missing_words, clock_hours, period_of_window)
+        return Result(dict.fromkeys(rules.names("Day", "Night", "All"), np.nan), {"daynight_windows": table}) | result
+
     if is_constant(corrected.values, beats.fs):
-        return result | noted("daynight", CONSTANT)
+        return with_windows(result | noted("daynight", CONSTANT))
     if not used.any() and not sinus_share(beats) < rules.min_sinus:
-        return result | noted("daynight", why_no_windows(beats, windows, rules.max_replaced))
+        return with_windows(result | noted("daynight", why_no_windows(beats, windows, rules.max_replaced)))
 
     start_hour, mark, clock_note = _clock(beats, corrected, rules)
     periods = {"All": Part(used, sinus_share(beats), recorded_s(beats) / 3600, 0)}
@@ -129,13 +132,14 @@ def day_night(beats: BeatSeries, rules: DayNightRules) -> Result:
         window_hours, beat_hours = hours_at(windows.middle_s, start_hour), hours_at(beats.time_s, start_hour)
         for name, period in rules.periods.items():
             inside, during = in_period(window_hours, period), in_period(beat_hours, period)
-            table.loc[inside, "period"] = name + mark
+            period_of_window[inside] = name + mark
             hours = recorded_s(beats, during) / 3600
             periods[name + mark] = Part(used & inside, sinus_share(beats, during), hours, period[1])
     for name in periods:
-        result |= _medians(name, periods, table, rules)
-    examples = {"daynight_examples": example_table(periods, table, windows, rules.quantise)}
-    return result | clock_note | Result(tables=period_tables(periods, table, words, possible) | examples)
+        result |= _medians(name, periods, windows, rates, rules)
+    tables = period_tables(periods, windows, missing_words, words, possible)
+    tables["daynight_examples"] = example_table(periods, windows, rates, clock_hours, rules.quantise)
+    return with_windows(result | clock_note | Result(tables=tables))
 
 
 def _clock(beats: BeatSeries, corrected: Track, rules: DayNightRules) -> tuple[float | None, str, Result]:
@@ -162,7 +166,7 @@ def _clock(beats: BeatSeries, corrected: Track, rules: DayNightRules) -> tuple[f
     return (first_hour - offset_h) % 24, "Estimated", noted("daynight, Day and Night", said)
 
 
-def _medians(name: str, periods: dict[str, Part], table: pd.DataFrame, rules: DayNightRules) -> Result:
+def _medians(name: str, periods: dict[str, Part], windows: Windows, rates: Floats, rules: DayNightRules) -> Result:
     part, what = periods[name], f"daynight, {name}"
     # The paper admits a record only if both periods pass. One that was barely recorded speaks for itself alone.
     judges = [name] if name == "All" else [name, *(n for n, p in periods.items() if n != "All" and not p.partial)]
@@ -174,11 +178,11 @@ def _medians(name: str, periods: dict[str, Part], table: pd.DataFrame, rules: Da
     if not part.windows.any():
         why = "no usable window lies in this period" if part.recorded_h else "the record does not reach this period"
         return undefined(rules.names(name), what, why)
-    covered_h = covered_hours(table[part.windows])
+    covered_h = covered_hours(windows, part.windows)
     if covered_h < rules.min_coverage * part.recorded_h:
         why = f"usable windows cover only {covered_h:.1f} of its {part.recorded_h:.1f} h, too little to stand for it"
         return undefined(rules.names(name), what, why)
-    result = Result(named(rules.names(name), np.median(table[list(FAMILIES)].to_numpy()[part.windows], axis=0)))
+    result = Result(named(rules.names(name), np.median(rates[part.windows], axis=0)))
     if covered_h < max(part.length_h, part.recorded_h if name == "All" else 0) / 4:
         result |= noted(what, f"the medians rest on only {part.windows.sum()} window(s), {covered_h:.1f} h in all")
     return result

@@ -87,7 +87,7 @@ def retained(beats: BeatSeries, rules: SegmentRules) -> Bools:
 def segment_table(beats: BeatSeries, rules: SegmentRules) -> pd.DataFrame:
     """One row for each segment from the start of the recording; a rejected one keeps its row, with NaN."""
     keep, length_s = retained(beats, rules), rules.segment_minutes * 60
-    number = (np.maximum(beats.time_s - 1e-9, 0) // length_s).astype(int)
+    number = (np.maximum(beats.time_s - 1e-9, 0) / length_s).astype(int)
     start_s = np.arange(number[-1] + 1) * length_s
     intervals = np.bincount(number)
     sinus = np.bincount(number, sinus_beats(keep, beats.after_gap)) / np.where(intervals > 0, intervals, np.nan)

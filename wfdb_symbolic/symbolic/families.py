@@ -20,7 +20,7 @@ def shape_codes(symbols: Ints) -> Ints:
 
 def family_codes(symbols: Ints) -> Ints:
     """The index in FAMILIES of each word of three symbols."""
-    return _FAMILY_OF_SHAPE[shape_codes(symbols)]
+    return _FAMILY_OF_SHAPE.take(shape_codes(symbols))
 
 
 def pattern_rates(symbols: Ints, levels: int) -> Floats:

@@ -1,5 +1,7 @@
 """Overlapping words of symbols, as numbers, and their counts."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from ..arrays import Floats, Ints
@@ -28,9 +30,10 @@ def word_codes(symbols: Ints, levels: int, length: int) -> Ints:
     return codes
 
 
-def word_names(levels: int, length: int) -> list[str]:
+@lru_cache(8)
+def word_names(levels: int, length: int) -> tuple[str, ...]:
     """The words in the order of their codes, such as "0_3_5" (which no spreadsheet takes for a date)."""
-    return ["_".join(map(str, word)) for word in np.ndindex((levels,) * length)]
+    return tuple("_".join(map(str, word)) for word in np.ndindex((levels,) * length))
 
 
 def shares(codes: Ints, kinds: int) -> Floats:
