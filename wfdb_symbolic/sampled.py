@@ -11,7 +11,9 @@ _SPIKY_KURTOSIS, _SURELY_RISING, _RISING = 5.0, 0.5, 0.2
 _FEWEST_SAMPLES_IN_BEAT, _FEWEST_SPIKES, _REGULAR_SPIKES, _SPIKE_JITTER = 25, 4, 8, 0.25
 # A heart's changes have over 5 % of their power above 0.35 cycles a beat, unless it follows slow, deep breathing.
 _FAST, _SMOOTH, _TOO_SMOOTH, _BLOCK = 0.35, 0.045, 0.004, 128
-_FEWEST_HOLDS = 20
+_FEWEST_HOLDS, _LONGEST_HOLD, _FEWEST_HELD_VALUES, _SELDOM_SINGLE = 20, 50, 10, 0.02
+_MOST_SPIKES = 0.6
+_ON_A_LINE = (0.25, 0.95)  # the share of the values; at the upper end they are a ramp, and no interpolation
 _SMOOTH_NOTE = Note(
     "intervals", "they are very smooth, as under slow breathing; if they were resampled, symbolic indices are wrong"
 )
@@ -26,7 +28,7 @@ def is_ecg_like(values: Floats) -> bool:
     spikes = steep[np.diff(steep, prepend=-np.inf) >= _FEWEST_SAMPLES_IN_BEAT]
     if len(spikes) >= _REGULAR_SPIKES and _RISING < rising <= _SURELY_RISING:
         periods = np.diff(spikes)
-        return bool(np.mean(np.abs(periods / np.median(periods) - 1) < _SPIKE_JITTER) > 0.6)
+        return bool(np.mean(np.abs(periods / np.median(periods) - 1) < _SPIKE_JITTER) > _MOST_SPIKES)
     return bool(len(spikes) >= _FEWEST_SPIKES and rising > _SURELY_RISING)
 
 
@@ -48,11 +50,15 @@ def is_interpolated(values: Floats) -> bool:
     if len(slope := np.diff(values)) < _FEWEST:
         return False
     on_a_line = (np.abs(np.diff(slope)) < 1e-3 * np.abs(slope[1:])).mean()
-    if 0.25 < on_a_line < 0.95 and len(np.unique(values)) > len(values) / 2:  # a clock's ticks repeat values
+    if (
+        _ON_A_LINE[0] < on_a_line < _ON_A_LINE[1] and len(np.unique(values)) > len(values) / 2
+    ):  # a clock's ticks repeat values
         return True
     if (fast := _fast_share(values)) < _TOO_SMOOTH:
-        return bool(np.sort(_power(slope, len(slope)))[-12:].sum() < 0.9)
-    return bool(fast < _SMOOTH and np.sort(_power(slope, _BLOCK))[-6:].sum() < 0.6)
+        are_pure_waves = np.sort(_power(slope, len(slope)))[-12:].sum() >= 0.9
+        return not are_pure_waves
+    follow_slow_breathing = np.sort(_power(slope, _BLOCK))[-6:].sum() >= 0.6
+    return bool(fast < _SMOOTH and not follow_slow_breathing)
 
 
 def is_held(values: Floats) -> bool:
@@ -61,9 +67,9 @@ def is_held(values: Floats) -> bool:
     holds = np.diff(np.flatnonzero(np.diff(values)))
     return (
         len(holds) >= _FEWEST_HOLDS
-        and len(np.unique(values)) > 10
-        and np.mean(holds == 1) < 0.02
-        and np.median(holds) < 50
+        and len(np.unique(values)) > _FEWEST_HELD_VALUES
+        and np.mean(holds == 1) < _SELDOM_SINGLE
+        and np.median(holds) < _LONGEST_HOLD
     )
 
 

@@ -18,8 +18,9 @@ from .peak_labels import peak_labels
 from .peaks import Peaks
 from .signal import Ecg
 
-_EARLY, _VERY_EARLY, _LATE = 0.85, 0.7, 1.6
-_MIN_TYPICAL = 0.2
+_EARLY, _VERY_EARLY, _LATE = 0.85, 0.7, 1.6  # of the neighbouring intervals
+_LOCAL_BEATS = 11
+_MIN_TYPICAL = 0.2  # of the beats; with fewer that look alike, it is no ECG
 
 
 def detected_beats(ecg: Ecg, name: str, qt_method: str | None = None) -> BeatSeries:
@@ -37,14 +38,14 @@ def detected_beats(ecg: Ecg, name: str, qt_method: str | None = None) -> BeatSer
 
 def _flagged(peaks: Peaks) -> Codes:
     """A plain rule: beats of another shape or in noise, premature beats, and intervals with a beat missing."""
-    steps = np.diff(peaks.samples)
-    usual = median_filter(steps, 11, mode="mirror")
-    before, after = np.append(steps[0], steps[:-1]), np.append(steps[1:], steps[-1])
+    rr = np.diff(peaks.samples)
+    local_rr = median_filter(rr, _LOCAL_BEATS, mode="mirror")
+    before, after = np.append(rr[0], rr[:-1]), np.append(rr[1:], rr[-1])
     # Breathing shortens intervals gradually. A premature beat does so at once, and a longer interval follows.
-    sudden = (steps < _EARLY * before) & (steps < _EARLY * after)
-    premature = (sudden & (steps <= usual)) | (steps < _VERY_EARLY * usual)
+    sudden = (rr < _EARLY * before) & (rr < _EARLY * after)
+    premature = (sudden & (rr <= local_rr)) | (rr < _VERY_EARLY * local_rr)
     sinus = peaks.typical & ~np.append(False, premature)
-    return np.where(sinus[1:] & sinus[:-1] & peaks.unbroken[1:] & (steps <= _LATE * usual), NORMAL, OTHER)
+    return np.where(sinus[1:] & sinus[:-1] & peaks.unbroken[1:] & (rr <= _LATE * local_rr), NORMAL, OTHER)
 
 
 def with_measured_qt(ecg: Ecg, beats: BeatSeries, method: str) -> BeatSeries:

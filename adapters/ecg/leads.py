@@ -2,7 +2,7 @@
 
 import re
 
-from wfdb_symbolic.errors import Note
+from wfdb_symbolic.errors import InputError, Note
 
 _ECG = re.compile(
     r"e[ck]g|^(ml|d|lead[ _]?)?i{1,3}$|^(d|lead[ _]?)\d+$|^av[rlf]$|^m?(v|cm|cc|cs|mcl|ml)\d*$|^v[xyz]$", re.I
@@ -29,3 +29,7 @@ def unnamed_leads(names: list[str]) -> tuple[Note, ...]:
         return ()
     listed = ", ".join(repr(name.strip()) for name in names if name.strip()) or "a signal with no name"
     return (Note("signals", f"no signal is named as an ECG, so {listed} was taken for one"),)
+
+
+def no_ecg(where: object, names: list[str]) -> InputError:
+    return InputError(f"{where} has no ECG among its signals ({', '.join(names[:30])}).")

@@ -25,6 +25,10 @@ _SUM_LINE = re.compile(r"^([0-9a-fA-F]{64})[ \t]+\*?(?:\./)?(.+?)[ \t]*$", re.M)
 _SAFE_NAME = re.compile(r"\w[\w.+-]{0,199}(/\w[\w.+-]{0,199}){0,8}")
 
 
+class DamagedFileError(InputError):
+    """A file is there but must not be read, and no sound copy could be had. A missing one may only cost its QT."""
+
+
 def data_folder() -> Path:
     named = os.environ.get("WFDB_SYMBOLIC_DATA") or platformdirs.user_cache_dir("wfdb-symbolic")
     return Path(os.path.abspath(Path(named).expanduser()))
@@ -116,9 +120,9 @@ class CachedDatabase:
                 notes += self._need(f"{record}.{options.qt_annotator}")
             elif options.qt and annotations:
                 notes += self._need_signals(f"{record}.hea")
+        except DamagedFileError:
+            raise
         except InputError as error:
-            if _DAMAGED in str(error):  # the file is there, and must not be read
-                raise
             notes += (Note("QT", str(error)),)
         return stem, notes
 
@@ -232,7 +236,7 @@ class CachedDatabase:
         return True
 
     def _failure(self, name: str, problem: str, cause: str) -> InputError:
-        return InputError(
+        return (DamagedFileError if problem == _DAMAGED else InputError)(
             f"{self.database.name}/{name} {problem} and could not be downloaded: {cause}. Put the files of "
             f"{self.url}/ into {self.folder}, or set WFDB_SYMBOLIC_DATA to the folder that holds "
             f"{self.database.address}."

@@ -12,7 +12,8 @@ from .folder import ResultsFolder
 from .results import Study
 
 _GROUPS = {"healthy": "simulated-healthy", "heart_failure": "simulated-heart-failure"}
-_STARTS = ("08:30", "09:15", "10:00", "11:40", "13:05", "14:20")
+# One for each record of a group. With under eight, no change from day to night could be a finding.
+_STARTS = ("08:30", "09:15", "10:00", "11:40", "13:05", "14:20", "09:45", "12:10")
 
 
 def demo_study(out: Path, seed: int, workers: int | None) -> Study:

@@ -12,9 +12,9 @@ from wfdb_symbolic.clock import clock_hour
 from wfdb_symbolic.errors import InputError, Note
 
 from ..files import read_text, sha256
+from ..formats.text.cells import NO_VALUE
 from ..formats.text.listings import LIMIT_BYTES, RECORD_COLUMNS, record_finder, split_listing
 
-_MISSING = ("", "na", "n/a", "nan", "null", "?", "-", "#n/a")
 _NUMBER = r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?"
 _STARTS = ("start", "start_time", "start time")
 _OURS = ("group", "age", "sex", "nyha")
@@ -93,7 +93,7 @@ def _split(path: Path, text: str) -> tuple[list[str], list[list[str]]]:
 def _column(path: Path, name: str, cells: pd.Series) -> pd.Series:
     if name == "record":
         return cells
-    cells = cells.where(~cells.str.lower().isin(_MISSING) if name != "group" else cells != "")
+    cells = cells.where(~cells.str.lower().isin(NO_VALUE) if name != "group" else cells != "")
     if name == "age":  # the oldest are given only as over 89, lest they be recognised
         cells = cells.replace({">89": "90", "> 89": "90", "90+": "90"})
     known = cells.dropna().astype(str)

@@ -25,7 +25,7 @@ from .terms import (
     columns_of,
     condition,
 )
-from .waves import Wave, coarsened, describe_wave, design, least_squares, length_h, observed, t_quantile, usual_step
+from .waves import Wave, coarsened, describe_wave, design, least_squares, length_h, observed, sampling_step, t_quantile
 
 _MIN_CYCLES, _MIN_VALUES = 0.75, 8
 COMPONENT_COLUMNS = ["kind", "period_h", "amplitude", "acrophase_hour", "amplitude_low", "amplitude_high"]
@@ -229,7 +229,7 @@ def _admit(hours: Floats, columns: Floats, terms: list[Term], rules: ModelRules)
     if np.linalg.eigvalsh(condition(columns[:, :3]))[0] < MIN_CONDITION:
         raise InputError(f"the values lie in too small a part of the {period:g} h cycle; are the times in hours?")
     notes = []
-    if length < period - usual_step(hours) / 2:
+    if length < period - sampling_step(hours) / 2:
         notes.append(Note("less than one cycle", f"only {length:.1f} h were seen, so the fit assumes that they repeat"))
     for asked in rules.infradian_h:
         if not any(np.isclose(term.period_h, asked) for term in terms):

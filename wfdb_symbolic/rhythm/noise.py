@@ -11,11 +11,15 @@ import numpy as np
 from scipy.linalg.lapack import dpttrf, dpttrs, dtbtrs
 
 from ..arrays import Bools, Floats
-from .waves import design, length_h, pair_gains, usual_step
+from .waves import design, length_h, pair_gains, sampling_step
 
 _COARSE, _FINE = (24, 7), (12, 5)
 _MAX_WHITE = 0.9
-_PROBES = 10
+_LOG_LIKELIHOOD_MARGIN, _LEAST_WEIGHT = 8, 1e-5
+# The free frequencies that a term is held against: how many, how many cycles from any term, and how much of each
+# the model must leave unexplained.
+_PROBES, _PROBE_DISTANCE, _PROBE_FREE_SHARE = 10, 0.7, 0.1
+_LARGEST_NOISE = 6  # times the probes' median power; more than that is a true rhythm among them
 _WORTH_PRUNING = 10_000
 _BLOCK_VALUES = 100_000
 # Rounding is all that is left of a series without noise, and must not pass for a rhythm.
@@ -57,37 +61,40 @@ def estimate_noise(hours: Floats, columns: Floats, y: Floats) -> Noise:
     residuals = y - basis @ fitted
     floor = ROUNDING * (y @ y)
 
-    step_h = usual_step(hours)
-    axes = [np.linspace(np.log(step_h / 5), np.log(max(length_h(hours) / 4, step_h)), _COARSE[0])]
-    axes.append(np.linspace(0, _MAX_WHITE, _COARSE[1]))
-
-    def possible(memory_h: Floats, white: Floats) -> Bools:
-        """A quick look at the residuals alone. They flatter the noise, hence the wide margin."""
-        gram, log_det = _grams(hours, residuals[:, None], memory_h, white)
-        rough = -(log_det + len(y) * np.log(gram[:, 0, 0] + floor)) / 2
-        return rough > rough.max() - 8 - rank / 2
-
-    likely = np.nonzero(possible(*_grid(axes)).reshape(_COARSE))
-    memory_h, white = _grid(
-        [
-            np.linspace(axis[max(at.min() - 1, 0)], axis[min(at.max() + 1, len(axis) - 1)], count)
-            for axis, at, count in zip(axes, likely, _FINE, strict=True)
-        ]
-    )
-    if columns.size > _WORTH_PRUNING:
-        needed = possible(memory_h, white)
-        memory_h, white = memory_h[needed], white[needed]
-
+    memory_h, white = _likely_grid(hours, residuals, rank, floor, prune=columns.size > _WORTH_PRUNING)
     gram, log_det = _grams(hours, np.column_stack([basis, residuals]), memory_h, white)
     gram[:, -1, -1] += floor * (1 + gram[:, :-1, :-1].max(axis=(1, 2)))
     pivots = np.linalg.cholesky(gram).diagonal(axis1=1, axis2=2) ** 2
     likelihood = -(log_det + np.log(pivots[:, :-1]).sum(axis=1) + df * np.log(pivots[:, -1])) / 2
     weights = np.exp(likelihood - likelihood.max())
-    keep = weights > 1e-5
+    keep = weights > _LEAST_WEIGHT
+    # The Gram matrices are of the orthonormal basis and the residuals. This turns them into those of columns and y.
     back = np.zeros((rank + 1, columns.shape[1] + 1))
     back[:-1, :-1], back[:-1, -1], back[-1, -1] = (sizes[:, None] * turn)[:rank], fitted, 1
     weights = weights[keep] / weights[keep].sum()
     return Noise(hours, memory_h[keep], white[keep], weights, pivots[keep, -1] / df, back.T @ gram[keep] @ back, df)
+
+
+def _likely_grid(hours: Floats, residuals: Floats, rank: int, floor: float, *, prune: bool) -> tuple[Floats, Floats]:
+    """Time constants and white shares: a coarse grid finds where they may lie, and a fine one covers that."""
+
+    def possible(memory_h: Floats, white: Floats) -> Bools:
+        """A quick look at the residuals alone. They flatter the noise, hence the wide margin."""
+        gram, log_det = _grams(hours, residuals[:, None], memory_h, white)
+        log_likelihood = -(log_det + len(hours) * np.log(gram[:, 0, 0] + floor)) / 2
+        return log_likelihood > log_likelihood.max() - _LOG_LIKELIHOOD_MARGIN - rank / 2
+
+    step_h = sampling_step(hours)
+    shortest_h, longest_h = step_h / 5, max(length_h(hours) / 4, step_h)
+    coarse = [np.linspace(np.log(shortest_h), np.log(longest_h), _COARSE[0]), np.linspace(0, _MAX_WHITE, _COARSE[1])]
+    likely = np.nonzero(possible(*_grid(coarse)).reshape(_COARSE))
+    fine = [
+        np.linspace(axis[max(at.min() - 1, 0)], axis[min(at.max() + 1, len(axis) - 1)], count)
+        for axis, at, count in zip(coarse, likely, _FINE, strict=True)
+    ]
+    memory_h, white = _grid(fine)
+    needed = possible(memory_h, white) if prune else slice(None)
+    return memory_h[needed], white[needed]
 
 
 def local_excess(noise: Noise, columns: Floats, y: Floats, periods_h: Floats) -> tuple[Floats, int]:
@@ -98,21 +105,22 @@ def local_excess(noise: Noise, columns: Floats, y: Floats, periods_h: Floats) ->
     hours, length = noise.hours, length_h(noise.hours)
     cycles = length / periods_h
     probes = np.unique(np.round(cycles)[:, None] + np.arange(-_PROBES, _PROBES + 1))
-    probes = probes[(probes >= 1) & (probes < length / usual_step(hours) / 2)]
-    probes = probes[np.abs(probes[:, None] - cycles).min(axis=1) > 0.7]
+    probes = probes[(probes >= 1) & (probes < length / sampling_step(hours) / 2)]
+    probes = probes[np.abs(probes[:, None] - cycles).min(axis=1) > _PROBE_DISTANCE]
     best = noise.weights.argmax()
     both = np.column_stack([columns, design(hours, length / probes)[:, 1:], y - y.mean()])
     gram, width = _grams(hours, both, noise.memory_h[[best]], noise.white[[best]])[0][0], columns.shape[1]
     cross = gram[:width, width:]
     rest = gram[width:, width:] - cross.T @ np.linalg.pinv(gram[:width, :width], 1e-11, hermitian=True) @ cross
     cos = 2 * np.arange(len(probes))
-    free = np.minimum(rest[cos, cos], rest[cos + 1, cos + 1]) > 0.1 * gram.diagonal()[width + cos]
+    free = np.minimum(rest[cos, cos], rest[cos + 1, cos + 1]) > _PROBE_FREE_SHARE * gram.diagonal()[width + cos]
     if free.sum() < _PROBES:
         return np.ones(len(periods_h)), noise.df
     power = pair_gains(rest, cos[free]) / (2 * noise.variance[best])
     near = power[np.argsort(np.abs(probes[free] - cycles[:, None]), axis=1)[:, :_PROBES]]
-    # A true rhythm among the neighbours is no noise.
-    return np.minimum(near, 6 * np.median(near, axis=1, keepdims=True)).mean(axis=1) + ROUNDING, 2 * _PROBES
+    return np.minimum(near, _LARGEST_NOISE * np.median(near, axis=1, keepdims=True)).mean(
+        axis=1
+    ) + ROUNDING, 2 * _PROBES
 
 
 def _grid(axes: list[Floats]) -> tuple[Floats, Floats]:
@@ -126,7 +134,7 @@ def _blocks(points: int, values: int) -> Iterator[slice]:
 
 def _links(hours: Floats, memory_h: Floats) -> tuple[Floats, Floats]:
     """How much of the drift each value keeps from the one before, and the variance that is new; grid x values."""
-    steps = np.maximum(np.diff(hours, prepend=-np.inf), usual_step(hours) / 100)
+    steps = np.maximum(np.diff(hours, prepend=-np.inf), sampling_step(hours) / 100)
     distinct, place = np.unique(steps, return_inverse=True)  # even times have only a few different steps
     keep = np.exp(-distinct / memory_h[:, None]).take(place, axis=1)
     return keep, 1 - keep**2

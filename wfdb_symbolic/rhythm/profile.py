@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats
-from .waves import length_h, usual_step
+from .waves import length_h, sampling_step
 
 _MAX_BINS = 96
 _MAX_FREQUENCIES = 2000
@@ -12,7 +12,7 @@ _MAX_FREQUENCIES = 2000
 
 def daily_profile(hours: Floats, y: Floats, model: Floats, period: float) -> pd.DataFrame:
     """For each time of day, the mean over the days and the SD between them."""
-    bins = int(np.clip(period / usual_step(hours) + 1e-6, 1, _MAX_BINS))
+    bins = int(np.clip(period / sampling_step(hours) + 1e-6, 1, _MAX_BINS))
     day, place = np.divmod(np.floor(hours / period * bins + 1e-6).astype(np.int64), bins)
     values = pd.DataFrame({"hour": (hours - day * period).clip(0), "y": y, "model": model})
     by_time = values.groupby([place, day]).mean().groupby(level=0)
@@ -25,7 +25,7 @@ def spectrum(hours: Floats, y: Floats, model: Floats, shortest_h: float) -> pd.D
     from scipy.signal import lombscargle  # slow to import, and needed only here
 
     length = length_h(hours)
-    count = int(length / max(shortest_h, 2.001 * usual_step(hours)))
+    count = int(length / max(shortest_h, 2.001 * sampling_step(hours)))
     per_hour = np.arange(1, min(count, _MAX_FREQUENCIES) + 1) / length
     amplitudes = {
         name: [np.sqrt(4 * lombscargle(hours, x - x.mean(), [2 * np.pi * f]).item() / len(x)) for f in per_hour]

@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
-from .waves import length_h, usual_step
+from .waves import length_h, sampling_step
 
 CIRCADIAN, HARMONIC, SUBHARMONIC, INFRADIAN, SIDEBAND = "circadian", "harmonic", "subharmonic", "infradian", "sideband"
 _ABOUT = 0.95  # 71 h will do for three days
+_APART_CYCLES = 0.45  # over the whole record; two waves that differ by less cannot be told apart
 _SIDEBAND_CYCLES, _SUBHARMONIC_CYCLES = 3, 4
 # The least eigenvalue of the design, 1 for whole cycles. Below this, errors grow more than twentyfold in variance.
 MIN_CONDITION = 0.05
@@ -30,12 +31,13 @@ def candidate_terms(hours: Floats, period: float, harmonics: int, infradian_h: t
     if cycles >= _SIDEBAND_CYCLES:
         wanted += [Term(SIDEBAND, 1 / (1 / term.period_h + side / length)) for term in carriers for side in (-1, 1)]
 
-    terms, step_h = carriers[:1], usual_step(hours)
+    terms, step_h = carriers[:1], sampling_step(hours)
     for term in wanted:
         resolved = length / term.period_h >= _ABOUT
-        apart = all(abs(length / term.period_h - length / other.period_h) > 0.45 for other in terms)
-        # Half the values are kept back, to tell the noise from.
-        if resolved and apart and term.period_h > 2.001 * step_h and 2 * len(terms) + 3 <= len(hours) / 2:
+        apart = all(abs(length / term.period_h - length / other.period_h) > _APART_CYCLES for other in terms)
+        below_nyquist = term.period_h > 2.001 * step_h
+        leaves_half_for_noise = 1 + 2 * (len(terms) + 1) <= len(hours) / 2
+        if resolved and apart and below_nyquist and leaves_half_for_noise:
             terms.append(term)
     return terms
 

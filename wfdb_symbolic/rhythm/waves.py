@@ -42,7 +42,7 @@ def observed(hours: Any, y: Any, *, allow_constant: bool = False) -> tuple[Float
     return times[known], values[known]
 
 
-def usual_step(hours: Floats) -> float:
+def sampling_step(hours: Floats) -> float:
     """The median step, without np.median's overhead: a fit asks for it many times."""
     steps = hours[1:] - hours[:-1]
     steps = np.sort(steps[steps > 0])
@@ -51,7 +51,7 @@ def usual_step(hours: Floats) -> float:
 
 def length_h(hours: Floats) -> float:
     """The record's length T. Each value stands for one step of time."""
-    return float(hours[-1] - hours[0]) + usual_step(hours)
+    return float(hours[-1] - hours[0]) + sampling_step(hours)
 
 
 def design(hours: Floats, periods_h: Any) -> Floats:
@@ -67,7 +67,7 @@ def coarsened(hours: Floats, columns: Floats, y: Floats, bin_h: float) -> tuple[
 
     In values seconds apart, the fast noise would hide the slow noise, and it is the slow that looks like a rhythm.
     """
-    if usual_step(hours) > bin_h / 3:
+    if sampling_step(hours) > bin_h / 3:
         return hours, columns, y
     first = np.flatnonzero(np.diff(np.floor(hours / bin_h + 1e-9), prepend=-np.inf))
     if len(first) < 2 * columns.shape[1] + 2:

@@ -11,7 +11,7 @@ import numpy as np
 from wfdb_symbolic.errors import InputError
 from wfdb_symbolic.series import BeatSeries
 
-from ...ecg.leads import ecg_leads, unnamed_leads
+from ...ecg.leads import ecg_leads, no_ecg, unnamed_leads
 from ...files import read_bytes
 from ..options import ReadOptions
 from .libraries import parsing
@@ -46,7 +46,7 @@ def opened(path: Path, options: ReadOptions) -> "Iterator[Ecg]":
         file = bioread.read_headers(io.BytesIO(data))
         names = [channel.name for channel in file.channels]
         if not (leads := ecg_leads(names, [channel.units for channel in file.channels])):
-            raise InputError(f"{path} has no ECG among its signals ({', '.join(names[:30])}).")
+            raise no_ecg(path, names)
         if not file.is_compressed and sum(channel.point_count for channel in file.channels) > len(data):
             raise InputError(f"{path} is truncated: it declares more samples than it holds. Copy it again.")
         fs = max(file.channels[k].samples_per_second for k in leads)

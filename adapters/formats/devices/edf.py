@@ -16,7 +16,7 @@ from wfdb_symbolic.clock import clock_hour
 from wfdb_symbolic.errors import InputError, Note
 from wfdb_symbolic.series import BeatSeries
 
-from ...ecg.leads import ecg_leads, unnamed_leads
+from ...ecg.leads import ecg_leads, no_ecg, unnamed_leads
 from ..options import ReadOptions
 from ..record import PLACEHOLDER_START
 from .libraries import parsing
@@ -61,7 +61,7 @@ def _parsed(path: Path) -> tuple["Ecg", edfio.Edf, list[warnings.WarningMessage]
     if not continuous:
         raise InputError(f"{path} is a discontinuous EDF+ recording; convert it to a continuous one.")
     if not leads:
-        raise InputError(f"{path} has no ECG among its signals ({', '.join(labels[:30])}).")
+        raise no_ecg(path, labels)
 
     def samples(start: int, stop: int) -> Floats:
         with _blaming(path):

@@ -67,42 +67,14 @@ def find_columns(table: Table, wanted: str | int | None, unit: str | None) -> Co
     places: dict[str, int] = {
         role: named.index(role) for role in ("qt", "label", "bad", "good", "gap") if role in named
     }
-    times = [
-        k for k, kind in enumerate(kinds) if kind == "stamp" or (named[k] == "time" and kind not in ("date", "empty"))
-    ]
-    times = sorted(times, key=lambda k: kinds[k] != "stamp") or [
-        k for k, kind in enumerate(kinds) if kind == "rising" and _is_nameless(table, k)
-    ]
+    times = _time_columns(table, named, kinds)
     if times:
         places["time"] = times[0]
     for kind in ("date", "label"):
         if kind in kinds:
             places.setdefault(kind, kinds.index(kind))
 
-    notes = []
-    intervals = (
-        [chosen_column(table, wanted)]
-        if wanted is not None
-        else [k for k, role in enumerate(named) if role in ("rr", "other rr")]
-    )
-    sensors = [k for k, role in enumerate(named) if role in ("sensor", "ecg")]
-    if sensors and set(intervals) <= set(sensors) and not any("peak" in name.lower() for name in table.names):
-        raise InputError(f"{table.path} holds {table.title(sensors[0])}, which is a sensor's signal, and no intervals.")
-    if not intervals and "rate" in named and len(named) <= 2 + len(places):
-        intervals = [named.index("rate")]
-    if not intervals:
-        intervals = [k for k, kind in enumerate(kinds) if kind == "intervals" and named[k] is None]
-        if len(intervals) == 1 and table.names[intervals[0]]:
-            notes.append(
-                Note(
-                    "columns", f"{table.title(intervals[0])} is taken for the RR intervals; else name them with column"
-                )
-            )
-    unknown = [k for k, kind in enumerate(kinds) if kind in ("other", "flag") and k not in places.values()]
-    if not intervals and (
-        len(named) == 1 or (len(unknown) == 1 and (unit == "bpm" or _is_even(table, places.get("time"))))
-    ):
-        intervals = [k for k in unknown or [0] if k != places.get("time")]
+    intervals, notes = _interval_columns(table, named, kinds, places, wanted, unit)
     if len(intervals) > 1 or not (intervals or times):
         found = ", ".join(map(table.title, intervals or range(min(len(named), 12))))
         raise InputError(f"{table.path}: which of {found} holds the RR intervals? Say so with column (--column).")
@@ -117,6 +89,40 @@ def find_columns(table: Table, wanted: str | int | None, unit: str | None) -> Co
         places["bad"] = kinds.index("flag")
         notes.append(Note("columns", f"{table.title(places['bad'])} is taken for flags, with 0 for a normal interval"))
     return Columns(places, tuple(notes))
+
+
+def _time_columns(table: Table, named: list[str | None], kinds: list[str]) -> list[int]:
+    """The best first: clock times, then columns named as times; failing those, nameless ones that keep rising."""
+    stamps = [k for k, kind in enumerate(kinds) if kind == "stamp"]
+    by_name = [k for k, kind in enumerate(kinds) if named[k] == "time" and kind not in ("stamp", "date", "empty")]
+    return stamps + by_name or [k for k, kind in enumerate(kinds) if kind == "rising" and _is_nameless(table, k)]
+
+
+def _interval_columns(
+    table: Table,
+    named: list[str | None],
+    kinds: list[str],
+    places: dict[str, int],
+    wanted: str | int | None,
+    unit: str | None,
+) -> tuple[list[int], list[Note]]:
+    """Those that may hold the intervals: by the user's choice, by name, by their values, or as the only one left."""
+    by_name = [k for k, role in enumerate(named) if role in ("rr", "other rr")]
+    intervals = by_name if wanted is None else [chosen_column(table, wanted)]
+    sensors = [k for k, role in enumerate(named) if role in ("sensor", "ecg")]
+    if sensors and set(intervals) <= set(sensors) and not any("peak" in name.lower() for name in table.names):
+        raise InputError(f"{table.path} holds {table.title(sensors[0])}, which is a sensor's signal, and no intervals.")
+    if intervals:
+        return intervals, []
+    if "rate" in named and len(named) <= 2 + len(places):  # reading it will say that heart rate is no interval
+        return [named.index("rate")], []
+    if by_values := [k for k, kind in enumerate(kinds) if kind == "intervals" and named[k] is None]:
+        why = f"{table.title(by_values[0])} is taken for the RR intervals; else name them with column"
+        return by_values, [Note("columns", why)] if table.names[by_values[0]] else []
+    left = [k for k, kind in enumerate(kinds) if kind in ("other", "flag") and k not in places.values()]
+    if len(named) == 1 or (len(left) == 1 and (unit == "bpm" or _is_even(table, places.get("time")))):
+        return [k for k in left or [0] if k != places.get("time")], []
+    return [], []
 
 
 def _is_nameless(table: Table, column: int) -> bool:

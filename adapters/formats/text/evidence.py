@@ -15,6 +15,10 @@ from .units import in_ms, interval_unit
 
 _TICK_RATES_HZ = (64, 100, 125, 128, 200, 250, 256, 360, 400, 500, 512, 1024, 2000, 2048)
 _SLOWEST_UNNAMED_MS, _STEADIEST_UNNAMED = 1600, 0.0015
+_SHORTEST_BEAT_S, _MOSTLY_REPEATS = 0.3, 0.7
+_FEWEST_ROWS = 10  # fewer are no evidence
+_SAME_STEP_S, _NEARLY_ALL = 1e-5, 0.98
+_SAME_RATE, _MOST = 0.003, 0.8  # the closest two tick rates, 125 and 128 Hz, lie eight times as far apart
 _SEVERAL = r"\d{3,4}([ ;|/]+\d{3,4})+|\d\.\d+([ ;|/]+\d\.\d+)+|\[.*\]"
 
 
@@ -43,7 +47,8 @@ def unit_by_evidence(
     if (role_of(name) == "rate" or stated == "bpm") and (given != "bpm" or is_sampled):
         cure = "" if is_sampled else " If there is one rate for each beat, give unit='bpm' (--unit bpm)."
         raise InputError(f"{where} holds heart rate, not RR intervals; export those instead.{cure}")
-    if is_sampled and np.mean(np.diff(known) == 0) > 0.7 and time_s is not None and np.nanmedian(np.diff(time_s)) < 0.3:
+    faster_than_beats = time_s is not None and is_sampled and np.nanmedian(np.diff(time_s)) < _SHORTEST_BEAT_S
+    if faster_than_beats and np.mean(np.diff(known) == 0) > _MOSTLY_REPEATS:
         raise InputError(f"{where} repeats each interval at a steady rate of sampling; export one row for each beat.")
     if given and stated not in (None, given, "samples") and len(known) and _fits(known, str(stated)):
         raise InputError(f"{where} is in {stated}, by its name and its values, not in {given}; drop unit (--unit).")
@@ -62,22 +67,26 @@ def _fits(values: Floats, unit: str) -> bool:
 
 def _is_even(time_s: Floats) -> bool:
     steps = np.diff(time_s[np.isfinite(time_s)])
-    return len(steps) > 9 and bool(np.median(steps) > 0 and np.mean(np.abs(steps - np.median(steps)) < 1e-5) > 0.98)
+    if len(steps) < _FEWEST_ROWS or np.median(steps) <= 0:
+        return False
+    return bool(np.mean(np.abs(steps - np.median(steps)) < _SAME_STEP_S) > _NEARLY_ALL)
 
 
 def _tick_rate(values: Floats, time_s: Floats | None) -> int | None:
-    """The rate under which the times advance by the values, if it is that of a usual clock other than 1 ms."""
-    if time_s is None or len(values) < 10:
+    """The rate under which the times advance by the values, if it is that of a common clock other than 1 ms."""
+    if time_s is None or len(values) < _FEWEST_ROWS:
         return None
     with np.errstate(all="ignore"):
         rates_hz = values[1:] / np.diff(time_s)
-        return next((rate for rate in _TICK_RATES_HZ if np.mean(np.abs(rates_hz / rate - 1) < 0.003) > 0.8), None)
+        return next(
+            (rate for rate in _TICK_RATES_HZ if np.mean(np.abs(rates_hz / rate - 1) < _SAME_RATE) > _MOST), None
+        )
 
 
 def _check_no_sensor(table: Table, column: int, rr_ms: Floats) -> None:
     """Beside 1.0, 2.0, 3.0, which are seconds rather than a count, values must be very like a heart's."""
     is_float = [pd.api.types.is_float_dtype(table.cells[k]) for k in range(len(table.names))]
-    if len(rr_ms) < 10 or not any(
+    if len(rr_ms) < _FEWEST_ROWS or not any(
         k != column and own and kind_of(table, k) == "index" for k, own in enumerate(is_float)
     ):
         return

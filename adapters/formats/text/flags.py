@@ -61,13 +61,13 @@ def _labels(
     if "good" in places and words.isin(NAMES).all():  # as `to_frame` writes them: each is that of its interval
         codes = codes_of(words, table.where(column))[present]
         return codes, UNJUDGED if np.isin(codes, (NORMAL, ARTEFACT)).all() else JUDGED, ()
-    usual = words.mode().iloc[0] if len(words) else ""
+    commonest = words.mode().iloc[0] if len(words) else ""
     notes: tuple[Note, ...] = ()
-    if re.fullmatch("[01]", usual):
-        beat_codes, judged = np.where(words.isin([usual, ""]), NORMAL, OTHER), UNJUDGED
-        notes = (Note("beat labels", f"the commonest, {usual}, is taken for sinus"),)
+    if re.fullmatch("[01]", commonest):
+        beat_codes, judged = np.where(words.isin([commonest, ""]), NORMAL, OTHER), UNJUDGED
+        notes = (Note("beat labels", f"the commonest, {commonest}, is taken for sinus"),)
     else:
-        beat_codes = _beat_codes(words, usual, table.where(column))
+        beat_codes = _beat_codes(words, commonest, table.where(column))
         judged = BEATS_JUDGED if beat_codes.any() else UNJUDGED
     # A label is that of the beat that ends the interval, and the row before has the one that begins it.
     row_before_is_far = beats.after_gap & np.append(False, present[:-1])[present]
@@ -75,13 +75,13 @@ def _labels(
     return np.maximum(beat_codes[present], before), judged, notes
 
 
-def _beat_codes(words: pd.Series, usual: str, where: str) -> Codes:
+def _beat_codes(words: pd.Series, commonest: str, where: str) -> Codes:
     """A beat with no label is a sinus beat."""
     named = words.isin([*SINUS, ""]) | words.str.fullmatch("(?i)normal( beat)?|sinus|nn")
     sinus = named | ((words == "n") & ~words.eq("N").any())
-    if not sinus.any() and usual not in (*BEAT_CODES, *NAMES):
+    if not sinus.any() and commonest not in (*BEAT_CODES, *NAMES):
         raise InputError(
-            f"{where}: {usual[:20]!r} is no known beat label; write N for a sinus beat, or rename the column."
+            f"{where}: {commonest[:20]!r} is no known beat label; write N for a sinus beat, or rename the column."
         )
     known = words.map(BEAT_CODES | {name: code for code, name in enumerate(NAMES)})
     return np.where(sinus, NORMAL, known.fillna(OTHER)).astype(np.uint8)

@@ -82,7 +82,7 @@ def written_stamps(cells: pd.Series, where: str, options: ReadOptions, *, elapse
 
     if "" not in dates:
         seconds = seconds + _days(list(dates), date, where, options.dayfirst) * _DAY_S
-    elif elapsed or not has_hours.all() or seconds[0] < 60 or seconds.max() > _DAY_S:
+    elif elapsed or not has_hours.all() or seconds[0] < 60 or seconds.max() > _DAY_S:  # a stopwatch, and no clock
         return Stamps(_spread(seconds + _DAY_S * _midnights(seconds), known))
     else:
         seconds = seconds + _DAY_S * _midnights(seconds)
@@ -114,6 +114,7 @@ def _midnights(seconds: Floats) -> Floats:
 
 
 def _spread(values: Floats, known: Bools) -> Floats:
+    """The values in the rows that are `known`, and NaN in the others."""
     spread = np.full(len(known), np.nan)
     spread[known] = values
     return spread

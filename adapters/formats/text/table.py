@@ -26,7 +26,8 @@ from .titles import stated_start, title_of
 from .units import MS_IN, in_ms, interval_unit, ms_in, qt_in_ms, rate_of
 
 _NOT_BEATS = tuple('+~|"[]!x()ptu^@=*')
-_MAYBE_SAMPLES_MS = 450
+# Under these medians, whole numbers may as well be samples of a 500 Hz recorder: as intervals, and as steps of time.
+_MAYBE_SAMPLES_MS, _STEP_MAYBE_SAMPLES_MS = 450, 550
 
 
 def recognises(head: bytes) -> bool:
@@ -65,11 +66,8 @@ def _values(table: Table, column: int) -> Floats:
 
 def _from_intervals(table: Table, places: dict[str, int], options: ReadOptions) -> tuple[BeatSeries, Stamps | None]:
     column = places["rr"]
-    if (
-        table.spaced
-        and max(places.get("time", 0), places.get("qt", 0)) > column
-        and table.cells.iloc[:-1, -1].isna().any()
-    ):
+    later_columns_matter = max(places.get("time", 0), places.get("qt", 0)) > column
+    if table.spaced and later_columns_matter and table.cells.iloc[:-1, -1].isna().any():
         raise InputError(
             f"{table.path}: some rows lack a cell, and between spaces it is unclear which; write NaN in it."
         )
@@ -112,11 +110,12 @@ def _from_beat_times(table: Table, places: dict[str, int], options: ReadOptions)
     whole = not (values[np.isfinite(values)] % 1).any()
     if whole and unit == "s":
         raise InputError(f"{where}: beat times in whole seconds are too coarse for intervals; export the RR intervals.")
-    if whole and stated is None and np.nanmedian(steps) < 550:
+    if whole and stated is None and np.nanmedian(steps) < _STEP_MAYBE_SAMPLES_MS:
         raise InputError(
             f"{where}: the beat times may be milliseconds or samples; give unit (--unit): 'ms', or a rate such as "
             "'500Hz'."
         )
+    # Differences of large times carry rounding errors, which would break the ties between equal intervals.
     rr_ms = np.round(in_ms(steps, unit), 3 if stamps else 5 if unit == "s" else 8)
     beats, _ = _series(table, places, rr_ms, values, ms_in(unit) / 1000)
     return replace(beats, fs=rate_of(unit)), stamps

@@ -11,6 +11,7 @@ from wfdb_symbolic.plausibility import is_plausible, is_plausible_qt
 MS_IN = {"ms": 1.0, "s": 1e3, "min": 6e4, "h": 3.6e6}
 # Narrower than what a heart can do: below this, samples of a 360 Hz recorder would pass for milliseconds.
 _GUESSED_MS = (330, 2500)
+_HEART_RATES_BPM = (25, 220)
 _CURE = "give unit (--unit): 'ms', 's', or a rate such as '360Hz' for samples"
 
 
@@ -40,15 +41,16 @@ def interval_unit(values: Floats, stated: str | None, where: object, *, may_be_r
             f"{where}: the median value is {median:.6g}, which is no usual RR interval in "
             f"{stated or 'seconds or milliseconds'}."
         )
-        if may_be_rates and 25 <= median <= 220:
+        if may_be_rates and _HEART_RATES_BPM[0] <= median <= _HEART_RATES_BPM[1]:
             raise InputError(
                 f"{said} It looks like heart rate in beats per minute; export RR intervals instead. "
                 f"If there is one rate for each beat, give unit='bpm' (--unit bpm); if they are samples, their rate."
             )
         raise InputError(f"{said} If they come from heartbeats, {_CURE}.")
-    small, large = (known < 10) & (known % 1 > 0), known > 200
-    if (unit == "ms" and small.any()) or (unit == "s" and large.mean() > 0.01):
-        odd = known[small if unit == "ms" else large][0]
+    # 1.024 among milliseconds was 1024 with a separator. Among seconds, a rare large value is only a gap.
+    like_seconds, like_ms = (known < 10) & (known % 1 > 0), known > 200
+    if (unit == "ms" and like_seconds.any()) or (unit == "s" and like_ms.mean() > 0.01):
+        odd = known[like_seconds if unit == "ms" else like_ms][0]
         raise InputError(
             f"{where}: {odd:g} stands among values near {median:g}; remove thousands separators, and use one unit."
         )

@@ -10,7 +10,7 @@ from wfdb_symbolic.clock import clock_hour
 from wfdb_symbolic.errors import InputError, Note
 from wfdb_symbolic.series import BeatSeries, with_qt
 
-from ...ecg.leads import ecg_leads
+from ...ecg.leads import ecg_leads, no_ecg, unnamed_leads
 from .annotations import Annotations, standard_symbol
 from .header import comment_facts
 from .labels import annotated_series
@@ -66,5 +66,11 @@ def record_ecg(record: wfdb.Record) -> "Ecg":
         [text or "" for text in texts or [""] * signal.shape[1]] for texts in (record.sig_name, record.units)
     )
     if not (leads := ecg_leads(names, units)):
-        raise InputError(f"{name} has no ECG among its signals ({', '.join(names[:30])}).")
-    return Ecg(name, float(record.fs), len(signal), lambda start, stop: signal[start:stop, leads])
+        raise no_ecg(name, names)
+    return Ecg(
+        name,
+        float(record.fs),
+        len(signal),
+        lambda start, stop: signal[start:stop, leads],
+        unnamed_leads([names[k] for k in leads]),
+    )

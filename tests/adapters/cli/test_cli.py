@@ -120,7 +120,7 @@ def test_demo(cli, tmp_path):
     healthy, failing = means.loc["simulated-healthy"], means.loc["simulated-heart-failure"]
     assert healthy["HRV_Symbolic_MaxMin6_0V_Night"] < healthy["HRV_Symbolic_MaxMin6_0V_Day"]
     assert healthy["HRV_Dominance3_O"] < failing["HRV_Dominance3_O"]
-    assert table(tmp_path, "records")["simulated"].tolist() == [True] * 12
+    assert table(tmp_path, "records")["simulated"].tolist() == [True] * 16
 
 
 def test_datasets(cli, tmp_path, monkeypatch):
