@@ -8,7 +8,7 @@ import numpy as np
 from .arrays import Floats
 from .errors import Note
 
-DOUBTFUL_MS = 18.0
+DOUBTFUL_MS = 15.0
 
 
 @dataclass(frozen=True, eq=False)

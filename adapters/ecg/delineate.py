@@ -40,10 +40,18 @@ def delineate_qt(ecg: Any, sampling_rate: float, rpeaks: Any = None, method: str
 
     Returns
     -------
-    One row for each beat, which every ``hrv_*`` function takes: ``ECG_R_Peaks``, ``ECG_R_Onsets`` and
-    ``ECG_T_Offsets`` in samples; ``QT_ms``, NaN where it cannot be measured; ``QT_uncertainty_ms``, its expected
-    distance from a cardiologist's; ``QT_noise_ms``, the SD of its error from beat to beat; and the ``label`` of the
-    interval that the beat ends.
+    pandas.DataFrame
+        One row for each beat, which every ``hrv_*`` function takes: ``ECG_R_Peaks``, ``ECG_R_Onsets`` and
+        ``ECG_T_Offsets`` in samples; ``QT_ms``, NaN where it cannot be measured; ``QT_uncertainty_ms``, its expected
+        distance from a cardiologist's; ``QT_noise_ms``, the SD of its error from beat to beat; and the ``label`` of the
+        interval that the beat ends.
+
+    Examples
+    --------
+    >>> ecg = ws.simulate(hours=0.02).ecg(qt_ms=400)
+    >>> marks = ws.delineate_qt(ecg.signal, ecg.fs)
+    >>> bool(abs(marks["QT_ms"].median() - 400) < 10)
+    True
     """
     check_choice("method", method, QT_METHODS)
     source = array_ecg(ecg, sampling_rate)

@@ -12,6 +12,9 @@ from wfdb_symbolic.networks import Network, Weights, convolved, relu
 QT_NETWORK = Network("QT", __package__, dilations=(1, 2, 4, 8, 16, 32, 2, 1))
 LEAD_DILATIONS = (1, 2, 4)
 MEMBERS = 2
+# Whose marks to give. Cardiologists end a T wave by different habits, so the network learnt each source's apart. LUDB's
+# are the most consistent, and foretell those of the QT Database's new patients as well as its own do.
+LUDB, DRAWN, QTDB = -1, 0, 1
 SAMPLE_S, STEP_S = 0.004, 0.008  # the network takes two samples in each step
 TIME_S = np.arange(-80, 240) * SAMPLE_S  # of a template, from its R peak
 STEPS_S = TIME_S.reshape(-1, 2).mean(axis=1)
@@ -37,8 +40,8 @@ def learned_marks(templates: list[Floats], rr_s: Floats) -> LearnedMarks:
     ]
     owner = np.array([number for number, _ in pairs])
     by_lead, place = network_inputs(upright(np.array([leads for _, leads in pairs])), rr_s[owner])
-    # Two trainings, each shown the leads both ways up, err differently. Their mean is better, and its spread honest.
-    opinions = [qt_logits(member(k), sign * by_lead, place) for k in range(MEMBERS) for sign in (1, -1)]
+    # Two trainings err differently. Their mean is better, and its spread honest.
+    opinions = [qt_logits(member(k), by_lead, place) for k in range(MEMBERS)]
     densities = np.mean([softmax(marks.astype(float), axis=1) for marks, _ in opinions], axis=0)
     has_t_wave = np.mean([expit(t_wave.astype(float)) for _, t_wave in opinions], axis=0)
     # A pair of leads in which the T wave is flat has little to say about its end.
@@ -69,7 +72,7 @@ def upright(leads: Floats) -> Floats:
     return leads * np.where((qrs**3).sum(axis=-1, keepdims=True) < 0, -1, 1)
 
 
-def network_inputs(leads: Floats, rr_s: Floats) -> tuple[Singles, Singles]:
+def network_inputs(leads: Floats, rr_s: Floats, marked_by: Any = LUDB) -> tuple[Singles, Singles]:
     """From examples x leads x TIME_S: what each lead shows at each step, and where that step lies in the cycle."""
     leads = leads - np.median(leads[..., _PQ_SEGMENT], axis=-1, keepdims=True)
     leads = leads / (np.ptp(leads[..., _QRS], axis=-1, keepdims=True) + 1e-300)
@@ -83,9 +86,12 @@ def network_inputs(leads: Floats, rr_s: Floats) -> tuple[Singles, Singles]:
         [np.arcsinh(view.astype(np.float32)).reshape(*leads.shape[:2], -1, 2) / 2 for view in views], axis=-1
     )
     rr_s = rr_s[:, None]
-    place = np.broadcast_arrays(
-        np.tanh(8 * STEPS_S), 3 * STEPS_S / np.sqrt(rr_s) - 1, np.tanh(4 * (STEPS_S - rr_s)), np.log(rr_s)
+    after_r_peak, in_qtc, after_next_beat = (
+        np.tanh(8 * STEPS_S),
+        3 * STEPS_S / np.sqrt(rr_s) - 1,
+        np.tanh(4 * (STEPS_S - rr_s)),
     )
+    place = np.broadcast_arrays(after_r_peak, in_qtc, after_next_beat, np.log(rr_s), np.reshape(marked_by, (-1, 1)))
     return by_lead, np.stack(place, axis=-1).astype(np.float32)
 
 

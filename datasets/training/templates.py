@@ -218,7 +218,7 @@ def among_neighbours(t: Template, rng: Rng) -> Template:
 
 
 def with_noise(t: Template, noises: dict[str, Floats], rng: Rng) -> Template:
-    """What is left of real noise in a median; an R peak that lies elsewhere in the complex; and either polarity."""
+    """What is left of real noise in a median, and an R peak that lies elsewhere in the complex."""
     noise = rng.normal(0, log_uniform(rng, 0.0003, 0.02), t.wave.shape)
     for name, largest in (("bw", 0.3), ("em", 0.03), ("ma", 0.04)):
         first = rng.integers(len(noises[name]) - len(TIME_S))
@@ -226,7 +226,7 @@ def with_noise(t: Template, noises: dict[str, Floats], rng: Rng) -> Template:
             noises[name][first : first + len(TIME_S)] * log_uniform(rng, largest / 100, largest) * (rng.random() < 0.6)
         )
     noise = gaussian_filter1d(noise, _CLEANING_SAMPLES, axis=0) * (1 if np.isfinite(t.t_end_s) else 0.4)
-    wave = (t.wave + _by_lead(t, noise.T).T) * _by_lead(t, rng.choice([1, -1], 2))
+    wave = t.wave + _by_lead(t, noise.T).T
     if rng.random() < 0.04:
         wave[:, 1] = noise[:, 1]
     shift_s = float(np.clip(rng.normal(0, 0.015), -0.045, 0.045))

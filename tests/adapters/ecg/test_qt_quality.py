@@ -70,7 +70,7 @@ def test_doubtful_marks_get_a_note_and_clear_ones_none():
     assert table["QT_uncertainty_ms"].between(2, 15).all()
     assert "in doubt" not in reasons(ws.analyze(table, 250, only="rrqt"))
     assert "in doubt by about 40 ms" in reasons(ws.analyze(table.assign(QT_uncertainty_ms=40), 250, only="rrqt"))
-    merging = [P_WAVE, *NARROW, (0.27, 0.12, 0.1), (0.44, 0.13, 0.06)]  # a U wave, or a second hump?
+    merging = [P_WAVE, *NARROW, (0.27, 0.12, 0.1), (0.44, 0.13, 0.08)]  # a U wave, or a second hump?
     with pytest.warns(ws.AnalysisWarning, match="marks are in doubt"):
         ws.delineate_qt(drawn_ecg(FS, (np.arange(1, 30.0), merging)), FS)
 

@@ -1,0 +1,85 @@
+import io
+
+import numpy as np
+import pytest
+from helpers import quiet
+from rich.console import Console
+from scipy.signal import butter, sosfiltfilt
+from wfdb_symbolic.adapters import progress
+from wfdb_symbolic.adapters.ecg import signal
+from wfdb_symbolic.adapters.ecg.beats import detected_beats
+from wfdb_symbolic.adapters.ecg.delineate import array_ecg
+from wfdb_symbolic.adapters.ecg.medians import median, median_nearby
+
+import wfdb_symbolic as ws
+
+
+@pytest.fixture(scope="module")
+def record():
+    return ws.simulate(hours=0.4, sampling_rate=200, ectopic_share=0, name="sim")
+
+
+def test_each_sample_is_read_once_for_beats_labels_and_qt(record):
+    leads, asked = record.ecg(leads=3).signal, []
+    ecg = signal.Ecg("ecg", 200, len(leads), lambda start, stop: asked.append(stop - start) or leads[start:stop])
+    beats = detected_beats(ecg, "sim", "template")
+    assert (np.isfinite(beats.qt_ms).mean() > 0.99, sum(asked) < 1.05 * len(leads)) == (True, True)
+
+
+def test_given_peaks_and_other_blocks_give_the_same_qt(record, monkeypatch):
+    leads = record.ecg(leads=2).signal
+    found = ws.delineate_qt(leads, 200)
+    assert ws.delineate_qt(leads, 200, found["ECG_R_Peaks"])["QT_ms"].equals(found["QT_ms"])
+    monkeypatch.setattr(signal, "_VALUES_AT_ONCE", 1)
+    assert ws.delineate_qt(leads, 200)["QT_ms"].to_numpy() == pytest.approx(found["QT_ms"], abs=0.5)
+
+
+@pytest.mark.parametrize("course", ["ramp", "step", "wave"])
+def test_large_changes_of_qt_are_followed_across_templates(record, course):
+    time_s = record.samples / 200
+    qt_ms = {
+        "ramp": np.interp(time_s, (200, 500), (420, 330)),
+        "step": np.where(time_s < 700, 380, 440),
+        "wave": 380 + 25 * np.sin(time_s / 40),
+    }[course]
+    error = ws.delineate_qt(record.ecg(qt_ms=qt_ms, leads=2).signal, 200)["QT_ms"] - qt_ms
+    assert error.notna().mean() > 0.97
+    assert (error.std() < 3, error.diff().abs().max() < 3) == (True, True)
+
+
+def test_a_change_of_posture_inside_a_chunk_loses_few_beats(record):
+    leads = record.ecg(qt_ms=380, leads=2).signal
+    turn = record.samples[200] + 100
+    leads[turn:] = leads[turn:] @ [[-0.3, 1], [1, -0.6]]
+    qt_ms = ws.delineate_qt(leads, 200, record.samples)["QT_ms"]
+    assert (qt_ms.isna().sum() < 32, (qt_ms - 380).abs().max() < 15) == (True, True)
+
+
+@pytest.mark.parametrize("fs", [200, 499])
+def test_the_bands_are_scipys(fs):
+    chunk = array_ecg(np.random.default_rng(0).normal(size=(60 * fs, 2)), fs).chunk(0, 60)
+    for power, band_hz in zip(chunk.power, ((7, 30), (2.5, 9), (18, 45)), strict=True):
+        expected = np.abs(sosfiltfilt(butter(2, band_hz, "band", fs=fs, output="sos"), chunk.clean))
+        assert np.abs(np.sqrt(power) - expected)[:, fs:-fs].max() < 1e-3 * expected.std()
+
+
+def test_medians_pass_over_nan():
+    values = np.random.default_rng(0).normal(size=(3, 128))
+    values[values > 1] = np.nan
+    assert median(values) == pytest.approx(np.nanmedian(values, axis=-1))
+    assert median_nearby(values)[:, ::64] == pytest.approx(np.nanmedian(values.reshape(3, 2, 64), axis=-1))
+    assert np.isnan(median(np.full(4, np.nan)))
+
+
+@quiet
+def test_one_long_record_shows_its_progress_and_a_batch_only_its_own(record, tmp_path, monkeypatch):
+    screen = io.StringIO()
+    monkeypatch.setattr(progress, "Console", lambda **_: Console(file=screen, force_terminal=True, width=100))
+    monkeypatch.setattr(progress, "_LONG_RECORD_H", 0.3)
+    for folder in "ab":
+        record.write(tmp_path / folder, record.ecg())
+    options = {"annotator": "detect", "only": "words", "jobs": 1, "report": False}
+    ws.study([tmp_path / "a", tmp_path / "b"], **options)
+    assert ("Analysing" in screen.getvalue(), "Reading the ECG" in screen.getvalue()) == (True, False)
+    ws.study(tmp_path / "a", **options)
+    assert "0.4 of 0.4 h" in screen.getvalue()
