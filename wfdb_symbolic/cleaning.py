@@ -5,7 +5,7 @@ import numpy as np
 from .arrays import TIE, Bools, Floats, Ints
 from .quality import lone_ectopics
 from .series import BeatSeries
-from .windows import Track, places, run_numbers, spans
+from .windows import Track, count_so_far, places, run_numbers, spans
 
 
 def within(values: Floats, limits: tuple[float, float]) -> Bools:
@@ -64,12 +64,11 @@ def correct_ectopics(
     bad = (~beats.normal & ~averaged) | ~within(rr_ms, rr_range_ms)
     bad |= _jumps(rr_ms, bad, after_gap, max_jump, max_bad_s)
     first, stop = spans(bad, after_gap)
-    elapsed = np.append(0, np.cumsum(np.where(bad, rr_ms, 0)))
-    bad_ms = elapsed[stop] - elapsed[first]
+    bad_ms = _stretch_ms(rr_ms, bad, stop - first)
     too_long = bad_ms > max_bad_s * 1000 * (1 + TIE)
     breaks = after_gap.copy()
     breaks[first[too_long]] = True
-    mean_ms = _local_mean(rr_ms, ~bad & ~averaged, np.cumsum(breaks), first, neighbours)
+    mean_ms = _local_mean(rr_ms, ~bad & ~averaged, count_so_far(breaks), first, neighbours)
     fits = np.where(too_long, 0, np.floor(np.nan_to_num(bad_ms / mean_ms) + 1e-6)).astype(int)
     breaks[first[fits == 0]] = True
 
@@ -79,12 +78,9 @@ def correct_ectopics(
     time_s[first] += (mean_ms - rr_ms[first]) / 1000
     rr_ms[first] = mean_ms
     source = np.repeat(np.arange(len(beats)), copies)
-    return Track(
-        values=rr_ms[source],
-        time_s=time_s[source] + places(copies) * rr_ms[source] / 1000,
-        run=np.cumsum(breaks, dtype=np.int64)[source],
-        replaced=(bad | moved)[source],
-    )
+    rr_ms, time_s, is_copy = rr_ms[source], time_s[source], bad[source]
+    time_s[is_copy] += places(fits) * rr_ms[is_copy] / 1000
+    return Track(rr_ms, time_s, run=count_so_far(breaks)[source], replaced=(bad | moved)[source])
 
 
 def tolerance_filter(values: Floats, time_s: Floats, run: Ints, tolerance: float, previous: int) -> Track:
@@ -106,20 +102,26 @@ def tolerance_filter(values: Floats, time_s: Floats, run: Ints, tolerance: float
 def long_stretches(beats: BeatSeries, bad: Bools, max_s: float) -> Bools:
     """The intervals in stretches of `bad` that last longer than `max_s`."""
     first, stop = spans(bad, beats.after_gap)
-    elapsed = np.append(0, np.cumsum(beats.rr_ms))
     long = np.zeros(len(beats), bool)
-    long[bad] = np.repeat(elapsed[stop] - elapsed[first] > max_s * 1000 * (1 + TIE), stop - first)
+    long[bad] = np.repeat(_stretch_ms(beats.rr_ms, bad, stop - first) > max_s * 1000 * (1 + TIE), stop - first)
     return long
+
+
+def _stretch_ms(rr_ms: Floats, bad: Bools, lengths: Ints) -> Floats:
+    """How long each stretch of `bad` intervals lasts, from how many each has."""
+    return np.add.reduceat(rr_ms[bad], np.cumsum(lengths) - lengths)
 
 
 def _jumps(rr_ms: Floats, bad: Bools, after_gap: Bools, max_jump: float, max_bad_s: float) -> Bools:
     """Intervals that jump from the last one not already known to be bad, unless a gap lies between."""
     good = np.flatnonzero(~bad)
-    now, before = good[1:], good[:-1]
-    run, bad_s = np.cumsum(after_gap), np.cumsum(np.where(bad, rr_ms, 0)) / 1000
-    comparable = (run[now] == run[before]) & (bad_s[now] - bad_s[before] <= max_bad_s * (1 + TIE))
+    good_ms = rr_ms[good]
+    steps = np.flatnonzero(differs(good_ms[1:], good_ms[:-1], max_jump))
+    now, before = good[steps + 1], good[steps]
+    run, bad_so_far_s = count_so_far(after_gap), np.append(0, np.cumsum(rr_ms[bad])) / 1000
+    bad_between_s = bad_so_far_s[now - steps - 1] - bad_so_far_s[before - steps]
     jump = np.zeros(len(rr_ms), bool)
-    jump[now] = comparable & differs(rr_ms[now], rr_ms[before], max_jump)
+    jump[now] = (run[now] == run[before]) & (bad_between_s <= max_bad_s * (1 + TIE))
     # A false beat makes two like halves. The second is no jump from the first, but lies between two jumps.
     jump[1:-1] |= jump[:-2] & jump[2:]
     return jump

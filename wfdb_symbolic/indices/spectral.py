@@ -23,8 +23,10 @@ def band_powers(
     hz = np.arange(int(_TOTAL_BANDS_HZ[1] * 2 * size / RATE_HZ) + 1) * RATE_HZ / (2 * size)
     density, weight = np.zeros((len(series), len(hz))), np.zeros(len(series))
     for first in (0, size // 2, size):
-        density += np.abs(rfft(series[:, first : first + size] * window, 2 * size)[:, : len(hz)]) ** 2
-        weight += real[:, first : first + size] @ window**2  # a straight line across a gap has no power to give
+        spectrum = rfft(series[:, first : first + size] * window, 2 * size)[:, : len(hz)]
+        density += spectrum.real**2 + spectrum.imag**2
+        # A straight line across a gap has no power to give.
+        weight += window @ window if real.all() else real[:, first : first + size] @ window**2
     density *= 2 / (RATE_HZ * np.where(weight > 0, weight, np.nan))[:, None]
 
     def power(low: float, high: float) -> Floats:
@@ -47,5 +49,6 @@ def _resampled(segments: Segments, grid_s: Floats) -> tuple[Floats, Bools]:
     real = np.ones(grid_s.shape, bool)
     for gap in np.flatnonzero(np.diff(ends) > _MAX_BRIDGE_S):
         real.ravel()[slice(*np.searchsorted(grid_s.ravel(), ends[gap : gap + 2]))] = False
-    series[~real] = np.interp(grid_s[~real], time_s, values)
+    if not real.all():
+        series[~real] = np.interp(grid_s[~real], time_s, values)
     return series, real

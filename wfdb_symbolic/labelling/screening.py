@@ -24,6 +24,8 @@ def sustained_fibrillation(beats: BeatSeries, begins: Bools) -> Bools:
     probability[near] = judge_timing(beats.rr_ms[near], (begins | ~np.roll(near, 1))[near]).fibrillation
     # An episode goes on through a few beats that happen to be regular.
     sustained = long_stretches(beats, uniform_filter1d(probability, _SPAN_BEATS) > _SURE, _SUSTAINED_S / 2)
+    if not sustained.any():
+        return sustained
     likely = uniform_filter1d(probability, _SPAN_BEATS // 4) > 0.5
     episode = np.cumsum(~likely)
     return long_stretches(beats, likely & np.isin(episode, episode[sustained & likely]), _SUSTAINED_S)
