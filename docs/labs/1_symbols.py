@@ -55,11 +55,22 @@ plt.show()
 # | 1V | one flat | 2 2 4 |
 # | 2LV | both up, or both down | 1 3 4 |
 # | 2UV | one up and one down | 1 3 2 |
-#
+
+# %% [markdown]
 # **Exercise 1.** Write down the twelve levels and the ten words. What share of the words is in each family?
-#
+
+# %% [markdown] tags=["answer"]
+# **Answer.** The range is 120 ms, so the edges lie at 820, 840, 860, 880 and 900. The levels are 0 0 0 2 4 5 4 2 2 3 1
+# 0; 840 and 880 lie on edges and go up. The words are 000 (0V); 002, 422 and 223 (1V); 024, 245, 542 and 310 (2LV); 454
+# and 231 (2UV). That is 10, 30, 40 and 20 %.
+
+# %% [markdown]
 # **Exercise 2.** Now take the eleven successive differences. Call one O if it is under 10 ms in size, D (longer) or A
 # (shorter) if it is 10 to 50 ms, and V or S beyond that. Which symbol occurs twice or more in each word of three?
+
+# %% [markdown] tags=["answer"]
+# **Answer.** The differences are 10, 5, 35, 40, 30, -40, -35, -5, 30, -40 and -25, or D O D D D A A O D A A. Of the
+# nine words, four are D (DOD, ODD, DDD, DDA), three are A (DAA, AAO, DAA), and two have no dominant symbol (AOD, ODA).
 
 # %% [markdown]
 # ## 2. By code (10 minutes)
@@ -72,7 +83,7 @@ first, second = np.diff(levels)[:-1], np.diff(levels)[1:]
 families = np.select(
     [(first == 0) & (second == 0), first * second == 0, first * second > 0], ["0V", "1V", "2LV"], "2UV"
 )
-by_hand = pd.Series(families).value_counts(normalize=True)
+by_hand = pd.Series(families).value_counts(normalize=True).rename("share")
 print(levels, families, by_hand, sep="\n")
 
 # %% [markdown]
@@ -81,8 +92,8 @@ print(levels, families, by_hand, sep="\n")
 # %%
 by_package = ws.hrv_patterns({"RRI": rr}, quantiser="maxmin")
 assert np.allclose(by_package.iloc[0], by_hand[["0V", "1V", "2LV", "2UV"]])
-print(by_package.T)
-print(ws.hrv_dominance({"RRI": rr}).T)
+print(ws.readable(by_package))
+print(ws.readable(ws.hrv_dominance({"RRI": rr})).round(1))
 
 # %% [markdown]
 # ## 3. A window of a whole day (20 minutes)
@@ -102,53 +113,47 @@ plt.show()
 window = result.tables["daynight_examples"].query("period == 'Day'")["rr_ms"].to_numpy()
 
 
-def rates(intervals):
-    """The four families, in percent."""
-    return 100 * ws.hrv_patterns({"RRI": intervals}, quantiser="maxmin").iloc[0].rename(
-        lambda name: name.split("_")[-1]
-    )
+def described(intervals):
+    """The SD, the four families and the share of O words."""
+    features = ws.features({"RRI": intervals}, only="patterns,dominance", labels="given")
+    chosen = pd.Series(features).filter(regex="MaxMin6|Dominance3_O")
+    return ws.readable({"SD (ms)": intervals.std(), **chosen})["value"]
 
 
-print(rates(window).round(1))
+print(described(window).round(1))
 
 # %% [markdown]
 # Predict each answer before you compute it.
-#
+
+# %% [markdown]
 # **Exercise 3.** Halve every deviation from the window's mean. What happens to the SD, to the families, and to the
 # share of O words?
-#
+
+# %% tags=["answer"]
+halved = window.mean() + (window - window.mean()) / 2
+print(pd.DataFrame({"as it is": described(window), "halved": described(halved)}).round(1))
+
+# %% [markdown] tags=["answer"]
+# **Answer.** The SD halves and the families stay, because the levels shrink with the range. O words become commoner,
+# because their thresholds are fixed in milliseconds. Families describe shape; dominance words also describe size.
+
+# %% [markdown]
 # **Exercise 4.** Shuffle the window. What happens to the SD and to the families?
-#
+
+# %% tags=["answer"]
+shuffled = np.random.default_rng(0).permutation(window)
+print(pd.DataFrame({"as it is": described(window), "shuffled": described(shuffled)}).round(1))
+
+# %% [markdown] tags=["answer"]
+# **Answer.** The SD stays, while 0V falls and 2UV rises. The families see the order of the beats, which the SD cannot.
+
+# %% [markdown]
 # **Exercise 5.** Let the recorder miss one beat, so that two intervals merge. What happens to 0V, and why?
 
-# %% [markdown]
-# ## Worked answers
-#
-# **1.** The range is 120 ms, so the edges lie at 820, 840, 860, 880 and 900. The levels are 0 0 0 2 4 5 4 2 2 3 1 0;
-# 840 and 880 lie on edges and go up. The words are 000 (0V); 002, 422 and 223 (1V); 024, 245, 542 and 310 (2LV); 454
-# and 231 (2UV). That is 10, 30, 40 and 20 %.
-#
-# **2.** The differences are 10, 5, 35, 40, 30, -40, -35, -5, 30, -40 and -25, or D O D D D A A O D A A. Of the nine
-# words, four are D (DOD, ODD, DDD, DDA), three are A (DAA, AAO, DAA), and two have no dominant symbol (AOD, ODA).
-
-# %%
+# %% tags=["answer"]
 missed = np.concatenate([window[:150], [window[150] + window[151]], window[152:]])
-versions = {
-    "as it is": window,
-    "halved": window.mean() + (window - window.mean()) / 2,
-    "shuffled": np.random.default_rng(0).permutation(window),
-    "missed beat": missed,
-}
-answers = pd.DataFrame({name: rates(intervals) for name, intervals in versions.items()})
-answers.loc["SD (ms)"] = [intervals.std() for intervals in versions.values()]
-answers.loc["O words"] = [100 * ws.hrv_dominance({"RRI": x})["HRV_Dominance3_O"][0] for x in versions.values()]
-print(answers.round(1))
+print(pd.DataFrame({"as it is": described(window), "missed beat": described(missed)}).round(1))
 
-# %% [markdown]
-# **3.** The SD halves and the families stay, because the levels shrink with the range. O words become commoner,
-# because their thresholds are fixed in milliseconds. Families describe shape; dominance words also describe size.
-#
-# **4.** The SD stays, while 0V falls and 2UV rises. The families see the order of the beats, which the SD cannot.
-#
-# **5.** One long interval stretches the range, all the others crowd into one or two levels, and 0V soars. That is why
-# `hrv_daynight` cleans the series first, and takes the median of many windows.
+# %% [markdown] tags=["answer"]
+# **Answer.** One long interval stretches the range, all the others crowd into one or two levels, and 0V soars. That is
+# why `hrv_daynight` cleans the series first, and takes the median of many windows.

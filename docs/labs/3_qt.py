@@ -56,7 +56,7 @@ _, info = nk.ecg_peaks(nk.ecg_clean(ecg, fs), fs)
 marks = ws.delineate_qt(ecg, fs, info)
 ws.plots.qt_marks(ecg, fs, marks, first=10)
 plt.show()
-print(marks.head())
+print(marks.head())  # the columns that the exercises use
 
 # %% [markdown]
 # A T wave fades into the baseline, so its end is hard to mark in one beat. The default method marks a median of many
@@ -74,55 +74,57 @@ plt.show()
 # %% [markdown]
 # **Exercise 1.** One sample lasts 4 ms. How can a shift be measured more finely than that? And would a method that
 # gave every beat the same QT look better or worse in this figure?
-#
+
+# %% [markdown] tags=["answer"]
+# **Answer.** The fit uses some fifty samples of the T wave, and each one's height tells a little about the shift. A
+# constant QT would look best of all, which is why a small SD proves nothing: exercise 4 is the real test.
+
+# %% [markdown]
 # ## 2. One table (10 minutes)
 
 # %%
 features = pd.concat([nk.hrv_time(info), ws.hrv_rrqt(marks, fs)], axis=1)
-print(features.filter(regex="MeanNN|RMSSD|HRV_QT_|Joint|Pattern_P[012]$").T.round(3))
+print(ws.readable(features.filter(regex="MeanNN|RMSSD|HRV_QT_|Joint|Pattern_P[012]$")).round(2))
 
 # %% [markdown]
 # **Exercise 2.** Compute Bazett's QTc yourself from `marks`: each QT over the square root of the RR interval before
 # it, in seconds. When does it exceed Fridericia's, which takes the cube root?
-#
-# ## 3. How much of it is noise? (20 minutes)
-#
-# `record.ecg(qt_ms=380, noise_uv=...)` makes an ECG whose QT never changes.
-#
-# **Exercise 3.** Measure the SD of its QT at 2, 10 and 50 microvolts of noise. What would you conclude about a patient
-# with loose electrodes, or with flat T waves?
-#
-# **Exercise 4.** Impose random changes with an SD of 3 ms. How well does each method's QT correlate with the truth?
 
-# %% [markdown]
-# ## Worked answers
-#
-# **1.** The fit uses some fifty samples of the T wave, and each one's height tells a little about the shift. A constant
-# QT would look best of all, which is why a small SD proves nothing: exercise 4 is the real test.
-
-# %%
+# %% tags=["answer"]
 rr_s = marks["ECG_R_Peaks"].diff() / fs
 print(f"by hand {(marks['QT_ms'] / np.sqrt(rr_s)).mean():.1f} ms, package {features['HRV_QT_QTcBazett'][0]:.1f} ms")
 
-# %% [markdown]
-# **2.** The two agree but for beats that the package's filter leaves out. Bazett's is the larger whenever RR is under
-# one second, that is above 60 beats a minute.
+# %% [markdown] tags=["answer"]
+# **Answer.** The two agree but for beats that the package's filter leaves out. Bazett's is the larger whenever RR is
+# under one second, that is above 60 beats a minute.
 
-# %%
+# %% [markdown]
+# ## 3. How much of it is noise? (20 minutes)
+#
+# `record.ecg(qt_ms=380, noise_uv=...)` makes an ECG whose QT never changes.
+
+# %% [markdown]
+# **Exercise 3.** Measure the SD of its QT at 2, 10 and 50 microvolts of noise. What would you conclude about a patient
+# with loose electrodes, or with flat T waves?
+
+# %% tags=["answer"]
 for noise_uv in (2, 10, 50):
     steady = ws.delineate_qt(record.ecg(qt_ms=380, noise_uv=noise_uv).signal, fs)
     print(f"{noise_uv} microvolts: SD {steady['QT_ms'].std():.2f} ms")
 
-# %% [markdown]
-# **3.** The SD grows in step with the noise, though the heart does nothing. Half the T wave's height does as much harm
-# as twice the noise. A high QT variability may be a poor signal, so compare like with like.
+# %% [markdown] tags=["answer"]
+# **Answer.** The SD grows in step with the noise, though the heart does nothing. Half the T wave's height does as much
+# harm as twice the noise. A high QT variability may be a poor signal, so compare like with like.
 
-# %%
+# %% [markdown]
+# **Exercise 4.** Impose random changes with an SD of 3 ms. How well does each method's QT correlate with the truth?
+
+# %% tags=["answer"]
 truth = pd.Series(380 + np.random.default_rng(0).normal(0, 3, len(record.samples)))
 signal = record.ecg(qt_ms=truth, noise_uv=10).signal
 for method in ("template", "prominence"):
     print(f"{method}: r = {ws.delineate_qt(signal, fs, record.samples, method)['QT_ms'].corr(truth):.2f}")
 
-# %% [markdown]
-# **4.** The template follows the true changes closely. Marks on single beats are whole samples and follow the noise,
-# so much less of what varies in them is the heart.
+# %% [markdown] tags=["answer"]
+# **Answer.** The template follows the true changes closely. Marks on single beats are whole samples and follow the
+# noise, so much less of what varies in them is the heart.

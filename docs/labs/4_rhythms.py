@@ -53,7 +53,21 @@ print(f"mesor {wave.mesor:.0f} ms, amplitude {wave.amplitude:.0f} ms, peak at {w
 # %% [markdown]
 # **Exercise 1.** It is a linear regression in disguise. Regress `mean_rr` on a cosine and a sine with
 # `np.linalg.lstsq`, and get A and φ from the two coefficients. Why is `np.arctan` not enough?
-#
+
+# %% tags=["answer"]
+known = mean_rr.notna()
+angle = 2 * np.pi * hours[known] / 24
+mesor, cos, sin = np.linalg.lstsq(np.column_stack([np.ones_like(angle), np.cos(angle), np.sin(angle)]), mean_rr[known])[
+    0
+]
+peak = np.arctan2(sin, cos) * 24 / (2 * np.pi) % 24
+assert np.allclose([mesor, np.hypot(cos, sin), peak], [wave.mesor, wave.amplitude, wave.acrophase_hour])
+
+# %% [markdown] tags=["answer"]
+# **Answer.** A is the length of the pair of coefficients, and φ its angle. The ratio of the two is the same for a peak
+# at 03:00 and at 15:00; only `arctan2` tells them apart.
+
+# %% [markdown]
 # ## 2. More waves (15 minutes)
 
 # %%
@@ -62,12 +76,20 @@ fig, axes = plt.subplot_mosaic("aa;bc", figsize=(11, 6.5), layout="constrained")
 for name, plot in zip("abc", (ws.plots.rhythm, ws.plots.profile, ws.plots.spectrum), strict=True):
     plot(fit, axes[name], index="MeanNN")
 plt.show()
-print(fit.steps.round(4))
+print(ws.readable(fit.steps.drop(columns="p_auxiliary")).round(4))
 
 # %% [markdown]
 # **Exercise 2.** Correlate each residual, `fit.y - fit.predict(fit.hours)`, with the next. If that correlation is r,
 # n values say about as much on a slow wave as n (1 - r) / (1 + r) independent ones. How many is that here?
-#
+
+# %% tags=["answer"]
+r = pd.Series(fit.y - fit.predict(fit.hours)).autocorr()
+print(f"r = {r:.2f}, so {len(fit.y)} values are worth about {len(fit.y) * (1 - r) / (1 + r):.0f}")
+
+# %% [markdown] tags=["answer"]
+# **Answer.** Far fewer than there are. A test that counts them all is too sure of itself.
+
+# %% [markdown]
 # ## 3. Rhythms from nothing (20 minutes)
 #
 # This week has a 24 h wave, and noise in which each value keeps a share `memory` of the one before. Nothing else.
@@ -84,35 +106,13 @@ def simulated(memory, seed):
 fooled = ws.fit_rhythm(week, simulated(0.6, seed=0), selection="paper")
 ws.plots.spectrum(fooled, index="the simulated series")
 plt.show()
-print(fooled.components[["kind", "period_h", "amplitude", "p_value"]].round(4))
+print(ws.readable(fooled.components[["kind", "period_h", "amplitude", "p_value"]]).round(4))
 
 # %% [markdown]
 # **Exercise 3.** For a memory of 0, 0.3 and 0.6, fit 20 such weeks with each `selection`. In how many does it report a
 # wave that is not there?
-#
-# **Exercise 4.** The paper's selection always explains more of the variance. Why is that no argument for it?
 
-# %% [markdown]
-# ## Worked answers
-
-# %%
-angle = 2 * np.pi * fit.hours / 24
-mesor, cos, sin = np.linalg.lstsq(np.column_stack([np.ones_like(angle), np.cos(angle), np.sin(angle)]), fit.y)[0]
-peak = np.arctan2(sin, cos) * 24 / (2 * np.pi) % 24
-assert np.allclose([mesor, np.hypot(cos, sin), peak], [wave.mesor, wave.amplitude, wave.acrophase_hour])
-
-# %% [markdown]
-# **1.** A is the length of the pair of coefficients, and φ its angle. The ratio of the two is the same for a peak at
-# 03:00 and at 15:00; only `arctan2` tells them apart.
-
-# %%
-r = pd.Series(fit.y - fit.predict(fit.hours)).autocorr()
-print(f"r = {r:.2f}, so {len(fit.y)} values are worth about {len(fit.y) * (1 - r) / (1 + r):.0f}")
-
-# %% [markdown]
-# **2.** Far fewer than there are. A test that counts them all is too sure of itself.
-
-# %%
+# %% tags=["answer"]
 false_waves = {
     selection: {
         memory: sum(
@@ -124,10 +124,14 @@ false_waves = {
 }
 print(pd.DataFrame(false_waves).rename_axis("memory"))
 
+# %% [markdown] tags=["answer"]
+# **Answer.** With no memory both are mostly right. At 0.6, which is usual for 15-minute means of RR, the paper's
+# bootstrap is fooled nearly every time. Noise with memory is rich in slow waves, and the best of twenty candidates is
+# sure to catch one.
+
 # %% [markdown]
-# **3.** With no memory both are mostly right. At 0.6, which is usual for 15-minute means of RR, the paper's
-# bootstrap is
-# fooled nearly every time. Noise with memory is rich in slow waves, and the best of twenty candidates is sure
-# to catch one.
-#
-# **4.** Every added wave explains more of the data that it was fitted to. A real one would also be there next week.
+# **Exercise 4.** The paper's selection always explains more of the variance. Why is that no argument for it?
+
+# %% [markdown] tags=["answer"]
+# **Answer.** Every added wave explains more of the data that it was fitted to. A real one would also be there next
+# week.

@@ -55,65 +55,48 @@ rng = np.random.default_rng(0)
 comparison = ws.compare(table)
 ws.plots.boxes(comparison, feature="HRV_Dominance3_Kurtosis")
 plt.show()
-welch = comparison.tests.query("test == 'welch_t'").set_index("feature")
-print(welch[["effect", "ci_low", "ci_high", "p", "p_holm"]].sort_values("p").head(8).round(4))
+largest = comparison.verdicts.sort_values("effect", key=abs, ascending=False).head(8)
+print(ws.readable(largest[["feature", "effect", "ci_low", "ci_high", "p", "p_family"]]).round(4).to_string())
 
 # %% [markdown]
 # **Exercise 1.** Write one sentence for a paper on the kurtosis. What else would you want to know about these groups
 # before you credit the disease?
-#
-# ## 2. Differences from nothing (20 minutes)
-#
-# **Exercise 2.** Shuffle the group labels, so that no feature can truly differ, and compare again. Do it 20 times. How
-# often is at least one `p` under 0.05? How often at least one `p_holm`?
-#
-# **Exercise 3.** Split the healthy people into two halves at random. Compare the halves' P0 with a t test, first with
-# each window as an observation (`ws.analyze(beats, only="rrqt").tables["rr_windows"]`), then with each person's mean.
-# Repeat that 200 times. How often is each test significant?
-#
-# ## 3. A classifier (15 minutes)
-#
-# `discriminate` classes each person after learning from all the others.
 
-# %%
-found = ws.discriminate(table, columns="HRV_*", select=3)
-ws.plots.roc(found)
-plt.show()
-print(found, found.used.nlargest(5), sep="\n")
-
-# %% [markdown]
-# **Exercise 4.** Make 200 columns of pure noise for 40 people in two groups. Pick the six with the smallest p
-# values and
-# give only those to `discriminate`. Then give it all 200 with `select=6`. Repeat a few times, and explain the two AUCs.
-
-# %% [markdown]
-# ## Worked answers
-
-# %%
-row = welch.loc["HRV_Dominance3_Kurtosis"]
+# %% tags=["answer"]
+row = comparison.verdicts.set_index("feature").loc["HRV_Dominance3_Kurtosis"]
 print(
     f"The kurtosis was {row.mean_a:.2f} (SD {row.sd_a:.2f}, n = {row.n_a}) in heart failure and {row.mean_b:.2f} (SD "
     f"{row.sd_b:.2f}, n = {row.n_b}) in health: g = {row.effect:.1f}, 95 % CI {row.ci_low:.1f} to {row.ci_high:.1f}."
 )
 
-# %% [markdown]
-# **1.** Ask about age, sex, medication, the recorders and their sampling rates, and how many beats were corrected. Any
-# of them can differ along with the diagnosis.
+# %% [markdown] tags=["answer"]
+# **Answer.** Ask about age, sex, medication, the recorders and their sampling rates, and how many beats were corrected.
+# Any of them can differ along with the diagnosis.
 
-# %%
+# %% [markdown]
+# ## 2. Differences from nothing (20 minutes)
+
+# %% [markdown]
+# **Exercise 2.** Shuffle the group labels, so that no feature can truly differ, and compare again. Do it 20 times. How
+# often is at least one `p` under 0.05? How often at least one `p_family`, the corrected p?
+
+# %% tags=["answer"]
 features = table.filter(like="HRV_")
-shuffles = [ws.compare(features, rng.permutation(table["group"])).tests.query("test == 'welch_t'") for _ in range(20)]
-for column in ("p", "p_holm"):
-    print(
-        f"{column}: something is significant in {sum((tests[column] < 0.05).any() for tests in shuffles)} of 20 "
-        "shuffles"
-    )
+shuffles = [ws.compare(features, rng.permutation(table["group"])).verdicts for _ in range(20)]
+for column in ("p", "p_family"):
+    fooled = sum((tests[column] < 0.05).any() for tests in shuffles)
+    print(f"{column}: something is significant in {fooled} of 20 shuffles")
+
+# %% [markdown] tags=["answer"]
+# **Answer.** Among some forty features a small p is common by chance; it would be commoner still if they were less
+# alike. The correction keeps the chance of even one false finding at 5 %.
 
 # %% [markdown]
-# **2.** Among some forty features a small p is common by chance; it would be commoner still if they were less alike.
-# Holm's correction keeps the chance of even one false finding at 5 %.
+# **Exercise 3.** Split the healthy people into two halves at random. Compare the halves' P0 with a t test, first with
+# each window as an observation (`ws.analyze(beats, only="rrqt").tables["rr_windows"]`), then with each person's mean.
+# Repeat that 200 times. How often is each test significant?
 
-# %%
+# %% tags=["answer"]
 people = [ws.analyze(beats, only="rrqt").tables["rr_windows"]["P0"].dropna().to_numpy() for beats in groups[0]]
 significant = []
 for _ in range(200):
@@ -123,11 +106,27 @@ for _ in range(200):
     significant.append({"by window": by_window < 0.05, "by person": by_person < 0.05})
 print(pd.DataFrame(significant).mean())
 
+# %% [markdown] tags=["answer"]
+# **Answer.** By person, about 5 % are significant, as they should be. By window, far more: windows of one person
+# resemble each other, so they are not new evidence on the group. The n of a study is its number of people.
+
 # %% [markdown]
-# **3.** By person, about 5 % are significant, as they should be. By window, far more: windows of one person resemble
-# each other, so they are not new evidence on the group. The n of a study is its number of people.
+# ## 3. A classifier (15 minutes)
+#
+# `discriminate` classes each person after learning from all the others.
 
 # %%
+found = ws.discriminate(table, columns="HRV_*", select=3)
+ws.plots.roc(found)
+plt.show()
+print(found, "Chosen most often:", *ws.readable(found.used.nlargest(3)).index, sep="\n")
+
+# %% [markdown]
+# **Exercise 4.** Make 200 columns of pure noise for 40 people in two groups. Pick the six with the smallest p values
+# and give only those to `discriminate`. Then give it all 200 with `select=6`. Repeat a few times, and explain the two
+# AUCs.
+
+# %% tags=["answer"]
 labels = np.repeat(["a", "b"], 20)
 areas = []
 for _ in range(24):
@@ -141,7 +140,7 @@ for _ in range(24):
     )
 print(pd.DataFrame(areas).agg(["mean", "min", "max"]).round(2))
 
-# %% [markdown]
-# **4.** Picked first, the six columns were chosen with the help of the very person who is later left out, and noise
-# looks like a fine test. Picked inside each fold, the AUC scatters widely around chance. So one lucky AUC is no proof
-# either: `permutations=199` says how often shuffled groups do as well.
+# %% [markdown] tags=["answer"]
+# **Answer.** Picked first, the six columns were chosen with the help of the very person who is later left out, and
+# noise looks like a fine test. Picked inside each fold, the AUC scatters widely around chance. So one lucky AUC is no
+# proof either: `permutations=199` says how often shuffled groups do as well.
