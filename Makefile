@@ -7,7 +7,7 @@ PYTHON ?= python3
 BIN := $(VENV)/bin
 endif
 
-.PHONY: demo test bench train lint docs wheel-check test-oldest
+.PHONY: demo test bench train lint docs labs figures wheel-check test-oldest
 
 demo: $(VENV)/.base
 	$(BIN)/wfdb-symbolic demo --out demo-results
@@ -36,6 +36,12 @@ lint: $(VENV)/.dev
 
 docs: $(VENV)/.dev
 	$(BIN)/mkdocs build --strict
+
+labs: $(VENV)/.test
+	$(BIN)/python docs/labs/notebooks.py
+
+figures: $(VENV)/.base
+	$(BIN)/python docs/figures/methods.py
 
 test-oldest: $(VENV)/.base
 	$(BIN)/python -m pip install --quiet uv

@@ -4,6 +4,27 @@ extra_css:
   - tables.css
 exclude_docs: |
   __pycache__/
+  *.py
+hooks:
+  - docs/api_page.py
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [build/documented]
+          options:
+            extensions: [docs/api_page.py:AsInHelp]
+            docstring_style: numpy
+            docstring_options: {warnings: false}
+            docstring_section_style: list
+            filters: ["!^_"]
+            heading_level: 3
+            show_root_heading: true
+            show_root_full_path: false
+            show_bases: false
+            show_source: false
+            show_labels: false
 validation:
   omitted_files: warn
   anchors: warn
@@ -31,4 +52,5 @@ nav:
       - models.md
       - validation.md
       - performance.md
+      - upgrading.md
       - architecture.md

@@ -136,6 +136,19 @@ def simulate(
     rhythms
         In place of the kind's circadian wave of RR, these waves: (period in hours, amplitude in ms, hour of a peak
         from the first midnight). For a week with a 12 h wave: ``hours=168, rhythms=[(24, 100, 3), (12, 30, 2)]``.
+    name
+        By default it is made of the kind and the seed.
+
+    Returns
+    -------
+    SimulatedRecord
+        With its ``beats``; it can also draw their ``ecg``, and ``write`` WFDB files.
+
+    Examples
+    --------
+    >>> record = ws.simulate("heart_failure", hours=2, seed=1)
+    >>> record.beats
+    BeatSeries('sim_heart_failure_1', 10,160 intervals, 2.0 h)
     """
     check_choice("kind", kind, _PROFILES)
     check_number("hours", hours, 1 / 3600, 24 * 60)

@@ -1,13 +1,16 @@
 import dataclasses
+import doctest
 import inspect
 import itertools
+import json
 import re
 import runpy
 from pathlib import Path
 
-import jupytext
 import matplotlib.pyplot as plt
+import nbformat
 import numpy as np
+import pandas as pd
 import pytest
 from helpers import quiet
 
@@ -19,7 +22,7 @@ from wfdb_symbolic.series import with_qt
 
 ROOT = Path(__file__).parent.parent
 DOCS = ROOT / "docs"
-LABS = sorted((DOCS / "labs").glob("*.py"))
+LABS = sorted((DOCS / "labs").glob("[0-9]*.py"))
 
 
 def examples(page):
@@ -60,13 +63,24 @@ def test_the_readmes_example(physionet, monkeypatch):
 
 
 @quiet
+@pytest.mark.parametrize("reader", ["student", "teacher"])
 @pytest.mark.parametrize("lab", LABS, ids=lambda lab: lab.stem)
-def test_a_lab_runs_offline_and_opens_as_a_notebook(lab, figures):
-    assert runpy.run_path(str(lab))["USE_PHYSIONET"] is False
+def test_a_labs_notebooks_run_offline(lab, reader, figures, capsys):
+    cells, names = nbformat.read(DOCS / "labs" / reader / f"{lab.stem}.ipynb", 4).cells, {}
+    assert ("simulated" in cells[0].source, cells[1].source) == (True, "USE_PHYSIONET = False")
+    for cell in cells:
+        exec(cell.source if cell.cell_type == "code" else "", names)
     assert figures
-    cells = jupytext.read(lab).cells
-    assert (cells[0].cell_type, cells[1].source) == ("markdown", "USE_PHYSIONET = False")
-    assert "simulated" in cells[0].source
+    assert "HRV_" not in capsys.readouterr().out
+    text = "".join(cell.source for cell in cells)
+    answered, blank = text.count("**Answer.**"), text.count("*Your answer:*")
+    assert (answered, blank)[:: 1 if reader == "teacher" else -1] == (text.count("**Exercise"), 0)
+
+
+def test_the_notebooks_are_those_of_the_scripts():
+    made = dict(runpy.run_path(str(DOCS / "labs/notebooks.py"))["notebooks"]())
+    on_disk = {path: json.loads(path.read_text("utf-8"))["cells"] for path in DOCS.glob("labs/*/*.ipynb")}
+    assert on_disk == {path: json.loads(text)["cells"] for path, text in made.items()}, "run make labs"
 
 
 @quiet
@@ -100,15 +114,52 @@ def test_the_list_of_features_is_what_the_code_gives():
     assert indices == {name[4:]: index_meaning(name).unit for name in result.tables["segments"].filter(like="HRV_")}
 
 
+PUBLIC = {name: getattr(module, name) for module in (ws, ws.plots) for name in module.__all__ if name != "plots"}
+
+
+@quiet
+@pytest.mark.parametrize("name", [name for name, value in PUBLIC.items() if inspect.isfunction(value)])
+def test_a_public_function_describes_every_parameter_and_its_example_holds(name):
+    text, signature = inspect.getdoc(PUBLIC[name]), inspect.signature(PUBLIC[name])
+    section = text.partition("Parameters\n----------\n")[2].partition("\n\n")[0]
+    assert set(re.findall(r"\w+", " ".join(re.findall(r"^\S.*", section, re.M)))) == set(signature.parameters)
+    assert ("\nReturns\n" in text) == (signature.return_annotation is not None)
+    check_example(text, name)
+
+
+@quiet
+def test_the_example_of_a_series():
+    check_example(inspect.getdoc(ws.BeatSeries), "BeatSeries")
+
+
+def check_example(text, name):
+    example = doctest.DocTestParser().get_doctest(text, {"ws": ws}, name, None, None)
+    outcome = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(example)
+    plt.close("all")
+    assert (outcome.failed, outcome.attempted > 0) == (0, True)
+
+
+@quiet
+def test_each_methods_page_has_a_figure_that_the_product_drew():
+    for page in (DOCS / "methods").iterdir():
+        name = re.search(r"figures/method_(\w+)\.png", page.read_text("utf-8"))[1]
+        runpy.run_path(str(DOCS / "figures/methods.py"))[name]()
+        assert plt.gcf().axes[0].has_data()
+        plt.close("all")
+
+
+def test_readable_tables_by_hand():
+    features = {"HRV_Dominance3_O": 0.25, "HRV_QT_Mean": 400, "HRV_RMSSD": 30}
+    assert ws.readable(features)["value"].to_dict() == {"O words (%)": 25, "Mean QT (ms)": 400, "RMSSD": 30}
+    tests = pd.DataFrame({"feature": ["HRV_Dominance3_O"], "mean_a": 0.25, "p_family": 0.5, "period_h": 12})
+    assert ws.readable(tests).to_dict("index") == {"O words (%)": {"mean a": 25, "p, corrected": 0.5, "period (h)": 12}}
+    assert tests["mean_a"][0] == 0.25
+    with pytest.raises(ws.InputError, match="dict of features"):
+        ws.readable([1, 2])
+
+
 def test_every_public_name_and_parameter_is_in_the_manual():
-    api = (DOCS / "api.md").read_text("utf-8")
-    assert [name for name in (*ws.__all__, *ws.plots.__all__) if not re.search(rf"`{name}[`(]", api)] == []
-    for name, parameters in re.findall(r"\| `([a-z_]+)\(([^)]*)\)`", api):
-        written = re.findall(r"\w+", parameters)
-        assert (
-            written
-            == list(inspect.signature(getattr(ws, name)).parameters)[: len(written) if name == "index_series" else None]
-        )
+    assert set(PUBLIC) <= set(re.findall(r"^::: [\w.]+\.(\w+)$", (DOCS / "api.md").read_text("utf-8"), re.M))
     methods = "".join(page.read_text("utf-8") for page in (DOCS / "methods").iterdir())
     rules = [field.name for analysis in ANALYSES.values() for field in dataclasses.fields(analysis.rules)]
     assert [name for name in rules if not re.search(rf"`{name}[`=]", methods)] == []

@@ -8,7 +8,7 @@ import typing as _typing
 
 # In a checkout this folder has no adapters in it; an installed copy then supplies them.
 __path__ = _pkgutil.extend_path(__path__, __name__)
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 if _typing.TYPE_CHECKING:
     from .adapters import plots as plots
@@ -40,6 +40,7 @@ if _typing.TYPE_CHECKING:
     from .datasets.simulator import simulate as simulate
     from .errors import AnalysisWarning as AnalysisWarning
     from .errors import InputError as InputError
+    from .headings import readable as readable
     from .results import Result as Result
     from .rhythm.cosinor import cosinor as cosinor
     from .rhythm.model import fit_rhythm as fit_rhythm
@@ -74,6 +75,7 @@ _NAMES = {
     "cohort.survival": ("survival",),
     "datasets.simulator": ("simulate",),
     "errors": ("AnalysisWarning", "InputError"),
+    "headings": ("readable",),
     "results": ("Result",),
     "rhythm.cosinor": ("cosinor",),
     "rhythm.model": ("fit_rhythm",),

@@ -57,6 +57,14 @@ class BeatSeries:
     labelled_by
         Where the labels came from. None means that there are none, so the analyses label the beats first. A series
         whose intervals are all normal has None, unless you name someone.
+
+    Examples
+    --------
+    >>> beats = ws.simulate(start="20:00", hours=12).beats
+    >>> beats.between("00:00", "05:00")
+    BeatSeries('sim_healthy_0', 19,210 intervals, 5.0 h)
+    >>> sorted(beats.to_neurokit())
+    ['RRI', 'RRI_Time']
     """
 
     name: str

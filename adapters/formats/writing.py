@@ -35,7 +35,14 @@ def write(beats: BeatSeries, path: str | os.PathLike[str]) -> Path:
 
     Returns
     -------
-    The path.
+    pathlib.Path
+        The file's path.
+
+    Examples
+    --------
+    >>> beats = ws.simulate(hours=0.1).beats
+    >>> len(ws.read(ws.write(beats, "beats.csv"))) == len(beats)
+    True
     """
     if not isinstance(beats, BeatSeries):
         raise InputError(f"beats is a {type(beats).__name__}; give a BeatSeries, such as label_beats or read returns.")

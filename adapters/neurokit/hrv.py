@@ -54,7 +54,14 @@ def label_beats(data: Any, sampling_rate: float | None = None, *, corrections: A
 
     Returns
     -------
-    A BeatSeries, whose ``label`` says what each interval is, and ``labelled_by`` who says so.
+    BeatSeries
+        Its ``label`` says what each interval is, and ``labelled_by`` who says so.
+
+    Examples
+    --------
+    >>> rr_ms = [800, 810, 820, 810] * 10 + [560, 1060] + [800, 810, 820, 810] * 10
+    >>> ws.label_beats({"RRI": rr_ms}).label[39:43].tolist()
+    ['normal', 'ectopic', 'ectopic', 'normal']
     """
     beats = labelled(as_beats(data, sampling_rate, corrections=corrections))
     warn(beats.name, label_notes(beats))
@@ -72,7 +79,27 @@ def analyze(
     corrections: Any = None,
     **options: Mapping[str, Any],
 ) -> Result:
-    """As `features`, but with the tables behind the features, and with notes in place of warnings."""
+    """As `features`, but with the tables behind the features, and with notes in place of warnings.
+
+    Parameters
+    ----------
+    data, sampling_rate, start, only, grid_hz, labels, corrections, **options
+        As for `features`.
+
+    Returns
+    -------
+    Result
+        Its ``features``, ``tables`` and ``notes``.
+
+    Examples
+    --------
+    >>> result = ws.analyze(ws.simulate().beats, only="daynight")
+    >>> result.tables["daynight_periods"][["period", "windows"]]
+      period  windows
+    0    All      691
+    1    Day      311
+    2  Night      131
+    """
     plan = Plan.of(only, options, grid_hz, labels)
     return plan.run(as_beats(data, sampling_rate, start, corrections))
 
@@ -100,6 +127,17 @@ def features(
         First move the beats to a grid of this rate, to compare records that were sampled differently.
     **options
         For any analysis, a dict of its parameters: ``dominance={"length": 5}``.
+
+    Returns
+    -------
+    dict
+        Each feature's value by its ``HRV_`` name. Rates are fractions of 1.
+
+    Examples
+    --------
+    >>> features = ws.features(ws.simulate().beats)
+    >>> round(features["HRV_Symbolic_MaxMin6_0V_Night"], 2)
+    0.13
     """
     plan, beats = Plan.of(only, options, grid_hz, labels), as_beats(data, sampling_rate, start, corrections)
     return _run(plan, beats).features
@@ -132,7 +170,8 @@ def _takes(rules: type[Any]) -> Callable[[_Function], _Function]:
         own = [inspect.Parameter(f.name, inspect.Parameter.KEYWORD_ONLY, default=f.default) for f in fields(rules)]
         function.__signature__ = signature.replace(parameters=leading + own)  # type: ignore[attr-defined]
         shows = _SHOW * ("show" in signature.parameters)
-        function.__doc__ = f"{inspect.getdoc(function)}{_LEADING}{shows}{inspect.getdoc(rules)}"
+        summary, returns, rest = str(inspect.getdoc(function)).partition("\n\nReturns\n")
+        function.__doc__ = f"{summary}{_LEADING}{shows}{inspect.getdoc(rules)}{returns}{rest}"
         return function
 
     return decorate
@@ -154,6 +193,26 @@ def hrv_patterns(
     These are the numbers of ``nk.hrv_symbolic``, except that no word spans a gap or a beat labelled as not sinus,
     and a value on an edge always belongs to the upper level. So no label is added here, whatever `labels` is; to leave
     out ectopic beats, pass the result of `label_beats`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row of ``HRV_Symbolic_<levels>_<family>``, as fractions of 1.
+
+    References
+    ----------
+    Porta A, D'Addio G, Pinna GD, et al. Symbolic analysis of 24h Holter heart period variability series: comparison
+    between normal and heart failure patients.
+
+    Examples
+    --------
+    >>> rr_ms = [800, 810, 815, 850, 890, 920, 880, 845, 840, 870, 830, 805]
+    >>> ws.hrv_patterns({"RRI": rr_ms}, quantiser="maxmin").T
+                                0
+    HRV_Symbolic_MaxMin6_0V   0.1
+    HRV_Symbolic_MaxMin6_1V   0.3
+    HRV_Symbolic_MaxMin6_2LV  0.4
+    HRV_Symbolic_MaxMin6_2UV  0.2
     """
     return _row("patterns", rules, labels, show, as_beats(data, sampling_rate, start, corrections))
 
@@ -173,6 +232,24 @@ def hrv_daynight(
 
     After Porta et al. Unlike in the paper, counts are divided by the words in the window, a long bad stretch is a
     gap, and a window with many replaced beats is left out.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row of ``HRV_Symbolic_<levels>_<family>_<period>``, as fractions of 1.
+
+    References
+    ----------
+    Porta A, D'Addio G, Pinna GD, et al. Symbolic analysis of 24h Holter heart period variability series: comparison
+    between normal and heart failure patients.
+
+    Examples
+    --------
+    >>> ws.hrv_daynight(ws.simulate().beats).filter(like="0V").T.round(2)
+                                      0
+    HRV_Symbolic_MaxMin6_0V_Day    0.31
+    HRV_Symbolic_MaxMin6_0V_Night  0.13
+    HRV_Symbolic_MaxMin6_0V_All    0.24
     """
     return _row("daynight", rules, labels, show, as_beats(data, sampling_rate, start, corrections))
 
@@ -191,6 +268,23 @@ def hrv_dominance(
     """The shares of words of RR differences that S, A, O, D or V dominates, and their kurtosis, as one row.
 
     After D'Addio et al. The kurtosis is Pearson's, of the six shares with Mixed, and lies between 1 and 4.2.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row of ``HRV_Dominance<length>_<class>``, as fractions of 1, and the kurtosis.
+
+    References
+    ----------
+    D'Addio et al., on dominance words in normal, post-infarction, heart failure and transplanted subjects.
+
+    Examples
+    --------
+    >>> rr_ms = [800, 810, 815, 850, 890, 920, 880, 845, 840, 870, 830, 805]
+    >>> row = ws.hrv_dominance({"RRI": rr_ms})  # the differences are D O D D D A A O D A A
+    >>> row[["HRV_Dominance3_D", "HRV_Dominance3_A"]].round(2)
+       HRV_Dominance3_D  HRV_Dominance3_A
+    0              0.44              0.33
     """
     return _row("dominance", rules, labels, show, as_beats(data, sampling_rate, start, corrections))
 
@@ -210,6 +304,22 @@ def hrv_words(
 
     Entropies (bits), forbidden words, wpsum02, wpsum13 and wsdvar of four symbols around the mean of the whole
     series; plvar and phvar of successive differences.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row of ``HRV_Words_<index>``.
+
+    References
+    ----------
+    Voss A, Kurths J, Kleiner HJ, et al. The application of methods of non-linear dynamics for the improved and
+    predictive recognition of patients threatened by sudden cardiac death. Cardiovasc Res 1996;31:419-433.
+
+    Examples
+    --------
+    >>> ws.hrv_words(ws.simulate(hours=1).beats)[["HRV_Words_Shannon", "HRV_Words_Wpsum02"]].round(2)
+       HRV_Words_Shannon  HRV_Words_Wpsum02
+    0               4.37               0.34
     """
     return _row("words", rules, labels, show, as_beats(data, sampling_rate, start, corrections))
 
@@ -229,6 +339,23 @@ def hrv_rrqt(
 
     QT comes from ``read(..., qt=True)``, from the table of `delineate_qt`, or from a ``QT_ms`` entry beside the
     peaks or RRI. Without it only the RR columns come. The filter compares with measured values, not replaced ones.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row of ``HRV_RRPattern_``, ``HRV_QTPattern_``, ``HRV_RR_``, ``HRV_QT_`` and ``HRV_Joint_`` features.
+
+    References
+    ----------
+    The study of RR and QT patterns and cardiac death in the MUSIC cohort.
+
+    Examples
+    --------
+    >>> ecg = ws.simulate(hours=0.1).ecg()
+    >>> row = ws.hrv_rrqt(ws.delineate_qt(ecg.signal, ecg.fs), ecg.fs)
+    >>> row[["HRV_RRPattern_P0", "HRV_QTPattern_P0"]].round(1)
+       HRV_RRPattern_P0  HRV_QTPattern_P0
+    0               0.4               0.4
     """
     return _row("rrqt", rules, labels, show, as_beats(data, sampling_rate, start, corrections))
 
@@ -248,6 +375,23 @@ def hrv_rhythm(
 
     Amplitude and Acrophase (a clock hour) are those of the 24 h wave. Harmonics, Infradian and Fluctuations count the
     model's terms. Unlike the paper's, the default selection allows for autocorrelation.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row of ``HRV_Rhythm_<index>_<parameter>``.
+
+    References
+    ----------
+    Rhythmometric analysis of heart rate variability indices during long term monitoring.
+
+    Examples
+    --------
+    >>> beats = ws.simulate(hours=72, rhythms=[(24, 100, 3)]).beats  # RR peaks at 03:00
+    >>> row = ws.hrv_rhythm(beats, indices=["MeanNN"])
+    >>> row[["HRV_Rhythm_MeanNN_Amplitude", "HRV_Rhythm_MeanNN_Acrophase"]].round()
+       HRV_Rhythm_MeanNN_Amplitude  HRV_Rhythm_MeanNN_Acrophase
+    0                        106.0                          3.0
     """
     return _row("rhythm", rules, labels, show, as_beats(data, sampling_rate, start, corrections))
 
@@ -266,6 +410,19 @@ def hrv_standard(
     """MeanNN, SDNN, RMSSD, pNN50, SD1, SD2, SDANN, the SDNN index, LF and HF for all, the day and the night.
 
     No difference spans a gap or a removed beat. pNN50 is a share of the differences, and LF and HF are in ms².
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row of ``HRV_Standard_<index>_<period>``.
+
+    Examples
+    --------
+    >>> ws.hrv_standard(ws.simulate().beats).filter(like="RMSSD").T.round()
+                                 0
+    HRV_Standard_RMSSD_All    25.0
+    HRV_Standard_RMSSD_Day    19.0
+    HRV_Standard_RMSSD_Night  32.0
     """
     return _row("standard", rules, labels, show, as_beats(data, sampling_rate, start, corrections))
 
@@ -283,6 +440,24 @@ def index_series(
     """Conventional and symbolic indices for each 15 minutes; NaN where ``status`` is not "used".
 
     ``hours`` is the middle of the segment, from the first midnight, or from the start if there is no clock.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each segment: its time, its ``status``, its share of ``sinus`` beats, and the ``HRV_`` indices.
+
+    References
+    ----------
+    Rhythmometric analysis of heart rate variability indices during long term monitoring.
+
+    Examples
+    --------
+    >>> series = ws.index_series(ws.simulate(hours=0.75, start="09:00").beats)
+    >>> series[["hours", "status", "HRV_MeanNN"]].round({"HRV_MeanNN": 0})
+       hours status  HRV_MeanNN
+    0  9.125   used       805.0
+    1  9.375   used       787.0
+    2  9.625   used       752.0
     """
     checked = checked_rules(SegmentRules, "index_series", rules)
     plan = Plan.of(labels=labels)

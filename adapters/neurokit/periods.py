@@ -39,6 +39,20 @@ def by_period(
         of such pairs for one period; a table or a file of ``period``, ``start`` and ``stop``; or NeuroKit2's epochs.
     sampling_rate, start, only, grid_hz, labels, corrections, **options
         As for `features`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each period.
+
+    Examples
+    --------
+    >>> periods = {"evening": ("19:00", "22:00"), "sleep": ("23:30", "06:00")}
+    >>> rows = ws.by_period(ws.simulate().beats, periods, only="standard")
+    >>> rows[["period", "HRV_Standard_MeanNN_All"]].round()
+        period  HRV_Standard_MeanNN_All
+    0  evening                    800.0
+    1    sleep                    923.0
     """
     plan = Plan.of(only, options, grid_hz, labels)
     whole: list[tuple[BeatSeries, tuple[Stretch, ...]]]

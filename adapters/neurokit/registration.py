@@ -24,6 +24,19 @@ def register(extend_hrv: bool = False) -> None:
     With `extend_hrv`, their columns are also returned by ``nk.hrv``, and by the interval-related analyses of
     ``nk.ecg_analyze``, ``ppg_analyze``, ``bio_analyze``, ``ecg_intervalrelated`` and ``ppg_intervalrelated``.
     Calling it again changes nothing, and nothing of NeuroKit2's own is replaced: no function and no column.
+
+    Parameters
+    ----------
+    extend_hrv
+        Whether NeuroKit2's own analyses return our columns too.
+
+    Examples
+    --------
+    >>> import neurokit2 as nk
+    >>> ws.register()
+    >>> nk.hrv_dominance is ws.hrv_dominance
+    True
+    >>> ws.unregister()
     """
     import neurokit2 as nk
 
@@ -38,7 +51,16 @@ def register(extend_hrv: bool = False) -> None:
 
 
 def unregister() -> None:
-    """Undo `register`."""
+    """Undo `register`.
+
+    Examples
+    --------
+    >>> import neurokit2 as nk
+    >>> ws.register()
+    >>> ws.unregister()
+    >>> hasattr(nk, "hrv_dominance")
+    False
+    """
     import neurokit2 as nk
 
     for name, function in _functions().items():

@@ -79,7 +79,27 @@ def _share_label(source: Comparison | Result) -> str:
 
 
 def group_bars(comparison: Comparison, ax: Axes | None = None, *, features: Sequence[str]) -> Figure:
-    """Mean and SD of features with one unit. Stars are for ``p_family`` against the reference group."""
+    """Mean and SD of features with one unit. Stars are for ``p_family`` against the reference group.
+
+    Parameters
+    ----------
+    comparison
+        Of `compare`.
+    ax
+        The Axes to draw on; by default a new figure's.
+    features
+        Their names.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure of those Axes.
+
+    Examples
+    --------
+    >>> table = {"group": list("aaaabbbb"), "age": [41, 52, 47, 58, 60, 55, 71, 66]}
+    >>> figure = ws.plots.group_bars(ws.compare(table, columns="age"), features=["age"])
+    """
     features = [features] if isinstance(features, str) else features
     for name in features:
         check_choice("a feature", name, list(comparison.features))
@@ -92,7 +112,24 @@ def group_bars(comparison: Comparison, ax: Axes | None = None, *, features: Sequ
 
 
 def dominance(source: Comparison | Result, ax: Axes | None = None) -> Figure:
-    """The share of each class of dominance words, by group or in one record."""
+    """The share of each class of dominance words, by group or in one record.
+
+    Parameters
+    ----------
+    source
+        A record's `Result`, or what `compare` gave.
+    ax
+        The Axes to draw on; by default a new figure's.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure of those Axes.
+
+    Examples
+    --------
+    >>> figure = ws.plots.dominance(ws.analyze(ws.simulate(hours=1).beats, only="dominance"))
+    """
     ticks = _matching(source, rf"HRV_Dominance\d_({'|'.join(CLASSES)})")
     ticks = dict(list(ticks.items())[: len(CLASSES)])  # of the first length of word
     ax = axes(ax)
@@ -101,7 +138,26 @@ def dominance(source: Comparison | Result, ax: Axes | None = None) -> Figure:
 
 
 def pattern_bars(source: Comparison | Result, ax: Axes | None = None, *, series: str = "RR") -> Figure:
-    """The 13 pattern rates of "RR" or "QT", by group or in one record."""
+    """The 13 pattern rates of "RR" or "QT", by group or in one record.
+
+    Parameters
+    ----------
+    source
+        A record's `Result`, or what `compare` gave.
+    ax
+        The Axes to draw on; by default a new figure's.
+    series
+        "RR" or "QT".
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure of those Axes.
+
+    Examples
+    --------
+    >>> figure = ws.plots.pattern_bars(ws.analyze(ws.simulate(hours=1).beats, only="rrqt"))
+    """
     check_choice("series", series, ("RR", "QT"))
     ticks = _matching(source, rf"HRV_{series}Pattern_(P\w+)")
     ax = axes(ax)
@@ -110,7 +166,29 @@ def pattern_bars(source: Comparison | Result, ax: Axes | None = None, *, series:
 
 
 def day_night_bars(comparison: Comparison, ax: Axes | None = None, *, group: str | None = None) -> Figure:
-    """Each family by day and at night in one group, by default the reference. Stars are for the paired test."""
+    """Each family by day and at night in one group, by default the reference. Stars are for the paired test.
+
+    Parameters
+    ----------
+    comparison
+        Of `compare`.
+    ax
+        The Axes to draw on; by default a new figure's.
+    group
+        The group to show.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure of those Axes.
+
+    Examples
+    --------
+    >>> kinds = ["healthy", "heart_failure"] * 3
+    >>> days = [ws.simulate(kind, seed=seed).beats for seed, kind in enumerate(kinds)]
+    >>> comparison = ws.compare([ws.features(day, only="daynight") for day in days], kinds)
+    >>> figure = ws.plots.day_night_bars(comparison, group="healthy")
+    """
     group = comparison.groups[0] if group is None else group
     rows = comparison.day_night[(comparison.day_night["group"] == group) & (comparison.day_night["n_a"] > 0)]
     rows = rows[~rows["feature_a"].str.startswith("HRV_Standard_")]
@@ -136,7 +214,27 @@ def day_night_bars(comparison: Comparison, ax: Axes | None = None, *, group: str
 
 
 def boxes(comparison: Comparison, ax: Axes | None = None, *, feature: str) -> Figure:
-    """Each record's value, with the median, the quartiles and the 10th and 90th percentiles of its group."""
+    """Each record's value, with the median, the quartiles and the 10th and 90th percentiles of its group.
+
+    Parameters
+    ----------
+    comparison
+        Of `compare`.
+    ax
+        The Axes to draw on; by default a new figure's.
+    feature
+        Its name.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure of those Axes.
+
+    Examples
+    --------
+    >>> table = {"group": list("aaaabbbb"), "age": [41, 52, 47, 58, 60, 55, 71, 66]}
+    >>> figure = ws.plots.boxes(ws.compare(table, columns="age"), feature="age")
+    """
     check_choice("feature", feature, list(comparison.features))
     shown, ax, table, ticks = meaning(feature), axes(ax), comparison.features, []
     for number, group in enumerate(comparison.groups):
@@ -158,7 +256,25 @@ def boxes(comparison: Comparison, ax: Axes | None = None, *, feature: str) -> Fi
 
 
 def roc(found: Discrimination | Mapping[str, Discrimination], ax: Axes | None = None) -> Figure:
-    """The ROC curve of one discrimination, or of several by name."""
+    """The ROC curve of one discrimination, or of several by name.
+
+    Parameters
+    ----------
+    found
+        Of `discriminate`, or a dict of several.
+    ax
+        The Axes to draw on; by default a new figure's.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure of those Axes.
+
+    Examples
+    --------
+    >>> table = {"group": list("aaaabbbb"), "age": [41, 52, 47, 58, 60, 55, 71, 66]}
+    >>> figure = ws.plots.roc(ws.discriminate(table, columns="age"))
+    """
     ax = axes(ax)
     ax.plot([0, 100], [0, 100], color=GREY, lw=0.8, ls=":")
     named = {f"{found.positive} from {found.negative}": found} if isinstance(found, Discrimination) else found
@@ -178,6 +294,25 @@ def acrophases(
     """Each group's mean wave on a clock face, with its 95 % confidence ellipse and its subjects. `ax` must be polar.
 
     The angle is the time of the peak, and the radius the amplitude.
+
+    Parameters
+    ----------
+    source
+        What `compare` gave, or a dict of what `population_cosinor` gave for each group.
+    ax
+        The Axes to draw on; by default a new figure's.
+    index
+        The column of `index_series` whose rhythm is shown.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure of those Axes.
+
+    Examples
+    --------
+    >>> subjects = [[900, 800, 700, 800], [880, 790, 720, 810], [920, 815, 690, 785], [900, 795, 700, 815]]
+    >>> figure = ws.plots.acrophases({"healthy": ws.population_cosinor([3, 9, 15, 21], subjects)})
     """
     shown = index_meaning(index)
     groups = source.populations.get(index.removeprefix("HRV_"), {}) if isinstance(source, Comparison) else source

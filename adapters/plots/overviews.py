@@ -59,9 +59,8 @@ def _standard_bars(known: dict[str, float], ax: Axes) -> None:
     indices, series = ["SDNN", "SDANN", "SDNNI", "RMSSD", "SD1", "SD2"], []
     for period in (period for period in ("Day", "Night", "All") if f"HRV_Standard_SDNN_{period}" in known):
         values = np.array([known.get(f"HRV_Standard_{index}_{period}", np.nan) for index in indices])
-        series.append(
-            (period_name(period), period_colour(period), values, np.full(len(values), np.nan), [""] * len(values))
-        )
+        label = "whole record" if period == "All" else period_name(period)
+        series.append((label, period_colour(period), values, np.full(len(values), np.nan), [""] * len(values)))
     bars(ax, indices, series)
     finished(ax, "", "Variability (ms)", columns=3)
 

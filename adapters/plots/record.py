@@ -30,7 +30,27 @@ def _example(result: Result, period: str | None) -> pd.DataFrame:
 
 
 def tachogram(result: Result, ax: Axes | None = None, *, period: str | None = None) -> Figure:
-    """A typical window of the period ("Day", "Night" or, with no clock, "All"), with the edges of its levels."""
+    """A typical window of the period ("Day", "Night" or, with no clock, "All"), with the edges of its levels.
+
+    Parameters
+    ----------
+    result
+        Of `analyze`, with the analysis "daynight".
+    ax
+        The Axes to draw on; by default a new figure's.
+    period
+        By default the first that has windows.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure of those Axes.
+
+    Examples
+    --------
+    >>> result = ws.analyze(ws.simulate().beats, only="daynight")
+    >>> figure = ws.plots.tachogram(result, period="Night")
+    """
     window, ax = _example(result, period), axes(ax)
     rr_ms, first = window["rr_ms"].to_numpy(), window.iloc[0]
     edges = np.array([rr_ms.min(), *window["edge_ms"].dropna(), rr_ms.max()])
@@ -57,7 +77,29 @@ def window_families(result: Result, ax: Axes, *, period: str) -> Figure:
 def word_distribution(
     result: Result, ax: Axes | None = None, *, period: str | None = None, pooled: bool = False
 ) -> Figure:
-    """The share of each possible word in the window that `tachogram` shows, or `pooled` over the period's windows."""
+    """The share of each possible word in the window that `tachogram` shows, or `pooled` over the period's windows.
+
+    Parameters
+    ----------
+    result
+        Of `analyze`, with the analysis "daynight".
+    ax
+        The Axes to draw on; by default a new figure's.
+    period
+        As for `tachogram`.
+    pooled
+        Whether to count the words of all its windows.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure of those Axes.
+
+    Examples
+    --------
+    >>> result = ws.analyze(ws.simulate().beats, only="daynight")
+    >>> figure = ws.plots.word_distribution(result, period="Day", pooled=True)
+    """
     window, words, ax = _example(result, period), _table(result, "daynight_words"), axes(ax)
     period, length = window["period"].iloc[0], words["word"].iloc[0].count("_") + 1
     levels = window["level"].astype(int).astype(str).tolist()
@@ -79,7 +121,27 @@ def word_distribution(
 
 
 def day_night(result: Result, ax: Axes | None = None, *, family: str = "0V") -> Figure:
-    """The distribution of one family's rate over the windows of the day and of the night, with the medians."""
+    """The distribution of one family's rate over the windows of the day and of the night, with the medians.
+
+    Parameters
+    ----------
+    result
+        Of `analyze`, with the analysis "daynight".
+    ax
+        The Axes to draw on; by default a new figure's.
+    family
+        "0V", "1V", "2LV" or "2UV".
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure of those Axes.
+
+    Examples
+    --------
+    >>> result = ws.analyze(ws.simulate().beats, only="daynight")
+    >>> figure = ws.plots.day_night(result, family="2UV")
+    """
     check_choice("family", family, FAMILIES)
     windows, ax = _table(result, "daynight_windows").dropna(subset=family), axes(ax)
     periods = dict(list(windows[windows["period"] != ""].groupby("period"))) or {"All": windows}
@@ -102,7 +164,29 @@ def day_night(result: Result, ax: Axes | None = None, *, family: str = "0V") -> 
 def qt_marks(
     ecg: Any, sampling_rate: float, marks: pd.DataFrame, ax: Axes | None = None, *, first: int = 0, beats: int = 4
 ) -> Figure:
-    """Some beats of an ECG, from row `first` of the table that `delineate_qt` gave for it, with their marks."""
+    """Some beats of an ECG, from row `first` of the table that `delineate_qt` gave for it, with their marks.
+
+    Parameters
+    ----------
+    ecg, sampling_rate
+        As they were given to `delineate_qt`.
+    marks
+        What it returned.
+    ax
+        The Axes to draw on; by default a new figure's.
+    first, beats
+        The first row to show, and how many.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure of those Axes.
+
+    Examples
+    --------
+    >>> ecg = ws.simulate(hours=0.01).ecg()
+    >>> figure = ws.plots.qt_marks(ecg.signal, ecg.fs, ws.delineate_qt(ecg.signal, ecg.fs), first=5)
+    """
     check_number("first", first, 0, len(marks) - 1, whole=True)
     check_number("beats", beats, 1, 100, whole=True)
     rows, ax, signal = marks.iloc[first : first + beats], axes(ax), np.asarray(ecg)

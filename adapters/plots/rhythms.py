@@ -21,7 +21,30 @@ def _night(night: Period | None) -> tuple[float, float] | None:
 def rhythm(
     fit: RhythmFit, ax: Axes | None = None, *, index: str = "Value", night: Period | None = DayNightRules.night
 ) -> Figure:
-    """The series over the days, its model, and the nights. For a record with no clock, pass ``night=None``."""
+    """The series over the days, its model, and the nights. For a record with no clock, pass ``night=None``.
+
+    Parameters
+    ----------
+    fit
+        Of `fit_rhythm`.
+    ax
+        The Axes to draw on; by default a new figure's.
+    index
+        What was fitted, for the label and the unit: a column of `index_series`, or any text.
+    night
+        The clock times to shade; None for a record with no clock.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure of those Axes.
+
+    Examples
+    --------
+    >>> series = ws.index_series(ws.simulate(hours=48).beats)
+    >>> fit = ws.fit_rhythm(series["hours"], series["HRV_MeanNN"])
+    >>> figure = ws.plots.rhythm(fit, index="MeanNN")
+    """
     shown, ax = index_meaning(index), axes(ax)
     many = len(fit.y) > _MOST_POINTS
     ax.plot(fit.hours, shown.scale * fit.y, ".", ms=1 if many else 3, color=COLOURS[0], label="data", rasterized=many)
@@ -36,7 +59,30 @@ def rhythm(
 def profile(
     fit: RhythmFit, ax: Axes | None = None, *, index: str = "Value", night: Period | None = DayNightRules.night
 ) -> Figure:
-    """The average day, with a band of one SD from day to day where there are several days."""
+    """The average day, with a band of one SD from day to day where there are several days.
+
+    Parameters
+    ----------
+    fit
+        Of `fit_rhythm`.
+    ax
+        The Axes to draw on; by default a new figure's.
+    index
+        What was fitted, for the label and the unit: a column of `index_series`, or any text.
+    night
+        The clock times to shade; None for a record with no clock.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure of those Axes.
+
+    Examples
+    --------
+    >>> series = ws.index_series(ws.simulate(hours=48).beats)
+    >>> fit = ws.fit_rhythm(series["hours"], series["HRV_MeanNN"])
+    >>> figure = ws.plots.profile(fit, index="MeanNN")
+    """
     shown, ax, day = index_meaning(index), axes(ax), fit.profile
     mean, sd = shown.scale * day["mean"], shown.scale * day["sd"]
     ax.plot(day["hour"], mean, color=COLOURS[0], lw=1.2, label="mean over the days")
@@ -49,7 +95,28 @@ def profile(
 
 
 def spectrum(fit: RhythmFit, ax: Axes | None = None, *, index: str = "Value") -> Figure:
-    """The amplitude spectrum of the data and of the model."""
+    """The amplitude spectrum of the data and of the model.
+
+    Parameters
+    ----------
+    fit
+        Of `fit_rhythm`.
+    ax
+        The Axes to draw on; by default a new figure's.
+    index
+        What was fitted, for the label and the unit: a column of `index_series`, or any text.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure of those Axes.
+
+    Examples
+    --------
+    >>> series = ws.index_series(ws.simulate(hours=48).beats)
+    >>> fit = ws.fit_rhythm(series["hours"], series["HRV_MeanNN"])
+    >>> figure = ws.plots.spectrum(fit, index="MeanNN")
+    """
     shown, ax, lines = index_meaning(index), axes(ax), fit.spectrum
     ax.vlines(lines["cycles_per_day"], 0, shown.scale * lines["data"], color=COLOURS[0], lw=2, label="data")
     ax.plot(

@@ -26,7 +26,7 @@ def read(
     sampling_rate: float | None = None,
     corrections: Any = None,
 ) -> BeatSeries:
-    """Read one record as it was measured: nothing is cleaned or dropped.
+    r"""Read one record as it was measured: nothing is cleaned or dropped.
 
     Parameters
     ----------
@@ -54,6 +54,19 @@ def read(
         Says that a text file holds a raw ECG of this rate, where the file itself does not.
     corrections
         Your own labels: a file, a folder of files or a DataFrame of ``record``, ``start``, ``stop`` and ``label``.
+
+    Returns
+    -------
+    BeatSeries
+        The intervals, with whatever labels, clock and facts the record has.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("strap.txt").write_text("812\n798\n840\n")
+    >>> beats = ws.read("strap.txt", start="22:30")
+    >>> beats.rr_ms, beats.start_hour
+    (array([812., 798., 840.]), 22.5)
     """
     options = read_options(annotator, start, unit, qt, column, timezone, dayfirst, sampling_rate)
     beats, _ = on_clock(one_record(source, options).read(), options.start_hour)
@@ -71,7 +84,25 @@ def one_record(source: Source, options: ReadOptions) -> Record:
 
 
 def records(source: Source) -> list[str]:
-    """The records of a folder or a database, each named as `read` takes it."""
+    """The records of a folder or a database, each named as `read` takes it.
+
+    Parameters
+    ----------
+    source
+        A folder, an archive, or a database by its name or address.
+
+    Returns
+    -------
+    list of str
+        One source for each record.
+
+    Examples
+    --------
+    >>> for name in ("anna", "ben"):
+    ...     _ = ws.simulate(hours=0.1, name=name).write("holters")
+    >>> [ws.read(source).name for source in ws.records("holters")]
+    ['anna', 'ben']
+    """
     with Finder(ReadOptions()) as finder:
         listing = finder.listing(source)
     warn(str(source), listing.notes)

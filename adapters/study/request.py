@@ -93,6 +93,19 @@ def study(
         The address of a Dask cluster to run the records on.
     report
         Whether `out` gets a report.html.
+
+    Returns
+    -------
+    Study
+        Its ``features``, ``records``, ``notes`` and ``tables``.
+
+    Examples
+    --------
+    >>> for seed, kind in enumerate(["healthy", "heart_failure"] * 2):
+    ...     _ = ws.simulate(kind, hours=1, seed=seed).write(f"records/{kind}")
+    >>> study = ws.study(["records/healthy", "records/heart_failure"], only="dominance")
+    >>> study.features["group"].tolist()
+    ['healthy', 'healthy', 'heart_failure', 'heart_failure']
     """
     check_choice("estimate_night", estimate_night, (True, False))
     if estimate_night and isinstance(day_night := options.get("daynight", {}), Mapping):

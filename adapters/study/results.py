@@ -155,6 +155,18 @@ def load(folder: Folder) -> Study:
     ----------
     folder
         The `out` of an earlier `study`, or the ``--out`` of the command line.
+
+    Returns
+    -------
+    Study
+        As `study` gave it.
+
+    Examples
+    --------
+    >>> header = ws.simulate(hours=1).write("holters")
+    >>> _ = ws.study(header, only="words", out="results", report=False)
+    >>> ws.load("results").features["record"].tolist()
+    ['sim_healthy_0']
     """
     stored = StoredResults(Path(folder).expanduser())
     warn(str(folder), stored.edits)

@@ -51,7 +51,14 @@ def review(
 
     Returns
     -------
-    The page's path.
+    pathlib.Path
+        The page's path.
+
+    Examples
+    --------
+    >>> header = ws.simulate("heart_failure", hours=0.2).write("holters")
+    >>> ws.review(header, "review.html").name
+    'review.html'
     """
     from ..report.review import Review, review_page  # it imports matplotlib and plotly
 

@@ -115,6 +115,18 @@ def compare(
         tests, and a subject's records within a group are averaged.
     covariates
         Columns to adjust for, such as ``["age", "sex"]``.
+
+    Returns
+    -------
+    Comparison
+        Tables of tests. ``verdicts`` has one row for each feature and pair of groups.
+
+    Examples
+    --------
+    >>> table = {"group": list("aaaabbbb"), "HRV_QT_Mean": [390, 402, 395, 405, 420, 412, 431, 425]}
+    >>> ws.compare(table).verdicts[["group_a", "group_b", "difference", "p"]].round(3)
+      group_a group_b  difference      p
+    0       b       a        24.0  0.004
     """
     table = grouped(with_subjects(features, subject), groups)
     comparison = compared(table, columns, reference, subject is not None, names_of(covariates))

@@ -132,6 +132,17 @@ def discriminate(
         In each fold, keep only so many features, those that Mann-Whitney's U ranks first.
     permutations, seed
         Repeat it all so many times with shuffled groups, for a p value that allows for the selection.
+
+    Returns
+    -------
+    Discrimination
+        Its ``auc``, ``sensitivity`` and ``specificity``, each with an interval; ``roc``, ``scores`` and ``used``.
+
+    Examples
+    --------
+    >>> table = {"group": list("aaaabbbb"), "HRV_QT_Mean": [390, 402, 395, 405, 420, 416, 431, 425]}
+    >>> ws.discriminate(table).auc
+    1.0
     """
     table = grouped(with_subjects(features, subject), groups)
     found = discriminated(table, columns, positive, select, permutations, seed, has_subjects=subject is not None)

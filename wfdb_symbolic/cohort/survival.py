@@ -93,6 +93,18 @@ def survival(features: Any, time: Any, event: Any, *, columns: Columns = None, c
         column's name, or one value for each row. A row that lacks either is left out.
     columns, covariates
         As for `compare`.
+
+    Returns
+    -------
+    Survival
+        Its ``table`` of hazard ratios, and Kaplan-Meier ``curves``.
+
+    Examples
+    --------
+    >>> table = {"lvef": [20, 45, 25, 35, 30, 50], "days": [90, 700, 400, 250, 800, 900], "died": [1, 0, 1, 1, 1, 0]}
+    >>> ws.survival(table, "days", "died").table[["feature", "events", "hazard_ratio"]].round(2)
+      feature  events  hazard_ratio
+    0    lvef       4          0.16
     """
     found = modelled(features, time, event, columns, names_of(covariates))
     warn("survival", found.notes)

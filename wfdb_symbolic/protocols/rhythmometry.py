@@ -26,7 +26,11 @@ class RhythmRules(SegmentRules):
     min_usable
         A record needs more than this share of usable segments, and `min_sinus` of sinus beats.
     selection, seed, harmonics, infradian_h, alpha, resamples
-        As for `fit_rhythm`. The other parameters are those of `index_series`.
+        As for `fit_rhythm`.
+    segment_minutes, rr_range_ms, max_jump, min_sinus, min_recorded, nn_ms, lf_hz, hf_hz
+        As for `index_series`.
+    dfa_beats, sampen_dimension, sampen_tolerance, levels
+        Likewise.
     """
 
     indices: tuple[str, ...] | None = None

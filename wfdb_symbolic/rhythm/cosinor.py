@@ -85,6 +85,18 @@ def cosinor(hours: Any, y: Any, period: float = 24, *, errors: str = "independen
     errors
         "independent" gives the classical intervals and test, with a warning if the residuals are plainly
         autocorrelated, as those of HRV series are. "autocorrelated" allows for that.
+
+    Returns
+    -------
+    Cosinor
+        Its ``mesor``, ``amplitude`` and ``acrophase_hour``, each with an interval; its ``p_value`` and
+        ``percent_rhythm``; and ``predict(hours)``.
+
+    Examples
+    --------
+    >>> wave = ws.cosinor([0, 4, 8, 12, 16, 20], [850, 900, 850, 750, 700, 750])
+    >>> round(wave.mesor), round(wave.amplitude), round(wave.acrophase_hour)
+    (800, 100, 4)
     """
     check_choice("errors", errors, ("independent", "autocorrelated"))
     times, values = observed(hours, y)

@@ -175,6 +175,24 @@ def fit_rhythm(
         More periods to try, in hours: (84, 168) for 3.5 and 7 days.
     alpha
         The level of each step's test.
+
+    Returns
+    -------
+    RhythmFit
+        Its ``components``, the ``steps`` that chose them, its ``profile`` and ``spectrum``, and ``predict(hours)``.
+
+    References
+    ----------
+    Rhythmometric analysis of heart rate variability indices during long term monitoring.
+
+    Examples
+    --------
+    >>> series = ws.index_series(ws.simulate(hours=96, rhythms=[(24, 100, 3), (12, 40, 5)]).beats)
+    >>> fit = ws.fit_rhythm(series["hours"], series["HRV_MeanNN"])
+    >>> fit.components[["kind", "period_h"]]
+            kind  period_h
+    0  circadian      24.0
+    1   harmonic      12.0
     """
     fit = fitted(hours, y, ModelRules(selection, seed, period, harmonics, infradian_h, alpha, resamples))
     warn("fit_rhythm", fit.notes)

@@ -82,6 +82,18 @@ def population_cosinor(hours: Any, y: Any, period: float = 24) -> PopulationCosi
         A row of values for each subject; a NaN is left out. So is a subject who cannot be fitted, with a warning.
     period
         In the unit of `hours`.
+
+    Returns
+    -------
+    PopulationCosinor
+        As of `cosinor`, with ``compare(other)`` for a second group.
+
+    Examples
+    --------
+    >>> subjects = [[900, 800, 700, 800], [880, 790, 720, 810], [920, 815, 680, 785], [900, 795, 700, 805]]
+    >>> wave = ws.population_cosinor([3, 9, 15, 21], subjects)
+    >>> round(wave.amplitude), round(wave.acrophase_hour)
+    (100, 3)
     """
     try:
         rows = list(y.to_numpy() if isinstance(y, pd.DataFrame) else y)

@@ -1,0 +1,75 @@
+"""Draws the figure of each method's page from simulated records: python docs/figures/methods.py"""
+
+import warnings
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import pandas as pd
+
+import wfdb_symbolic as ws
+
+KINDS = {"healthy": "healthy", "heart_failure": "heart failure"}
+
+
+def panels(count=2, **options):
+    return plt.subplots(1, count, figsize=(9.6, 3.2), layout="constrained", **options)[1]
+
+
+def cohort():
+    rows = [
+        {"group": group, **ws.features(ws.simulate(kind, hours=2, seed=seed).beats, only="dominance,rrqt")}
+        for kind, group in KINDS.items()
+        for seed in range(12)
+    ]
+    return pd.DataFrame(rows)
+
+
+def labels():
+    strap = {"RRI": ws.simulate("heart_failure", hours=1, ectopic_share=0.02).beats.rr_ms}
+    for ax, choice, title in zip(panels(), ("given", "auto"), ("no labels", "automatic labels"), strict=True):
+        ws.plots.tachogram(ws.analyze(strap, only="daynight", labels=choice), ax)
+        ax.set_title(title, loc="right", fontsize="medium")
+
+
+def day_night():
+    result = ws.analyze(ws.simulate().beats, only="daynight")
+    left, right = panels()
+    ws.plots.tachogram(result, left, period="Night")
+    ws.plots.day_night(result, right)
+
+
+def dominance():
+    ws.plots.dominance(ws.compare(cohort()), panels(1))
+
+
+def qt():
+    ecg = ws.simulate(hours=0.02).ecg(noise_uv=15)
+    ws.plots.qt_marks(ecg.signal, ecg.fs, ws.delineate_qt(ecg.signal, ecg.fs), panels(1), first=10)
+
+
+def rr_qt():
+    ws.plots.pattern_bars(ws.compare(cohort()), panels(1))
+
+
+def rhythms():
+    series = ws.index_series(ws.simulate(hours=96, rhythms=[(24, 100, 3), (12, 40, 5)]).beats)
+    ws.plots.rhythm(ws.fit_rhythm(series["hours"], series["HRV_MeanNN"]), panels(1), index="MeanNN")
+
+
+def standard():
+    ws.hrv_standard(ws.simulate().beats, show=True)
+    plt.gcf().set_size_inches(9.6, 3.2)
+
+
+def statistics():
+    table, feature, (left, right) = cohort(), "HRV_RR_Mean", panels(width_ratios=(3, 2))
+    ws.plots.boxes(ws.compare(table), left, feature=feature)
+    ws.plots.roc({"RR": ws.discriminate(table, columns=feature)}, right)
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", ws.AnalysisWarning)
+    for draw in (labels, day_night, dominance, qt, rr_qt, rhythms, standard, statistics):
+        draw()
+        plt.savefig(Path(__file__).with_name(f"method_{draw.__name__}.png"), dpi=90)
+        plt.close()
