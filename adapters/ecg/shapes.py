@@ -21,6 +21,7 @@ _TIME_S = np.arange(-80, 100) * 0.004  # from the centre of the QRS complex
 _CLASS_CORRELATION = (0.85, 0.95)  # from no member of a beat's class to a full one
 _ENOUGH_MEMBERS = 96  # for the mean of a class
 _PROFILE_STEPS = 4
+_LOWEST_QRS = 1e-8  # of the lead's largest value; the squares of anything more magnified would overflow
 _TINY = 1e-12
 
 
@@ -99,7 +100,7 @@ def _in_qrs_heights(chunk: Chunk, centres: Floats) -> tuple[Singles, Singles]:
     waves, raw = interpolated(chunk.clean, slice(None)), interpolated(chunk.raw, _AROUND_ONSET)
     has_signal = chunk.of_ecg_leads(chunk.valid).take(whole.astype(int), axis=1, mode="clip")
     height = median(np.where(has_signal, np.ptp(waves[:, _QRS], axis=1), np.nan))
-    scale = 1 / np.where(height > _TINY, height, np.inf)[:, None, None]
+    scale = 1 / np.where(height > _LOWEST_QRS, height, np.inf)[:, None, None]
     return np.multiply(waves, scale, out=waves), np.multiply(raw, scale, out=raw)
 
 

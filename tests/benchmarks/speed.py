@@ -14,6 +14,7 @@ import sys
 import tempfile
 import time
 import warnings
+from functools import partial
 from pathlib import Path
 
 import neurokit2 as nk
@@ -97,20 +98,30 @@ def qt(data, _):
     report("delineate_qt, 24 h of one lead", best(today, 1), best(lambda: ws.delineate_qt(lead, 250), 2))
 
 
-def holter(data, scratch):
-    """24 h of three leads at 200 Hz, made of mitdb/100's two."""
+def three_leads(data):
+    """Half an hour at 200 Hz, made of mitdb/100's two leads."""
     two = resample_poly(wfdb.rdrecord(str(data / "mitdb/100"), sampto=648_000).p_signal, 5, 9)
-    leads = np.column_stack([two, two[:, 0] - two[:, 1]])
-    (scratch / "day.dat").write_bytes((1000 * leads).astype("<i2").tobytes() * 48)
-    (scratch / "day.hea").write_text("day 3 200 17280000 09:00:00\n" + "day.dat 16 1000 16 0 0 0 0 ECG\n" * 3)
+    return np.column_stack([two, two[:, 0] - two[:, 1]])
 
-    def today():
-        for _ in range(24):  # by the hour, to bound its memory
-            clean = nk.ecg_clean(np.tile(leads[:, 0], 2), 200)
+
+def repeated_holter(leads, folder, hours):
+    (folder / "day.dat").write_bytes((1000 * leads).astype("<i2").tobytes() * 2 * hours)
+    (folder / "day.hea").write_text(f"day 3 200 {720_000 * hours} 09:00:00\n" + "day.dat 16 1000 16 0 0 0 0 ECG\n" * 3)
+    return folder / "day"
+
+
+def holter(data, scratch):
+    leads = three_leads(data)
+    record, day = repeated_holter(leads, scratch, 24), np.tile(leads[:, 0], 48)
+
+    def today(parts):
+        for part in np.split(day, parts):
+            clean = nk.ecg_clean(part, 200)
             nk.ecg_delineate(clean, nk.ecg_peaks(clean, 200)[1], 200, method="prominence")
 
-    ours_s = best(lambda: ws.features(ws.read(scratch / "day", qt=True)), 1)
-    report("24 h of three leads to every feature, against prominence on one lead", best(today, 1), ours_s)
+    ours_s = best(lambda: ws.features(ws.read(record, qt=True)), 3)
+    for parts, how in ((1, "at once"), (24, "by the hour")):
+        report(f"24 h of three leads, against prominence on one lead {how}", best(partial(today, parts), 2), ours_s)
 
 
 def reading(data, _):
@@ -150,11 +161,10 @@ def memory(data, scratch):
         "analyze, 30 days of RR: "
         f"{peak_mb('analyze', repeated_record(data, scratch, 30), '--out', scratch / 'rr'):.0f} MB"
     )
-    (scratch / "day.dat").write_bytes((data / "qtdb/sel100.dat").read_bytes()[:675_000] * 96)
-    (scratch / "day.hea").write_text("day 2 250 21600000 09:00:00\n" + "day.dat 212 200 12 0 0 0 0 ECG\n" * 2)
-    began = time.perf_counter()
-    used = peak_mb("analyze", scratch / "day", "--qt", "--out", scratch / "qt")
-    print(f"analyze --qt, 24 h of two leads at 250 Hz: {used:.0f} MB, {time.perf_counter() - began:.0f} s")
+    for hours in (6, 24, 72):
+        record, began = repeated_holter(three_leads(data), scratch, hours), time.perf_counter()
+        used = peak_mb("analyze", record, "--qt", "--out", scratch / f"qt{hours}")
+        print(f"analyze --qt, {hours} h of three leads at 200 Hz: {used:.0f} MB, {time.perf_counter() - began:.0f} s")
 
 
 def batch(data, scratch):
