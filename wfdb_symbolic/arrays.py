@@ -16,6 +16,10 @@ Bools = NDArray[np.bool_]
 # the size of the values, keeps rounding from moving them across, in any unit.
 TIE = 1e-8
 
+# Until it has seen a larger block freed, glibc hands every array of a day's beats back to the system, and fetching such
+# memory again takes a fifth of an analysis's time. This block is never touched, so it costs none.
+np.empty(30_000_000, np.uint8)
+
 
 def as_floats(values: Any, what: str) -> Floats:
     """A new one-dimensional float array; missing and masked values become NaN."""

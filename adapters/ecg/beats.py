@@ -14,8 +14,7 @@ from wfdb_symbolic.series import BeatSeries, labelled_series, with_qt
 
 from .candidates import QRS_NETWORK
 from .measuring import find_and_measure, find_peaks, measure_beats
-from .peak_labels import peak_labels
-from .peaks import Peaks
+from .peak_labels import LabelledPeaks
 from .signal import Ecg
 
 _EARLY, _VERY_EARLY, _LATE = 0.85, 0.7, 1.6  # of the neighbouring intervals
@@ -29,14 +28,14 @@ def detected_beats(ecg: Ecg, name: str, qt_method: str | None = None) -> BeatSer
     if peaks.typical.sum() < max(2, _MIN_TYPICAL * len(peaks.samples)):
         raise InputError(f"{ecg.name}: no regular heartbeats were found; the signals are flat, noise or no ECG.")
     additions = (QRS_NETWORK.title, RR_NETWORK.title, BEAT_NETWORK.title)
-    codes = peak_labels(peaks, ecg.fs)[1:]
+    codes = peaks.codes[1:]
     labels = Labels(codes, _flagged(peaks), np.full(len(codes), JUDGED | BY_NETWORK), additions)
-    beats = labelled_series(name, peaks.samples.astype(np.int64), ecg.fs, labels, "; ".join(["detector", *additions]))
+    beats = labelled_series(name, peaks.samples, ecg.fs, labels, "; ".join(["detector", *additions]))
     beats = plausible(replace(beats, notes=ecg.notes), ecg.name, f"Check that it is an ECG of {ecg.fs:g} Hz.")
     return with_qt(beats, measured.qt[1:]) if measured else beats
 
 
-def _flagged(peaks: Peaks) -> Codes:
+def _flagged(peaks: LabelledPeaks) -> Codes:
     """A plain rule: beats of another shape or in noise, premature beats, and intervals with a beat missing."""
     rr = np.diff(peaks.samples)
     local_rr = median_filter(rr, _LOCAL_BEATS, mode="mirror")

@@ -16,7 +16,6 @@ from wfdb_symbolic.timeline import peak_samples
 
 from . import QT_METHODS
 from .measuring import find_and_measure
-from .peak_labels import peak_labels
 from .signal import Ecg
 
 _MAX_LEADS = 64
@@ -57,14 +56,14 @@ def delineate_qt(ecg: Any, sampling_rate: float, rpeaks: Any = None, method: str
     source = array_ecg(ecg, sampling_rate)
     known = None if rpeaks is None else _given_peaks(rpeaks, source.length)
     found, (onsets, ends, qt) = find_and_measure(source, method, known)
-    peaks = found.samples.astype(np.int64)
+    peaks = found.samples
     if np.isnan(qt.qt_ms).all():
         why = "no beat has a T wave that can be measured" if len(peaks) else "no heartbeat was found"
         warn("ecg", [Note("QT", why)])
     warn("ecg", doubts(qt.uncertainty_ms))
     marks = {"ECG_R_Peaks": peaks, "ECG_R_Onsets": onsets, "ECG_T_Offsets": ends, "QT_ms": qt.qt_ms}
     quality = {"QT_uncertainty_ms": qt.uncertainty_ms, "QT_noise_ms": qt.noise_ms}
-    return pd.DataFrame(marks | quality).assign(label=np.array(NAMES)[peak_labels(found, source.fs)])
+    return pd.DataFrame(marks | quality).assign(label=np.array(NAMES)[found.codes])
 
 
 def array_ecg(ecg: Any, sampling_rate: float) -> Ecg:

@@ -1,5 +1,6 @@
 """The one pass through an ECG, which gives its beats, their QT by any of the methods, or both."""
 
+from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from .blending import blended
 from .chunks import Chunk
 from .medians import median
 from .neurokit_marks import neurokit_marks
+from .peak_labels import LabelledPeaks, labelled_peaks
 from .peaks import Peaks, described_peaks, detected_peaks
 from .signal import Ecg
 from .template import NOISE, ONSET, ROWS, T_END, UNCERTAINTY, Reading, chunk_readings
@@ -27,8 +29,8 @@ class Measured(NamedTuple):
     qt: QtMarks
 
 
-def find_peaks(ecg: Ecg) -> Peaks:
-    return Peaks.joined([peaks for _, peaks in detected_peaks(ecg)])
+def find_peaks(ecg: Ecg) -> LabelledPeaks:
+    return labelled_peaks((peaks for _, peaks in detected_peaks(ecg)), ecg.fs)
 
 
 def measure_beats(ecg: Ecg, peaks: Ints, method: str) -> Measured:
@@ -38,25 +40,26 @@ def measure_beats(ecg: Ecg, peaks: Ints, method: str) -> Measured:
     return _measured(ecg, peaks, readings, method)
 
 
-def find_and_measure(ecg: Ecg, method: str, known: Ints | None = None) -> tuple[Peaks, Measured]:
+def find_and_measure(ecg: Ecg, method: str, known: Ints | None = None) -> tuple[LabelledPeaks, Measured]:
     """Each chunk is read and cleaned once, for both. Peaks that are `known` are only described."""
-    parts: list[Peaks] = []
     readings: list[Reading] = []
-    for chunk in _one_chunk_behind(detected_peaks(ecg) if known is None else described_peaks(ecg, known), parts):
-        nearby = np.unique(np.concatenate([part.samples for part in parts[-3:]]))
-        readings += chunk_readings(chunk, nearby / ecg.fs)
-    peaks = Peaks.joined(parts)
-    return peaks, _measured(ecg, peaks.samples.astype(np.int64), readings, method)
+    found = detected_peaks(ecg) if known is None else described_peaks(ecg, known)
+    peaks = labelled_peaks(_measured_in_passing(found, ecg.fs, readings), ecg.fs)
+    return peaks, _measured(ecg, peaks.samples, readings, method)
 
 
-def _one_chunk_behind(found: Iterator[tuple[Chunk, Peaks]], parts: list[Peaks]) -> Iterator[Chunk]:
-    """Each chunk, once the next one's beats have been added to `parts`: it measures the first few of them too."""
-    waiting: list[Chunk] = []
+def _measured_in_passing(found: Iterator[tuple[Chunk, Peaks]], fs: float, readings: list[Reading]) -> Iterator[Peaks]:
+    """Hands on each chunk's peaks, and adds its QT to `readings`. That waits for the first beats of the next chunk."""
+    last_peaks: deque[Floats] = deque(maxlen=3)
+    before: Chunk | None = None
     for chunk, peaks in found:
-        parts.append(peaks)
-        yield from waiting
-        waiting = [chunk]
-    yield from waiting
+        last_peaks.append(peaks.samples)
+        peaks_s = np.unique(np.concatenate(last_peaks)) / fs
+        if before:
+            readings += chunk_readings(before, peaks_s)
+        before = chunk
+        yield peaks
+    readings += chunk_readings(chunk, peaks_s)
 
 
 def _measured(ecg: Ecg, peaks: Ints, readings: list[Reading], method: str) -> Measured:

@@ -1,16 +1,48 @@
 """From the peaks of an ECG to the labels of the intervals between them."""
 
+from collections.abc import Iterable
+from typing import NamedTuple
+
 import numpy as np
 
-from wfdb_symbolic.arrays import Bools, Floats
+from wfdb_symbolic.arrays import Bools, Floats, Ints
 from wfdb_symbolic.labelling.shapes import shape_labels
 from wfdb_symbolic.labels import ARTEFACT, OTHER, Codes
 from wfdb_symbolic.quality import GAP_MS
 
 from .peaks import Peaks
 
+_BLOCK_BEATS, _CONTEXT_BEATS = 20_000, 200
 
-def peak_labels(peaks: Peaks, fs: float) -> Codes:
+
+class LabelledPeaks(NamedTuple):
+    """As `Peaks`, with the label of the interval that each beat ends in place of its shape."""
+
+    samples: Ints
+    typical: Bools
+    unbroken: Bools
+    codes: Codes
+
+
+def labelled_peaks(parts: Iterable[Peaks], fs: float) -> LabelledPeaks:
+    """They are labelled a block at a time as they come, since the shapes of a week's beats would fill the memory."""
+    blocks, waiting, done = [], [], 0
+
+    def label(peaks: Peaks, own: slice) -> None:
+        columns = (peaks.samples.astype(np.int64), peaks.typical, peaks.unbroken, _peak_labels(peaks, fs))
+        blocks.append([column[own] for column in columns])
+
+    for part in parts:
+        waiting.append(part)
+        if sum(len(peaks.samples) for peaks in waiting) > _BLOCK_BEATS:
+            block = Peaks.joined(waiting)
+            label(block, slice(done, -_CONTEXT_BEATS))
+            waiting, done = [block.only(slice(-2 * _CONTEXT_BEATS, None))], _CONTEXT_BEATS
+    label(Peaks.joined(waiting), slice(done, None))
+    return LabelledPeaks(*map(np.concatenate, zip(*blocks, strict=True)))
+
+
+def _peak_labels(peaks: Peaks, fs: float) -> Codes:
     """The label of the interval that each beat ends. The first beat ends none, and gets a typical one."""
     if len(peaks.samples) < 2:
         return np.full(len(peaks.samples), OTHER)

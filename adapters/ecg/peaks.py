@@ -42,7 +42,7 @@ class Peaks(NamedTuple):
     def joined(cls, parts: list["Peaks"]) -> "Peaks":
         return cls(*(np.concatenate(column) for column in zip(*parts, strict=True)))
 
-    def only(self, chosen: Bools) -> "Peaks":
+    def only(self, chosen: Bools | slice) -> "Peaks":
         return Peaks(self.samples[chosen], self.typical[chosen], self.unbroken[chosen], self.shapes[chosen])
 
 

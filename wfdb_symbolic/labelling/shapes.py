@@ -13,7 +13,6 @@ from .timing import PADDING, RR_NETWORK, Timing, running_vote, timing_inputs, wi
 
 BEAT_NETWORK = Network("beat", __package__, dilations=(1, 2, 1, 4, 8, 16, 1))
 SHAPE_COLUMNS = 84
-_BLOCK_BEATS, _CONTEXT_BEATS = 20_000, 200
 _SURELY_PACED = 0.999
 # A pacemaker's mean rate over some beats wanders by less than this share over minutes, and a sinus node's by more.
 _FIXED_RATE, _RATE_BEATS, _MINUTES_OF_BEATS = 0.006, 21, 301
@@ -39,15 +38,7 @@ def shape_inputs(rr_ms: Floats, shapes: NDArray[np.floating], runs: Runs) -> tup
 
 
 def shape_labels(rr_ms: Floats, shapes: NDArray[np.floating], begins: Bools) -> Codes:
-    """`begins` is true after each gap. A long record is taken in blocks, so that memory stays small."""
-    parts = []
-    for first in range(0, len(rr_ms), _BLOCK_BEATS):
-        block = slice(max(first - _CONTEXT_BEATS, 0), first + _BLOCK_BEATS + _CONTEXT_BEATS)
-        parts.append(_block_labels(rr_ms[block], shapes[block], begins[block])[first - block.start :][:_BLOCK_BEATS])
-    return np.concatenate(parts)
-
-
-def _block_labels(rr_ms: Floats, shapes: NDArray[np.floating], begins: Bools) -> Codes:
+    """`begins` is true after each gap."""
     runs = Runs(begins, PADDING)
     inputs, by_timing = shape_inputs(rr_ms, shapes, runs)
     p = Verdicts(*BEAT_NETWORK.probabilities(inputs, runs.present)[runs.present].T)

@@ -6,7 +6,7 @@ from helpers import quiet
 from rich.console import Console
 from scipy.signal import butter, sosfiltfilt
 from wfdb_symbolic.adapters import progress
-from wfdb_symbolic.adapters.ecg import signal
+from wfdb_symbolic.adapters.ecg import peak_labels, signal
 from wfdb_symbolic.adapters.ecg.beats import detected_beats
 from wfdb_symbolic.adapters.ecg.delineate import array_ecg
 from wfdb_symbolic.adapters.ecg.medians import median, median_nearby
@@ -83,3 +83,10 @@ def test_one_long_record_shows_its_progress_and_a_batch_only_its_own(record, tmp
     assert ("Analysing" in screen.getvalue(), "Reading the ECG" in screen.getvalue()) == (True, False)
     ws.study(tmp_path / "a", **options)
     assert "0.4 of 0.4 h" in screen.getvalue()
+
+
+def test_labels_do_not_depend_on_the_blocks(monkeypatch):
+    leads = ws.simulate("heart_failure", hours=0.4, sampling_rate=200, ectopic_share=0.05).ecg().signal
+    whole = ws.delineate_qt(leads, 200)
+    monkeypatch.setattr(peak_labels, "_BLOCK_BEATS", 500)
+    assert (ws.delineate_qt(leads, 200).equals(whole), (whole["label"] == "ectopic").sum() > 100) == (True, True)
