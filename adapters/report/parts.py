@@ -9,7 +9,9 @@ from typing import Any
 
 import matplotlib as mpl
 import pandas as pd
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from wfdb_symbolic.clock import clock_text
 from wfdb_symbolic.errors import InputError
@@ -45,7 +47,7 @@ class Picture:
 
     def svg(self) -> bytes | None:
         """None if the source has no values for this figure."""
-        figure = Figure(figsize=self.size, layout="constrained")
+        figure = FigureCanvasSVG(Figure(figsize=self.size, dpi=72)).figure
         image = io.BytesIO()
         with (
             warnings.catch_warnings(),
@@ -58,6 +60,8 @@ class Picture:
                 self.plot(self.source, figure.add_subplot(polar=self.polar), **self.options)
             except InputError:
                 return None
+            # A figure that owned this layout would be drawn twice when it is saved.
+            ConstrainedLayoutEngine().execute(figure)
             figure.savefig(image, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
         return image.getvalue()
 

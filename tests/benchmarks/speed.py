@@ -124,6 +124,13 @@ def holter(data, scratch):
         report(f"24 h of three leads, against prominence on one lead {how}", best(partial(today, parts), 2), ours_s)
 
 
+def patients(data, _):
+    """A repeated record keeps its shape. These change theirs, and so need more templates."""
+    records, began = ws.records(data / "mitdb"), time.perf_counter()
+    hours = sum(ws.read(record, annotator="detect", qt=True).time_s[-1] for record in records) / 3600
+    print(f"mitdb, two leads at 360 Hz: {24 * (time.perf_counter() - began) / hours:.1f} s for each 24 h")
+
+
 def reading(data, _):
     stem = data / "nsr2db/nsr001"
     report("read", best(lambda: wfdb.rdann(str(stem), "ecg")), best(lambda: ws.read(stem)))
@@ -205,7 +212,7 @@ def batch(data, scratch):
     )
 
 
-PARTS = {part.__name__: part for part in (indices, reading, start, rhythm, growth, memory, batch, qt, holter)}
+PARTS = {part.__name__: part for part in (indices, reading, start, rhythm, growth, memory, batch, qt, holter, patients)}
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")

@@ -77,7 +77,7 @@ def _segments(beats: BeatSeries, keep: Bools, rules: StandardRules) -> tuple[Flo
     """Of each segment that normal intervals mostly cover: its middle; and its mean, SD, LF and HF."""
     begins_s = beats.time_s[0] - beats.rr_ms[0] / 1000
     length_s = float(np.clip(beats.time_s[-1] - begins_s, _SHORTEST_SEGMENT_S, 60 * rules.segment_minutes))
-    number = np.maximum((beats.time_s - begins_s - 1e-6) // length_s, 0).astype(int)
+    number = np.maximum((beats.time_s - begins_s - 1e-6) / length_s, 0).astype(int)
     keep = keep & (np.bincount(number, beats.rr_ms * keep) >= _MIN_COVER * 1000 * length_s)[number]
     middles, rows = [np.empty(0)], [np.empty((0, 4))]
     for numbers, segments in time_segments(kept(beats, keep), number[keep], _BLOCK_BEATS):
