@@ -20,8 +20,14 @@ def on_startup(**_):
 
 
 class AsInHelp(griffe.Extension):
-    """The hrv_* functions get the text on their parameters when they are imported."""
+    """The hrv_* functions get their analysis's parameters, and the text on them, when they are imported."""
 
     def on_function_instance(self, *, func, **_):
-        if func.name in ws.__all__ and func.module.name == "hrv":
-            func.docstring.value = inspect.getdoc(getattr(ws, func.name))
+        if func.name in ws.__all__ and "rules" in func.parameters:
+            imported = getattr(ws, func.name)
+            func.docstring.value = inspect.getdoc(imported)
+            del func.parameters["rules"]
+            for name, parameter in inspect.signature(imported).parameters.items():
+                if name not in func.parameters:
+                    kind = griffe.ParameterKind.keyword_only
+                    func.parameters.add(griffe.Parameter(name, kind=kind, default=repr(parameter.default)))
