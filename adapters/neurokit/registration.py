@@ -68,6 +68,16 @@ def unregister() -> None:
             delattr(nk, name)
     for module in _holders():
         module.hrv = getattr(module.hrv, _ORIGINAL, module.hrv)
+        _forget_last_results(module)
+
+
+def _forget_last_results(module: Any) -> None:
+    """NeuroKit2 0.2 gathers its results in a default argument, where our last columns would stay for every later call."""
+    helpers = (value for name, value in vars(module).items() if name.startswith("_ecg_intervalrelated"))
+    for helper in helpers:
+        for default in getattr(helper, "__defaults__", None) or ():
+            if isinstance(default, dict):
+                default.clear()
 
 
 def _holders() -> list[Any]:

@@ -12,6 +12,7 @@ import pandas as pd
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.transforms import Bbox
 
 from wfdb_symbolic.clock import clock_text
 from wfdb_symbolic.errors import InputError
@@ -62,6 +63,8 @@ class Picture:
                 return None
             # A figure that owned this layout would be drawn twice when it is saved.
             ConstrainedLayoutEngine().execute(figure)
+            for ax in figure.axes:  # the layout's last digits differ from run to run, and would show in the file
+                ax.set_position(Bbox(ax.get_position(original=True).get_points().round(6)))
             figure.savefig(image, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
         return image.getvalue()
 

@@ -24,7 +24,7 @@ def page(browser):
     """Offline, and any error or request in it fails the test."""
     context, faults = browser.new_context(viewport={"width": 1200, "height": 1100}, offline=True), []
     page = context.new_page()
-    page.on("pageerror", faults.append)
+    page.on("pageerror", lambda error: faults.append(error))
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
     page.on("request", lambda request: request.url.startswith(("file:", "blob:")) or faults.append(request.url))
     yield page
