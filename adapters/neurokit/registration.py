@@ -72,7 +72,7 @@ def unregister() -> None:
 
 
 def _forget_last_results(module: Any) -> None:
-    """NeuroKit2 0.2 gathers its results in a default argument, where our last columns would stay for every later call."""
+    """NeuroKit2 0.2 gathers results in a default argument, where our last columns would stay for later calls."""
     helpers = (value for name, value in vars(module).items() if name.startswith("_ecg_intervalrelated"))
     for helper in helpers:
         for default in getattr(helper, "__defaults__", None) or ():
