@@ -248,6 +248,15 @@ def test_music_from_download_to_risk_table(mirror, physionet, cli, tmp_path, mon
     assert mirror.asked == []
     pd.testing.assert_frame_equal(table(out, "features"), before)
 
+    from distributed import LocalCluster
+
+    loopback = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=1, threads_per_worker=1, **loopback) as cluster:
+        on_cluster = ["--scheduler", cluster.scheduler_address, "--out", tmp_path / "dask", "--no-report"]
+        assert cli(*command, "--discard-signals", *on_cluster)[0] == 0
+    assert (max(held) <= 3, [path.stem for path in folder.glob("*.dat")]) == (True, names[:1])
+    pd.testing.assert_frame_equal(table(tmp_path / "dask", "features"), before)
+
 
 @quiet
 def test_an_untidy_table_of_subjects(tmp_path):
