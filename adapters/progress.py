@@ -1,7 +1,7 @@
 """Progress bars, shown on a terminal or in a notebook and nowhere else."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 
 from rich.console import Console
@@ -28,8 +28,9 @@ def progress_bar(amount: ProgressColumn, *, wanted: bool = True) -> Progress:
 def hours_done(hours: float) -> Iterator[Callable[[float], None]]:
     """The bar of one long ECG. It gives the function to call with each hour that is reached."""
     amount = TextColumn("{task.completed:.1f} of {task.total:.1f} h")
-    with progress_bar(amount, wanted=hours >= _LONG_RECORD_H and not _one_of_many.get()) as progress:
-        task = progress.add_task("Reading the ECG", total=hours)
+    progress = progress_bar(amount, wanted=hours >= _LONG_RECORD_H and not _one_of_many.get())
+    task = progress.add_task("Reading the ECG", total=hours)
+    with nullcontext() if progress.disable else progress:  # rich 13 ends even a hidden bar with an empty line
         yield lambda hour: progress.update(task, completed=hour)
 
 

@@ -63,6 +63,11 @@ def test_the_bands_are_scipys(fs):
         assert np.abs(np.sqrt(power) - expected)[:, fs:-fs].max() < 1e-3 * expected.std()
 
 
+def test_nothing_is_printed_without_a_terminal(capsys):
+    ws.delineate_qt(ws.simulate(hours=0.01).ecg().signal, 250)
+    assert tuple(capsys.readouterr()) == ("", "")
+
+
 def test_medians_pass_over_nan():
     values = np.random.default_rng(0).normal(size=(3, 128))
     values[values > 1] = np.nan
