@@ -6,9 +6,11 @@ all the analyses of a record. The tests compare the two.
 """
 
 import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import dropwhile, takewhile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +25,7 @@ from ...files import read_bytes
 # Each 16-bit word has a 6-bit code and 10 bits of data: for an annotation, the samples since the last one.
 _LAST_LABEL, _SKIP, _NUMBER, _SUBTYPE, _CHANNEL, _AUX = 49, 59, 60, 61, 62, 63
 _LONGEST_STEP, _LONGEST_SKIP = 2**10 - 1, 2**31 - 1
+_ROWS_AT_ONCE = 10_000
 MAX_BYTES = 4 * MAX_BEATS
 _SYMBOLS = np.full(_LAST_LABEL + 1, " ")
 _SYMBOLS[[label.label_store for label in ann_labels]] = [label.symbol for label in ann_labels]
@@ -128,7 +131,7 @@ def _field(words: NDArray[np.uint16], places: Ints, marks: Ints, *, lasts: bool)
 def encoded(annotations: Annotations) -> bytes:
     """The file's bytes. ``wfdb.wrann`` refuses the order in which a T wave may end after the next beat."""
     code_of = {symbol: code for code, symbol in enumerate(_SYMBOLS.tolist())}
-    none, data, last_number = np.zeros(len(annotations.samples), int), bytearray(), 0
+    none, data, last_number = np.zeros(len(annotations.samples), np.uint8), bytearray(), 0
 
     def put(code: int, value: int, payload: bytes = b"") -> None:
         data.extend((code << 10 | value).to_bytes(2, "little") + payload + bytes(len(payload) % 2))
@@ -138,7 +141,7 @@ def encoded(annotations: Annotations) -> bytes:
         put(_AUX, len(text), text.encode("ascii"))
     fields = (none if own is None else own for own in (annotations.numbers, annotations.subtypes))
     columns = (np.diff(annotations.samples, prepend=0), annotations.symbols, *fields)
-    for at, (step, symbol, number, subtype) in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
+    for at, (step, symbol, number, subtype) in enumerate(_rows(columns)):
         while not 0 <= step <= _LONGEST_STEP:
             skip = min(step, _LONGEST_SKIP).to_bytes(4, "little", signed=True)
             put(_SKIP, 0, skip[2:] + skip[:2])
@@ -151,6 +154,12 @@ def encoded(annotations: Annotations) -> bytes:
         if text := annotations.texts.get(at, ""):
             put(_AUX, len(text), text.encode("ascii"))
     return bytes(data) + bytes(2)
+
+
+def _rows(columns: Sequence[NDArray[Any]]) -> Iterator[tuple[Any, ...]]:
+    """As Python's own values, which are quick to loop over but large, and so are made a few at a time."""
+    for first in range(0, len(columns[0]), _ROWS_AT_ONCE):
+        yield from zip(*(column[first : first + _ROWS_AT_ONCE].tolist() for column in columns), strict=True)
 
 
 def _own_rate(path: Path, preamble: list[str]) -> float:

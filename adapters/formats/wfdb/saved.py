@@ -10,6 +10,7 @@ fibrillation, pacing and excluded stretches, and ``( N t )`` marks QT. What thes
 """
 
 import json
+import sys
 from dataclasses import replace
 from typing import Any
 
@@ -69,14 +70,16 @@ def as_annotations(beats: BeatSeries, header_facts: dict[str, Any]) -> Annotatio
         slots[:, 3] = slots[:, 4] = slots[:, 1] + length
         if own.uncertainty_ms is not None and own.noise_ms is not None:
             slot_texts[measured, 4] = [
-                f"{a:g} {b:g}" for a, b in zip(own.uncertainty_ms[measured], own.noise_ms[measured], strict=True)
+                sys.intern(f"{a:g} {b:g}")  # most repeat, and a week has a million
+                for a, b in zip(own.uncertainty_ms[measured], own.noise_ms[measured], strict=True)
             ]
-    slot_symbols = np.tile(np.array(list("+(Nt)")), (len(slots), 1))
+    slots, slot_texts = slots[used], slot_texts[used]
+    slot_symbols = np.tile(np.array(list("+(Nt)")), (len(used), 1))
     slot_symbols[:, 2] = symbols
     return Annotations(
-        slots[used],
+        slots,
         slot_symbols[used],
-        {at: text for at, text in enumerate(slot_texts[used].tolist()) if text},
+        {at: text for at, text in enumerate(slot_texts) if text},
         resolution_hz,
         numbers=np.repeat(labels.judged[interval][:, None], 5, axis=1)[used],
         subtypes=(subtypes[:, None] * (np.arange(5) == 2))[used],
