@@ -5,7 +5,7 @@ import numpy as np
 from .arrays import TIE, Bools, Floats, Ints
 from .quality import lone_ectopics
 from .series import BeatSeries
-from .windows import Track, count_so_far, places, run_numbers, spans
+from .windows import Track, places, run_numbers, spans
 
 
 def within(values: Floats, limits: tuple[float, float]) -> Bools:
@@ -68,7 +68,7 @@ def correct_ectopics(
     too_long = bad_ms > max_bad_s * 1000 * (1 + TIE)
     breaks = after_gap.copy()
     breaks[first[too_long]] = True
-    mean_ms = _local_mean(rr_ms, ~bad & ~averaged, count_so_far(breaks), first, neighbours)
+    mean_ms = _local_mean(rr_ms, ~bad & ~averaged, np.cumsum(breaks), first, neighbours)
     fits = np.where(too_long, 0, np.floor(np.nan_to_num(bad_ms / mean_ms) + 1e-6)).astype(int)
     breaks[first[fits == 0]] = True
 
@@ -80,7 +80,7 @@ def correct_ectopics(
     source = np.repeat(np.arange(len(beats)), copies)
     rr_ms, time_s, is_copy = rr_ms[source], time_s[source], bad[source]
     time_s[is_copy] += places(fits) * rr_ms[is_copy] / 1000
-    return Track(rr_ms, time_s, run=count_so_far(breaks)[source], replaced=(bad | moved)[source])
+    return Track(rr_ms, time_s, run=np.cumsum(breaks, dtype=np.int64)[source], replaced=(bad | moved)[source])
 
 
 def tolerance_filter(values: Floats, time_s: Floats, run: Ints, tolerance: float, previous: int) -> Track:
@@ -118,7 +118,7 @@ def _jumps(rr_ms: Floats, bad: Bools, after_gap: Bools, max_jump: float, max_bad
     good_ms = rr_ms[good]
     steps = np.flatnonzero(differs(good_ms[1:], good_ms[:-1], max_jump))
     now, before = good[steps + 1], good[steps]
-    run, bad_so_far_s = count_so_far(after_gap), np.append(0, np.cumsum(rr_ms[bad])) / 1000
+    run, bad_so_far_s = np.cumsum(after_gap), np.append(0, np.cumsum(rr_ms[bad])) / 1000
     bad_between_s = bad_so_far_s[now - steps - 1] - bad_so_far_s[before - steps]
     jump = np.zeros(len(rr_ms), bool)
     jump[now] = (run[now] == run[before]) & (bad_between_s <= max_bad_s * (1 + TIE))

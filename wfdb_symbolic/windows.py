@@ -80,13 +80,7 @@ def time_segments(track: Track, number: Ints, block_beats: int) -> Iterator[tupl
 
 def run_numbers(keep: Bools, after_gap: Bools) -> Ints:
     """For each kept value, a number that changes at every gap and at every value not kept."""
-    return count_so_far(after_gap | ~keep)[keep]
-
-
-def count_so_far(mask: Bools) -> Ints:
-    """As ``np.cumsum``, which takes five times as long when few are true."""
-    at = np.flatnonzero(mask)
-    return np.repeat(np.arange(len(at) + 1), np.diff(np.concatenate([[0], at, [len(mask)]])))
+    return np.cumsum(after_gap | ~keep, dtype=np.int64)[keep]
 
 
 def spans(mask: Bools, after_gap: Bools) -> tuple[Ints, Ints]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Floats
 from ..windows import Segments
 
 
@@ -24,9 +24,7 @@ def _matching_pairs(values: Floats, whole: Bools, dimension: int, tolerance: flo
     words = max(-(-count // 64), dimension)
     bit, word = np.divmod(np.arange(count), words)
     flags = np.uint64(1) << bit.astype(np.uint64)
-    ordered = np.sort(values)
-    distinct = ordered[np.concatenate([[True], ordered[1:] > ordered[:-1]])]
-    rank = np.searchsorted(distinct, values)
+    distinct, rank = np.unique(values, return_inverse=True)
     below = np.zeros((len(distinct) + 1, words + dimension), np.uint64)
     np.add.at(below.ravel(), (rank + 1) * (words + dimension) + word, flags)
     below[:, words:] = below[:, :dimension] >> np.uint64(1)
@@ -43,12 +41,6 @@ def _matching_pairs(values: Floats, whole: Bools, dimension: int, tolerance: flo
     matches = (near[:, :words] & allowed).take(rank[starts], axis=0)
     for k in range(1, dimension):
         matches &= near[:, k : k + words].take(rank[starts + k], axis=0)
-    shorter = _bits_set(matches)
+    shorter = int(np.bitwise_count(matches).sum())
     matches &= near[:, dimension:].take(rank[starts + dimension], axis=0)
-    return shorter - len(starts), _bits_set(matches) - len(starts)
-
-
-def _bits_set(words: Ints) -> int:
-    """Each row of 1,000 words holds under 2 ** 16 bits, and such short sums are the quickest."""
-    counts = np.bitwise_count(words).ravel()
-    return int(np.add.reduceat(counts, np.arange(0, len(counts), 1000), dtype=np.uint16).sum())
+    return shorter - len(starts), int(np.bitwise_count(matches).sum()) - len(starts)

@@ -26,7 +26,7 @@ def band_powers(
         spectrum = rfft(series[:, first : first + size] * window, 2 * size)[:, : len(hz)]
         density += spectrum.real**2 + spectrum.imag**2
         # A straight line across a gap has no power to give.
-        weight += window @ window if real.all() else real[:, first : first + size] @ window**2
+        weight += real[:, first : first + size] @ window**2
     density *= 2 / (RATE_HZ * np.where(weight > 0, weight, np.nan))[:, None]
 
     def power(low: float, high: float) -> Floats:
@@ -49,6 +49,5 @@ def _resampled(segments: Segments, grid_s: Floats) -> tuple[Floats, Bools]:
     real = np.ones(grid_s.shape, bool)
     for gap in np.flatnonzero(np.diff(ends) > _MAX_BRIDGE_S):
         real.ravel()[slice(*np.searchsorted(grid_s.ravel(), ends[gap : gap + 2]))] = False
-    if not real.all():
-        series[~real] = np.interp(grid_s[~real], time_s, values)
+    series[~real] = np.interp(grid_s[~real], time_s, values)
     return series, real

@@ -36,7 +36,7 @@ def _irregular(beats: BeatSeries, begins: Bools) -> Bools:
     large = pairs & (np.abs(beats.rr_ms - np.roll(beats.rr_ms, 1)) > _LARGE_CHANGE * beats.rr_ms)
     large_share, pair_share = (uniform_filter1d(mask.astype(float), _SPAN_BEATS) for mask in (large, pairs))
     irregular = large_share > _LARGE_SHARE * pair_share + 1e-9
-    near = maximum_filter1d(irregular, _SPAN_BEATS) if irregular.any() else irregular
+    near = maximum_filter1d(irregular, _SPAN_BEATS)
     for first, stop in zip(*spans(near, np.zeros(len(near), bool)), strict=True):
         near[first:stop] = beats.rr_ms[first:stop] @ irregular[first:stop] > 1000 * _SUSTAINED_S / 2
     return near

@@ -108,23 +108,21 @@ class DayNightRules:
 def day_night(beats: BeatSeries, rules: DayNightRules) -> Result:
     """The median rate of each pattern family by day, by night and over all windows."""
     corrected = rules.correct(beats)
-    length, result = window_length("daynight", corrected, rules.window_beats)
+    length, short = window_length("daynight", corrected, rules.window_beats)
     windows = beat_windows(corrected, length, rules.overlap)
     symbols = rules.quantise(windows.values)
     words = word_codes(symbols, rules.quantise.levels, rules.distribution_length)
     possible = word_names(rules.quantise.levels, rules.distribution_length)
     status = window_verdicts(windows, rules.max_replaced)
     rates, missing_words, used = family_rates(symbols), len(possible) - distinct_words(words), status == "used"
-    clock_hours, period_of_window = hours_at(windows.middle_s, beats.start_hour), np.full(len(status), "", object)
+    clock_hours = hours_at(windows.middle_s, beats.start_hour)
+    table = window_table(windows, status, rates, missing_words, clock_hours)
 
-    def with_windows(result: Result) -> Result:
-        table = window_table(windows, status, rates, missing_words, clock_hours, period_of_window)
-        return Result(dict.fromkeys(rules.names("Day", "Night", "All"), np.nan), {"daynight_windows": table}) | result
-
+    result = Result(dict.fromkeys(rules.names("Day", "Night", "All"), np.nan), {"daynight_windows": table}) | short
     if is_constant(corrected.values, beats.fs):
-        return with_windows(result | noted("daynight", CONSTANT))
+        return result | noted("daynight", CONSTANT)
     if not used.any() and not sinus_share(beats) < rules.min_sinus:
-        return with_windows(result | noted("daynight", why_no_windows(beats, windows, rules.max_replaced)))
+        return result | noted("daynight", why_no_windows(beats, windows, rules.max_replaced))
 
     start_hour, mark, clock_note = _clock(beats, corrected, rules)
     periods = {"All": Part(used, sinus_share(beats), recorded_s(beats) / 3600, 0)}
@@ -132,14 +130,14 @@ def day_night(beats: BeatSeries, rules: DayNightRules) -> Result:
         window_hours, beat_hours = hours_at(windows.middle_s, start_hour), hours_at(beats.time_s, start_hour)
         for name, period in rules.periods.items():
             inside, during = in_period(window_hours, period), in_period(beat_hours, period)
-            period_of_window[inside] = name + mark
+            table.loc[inside, "period"] = name + mark
             hours = recorded_s(beats, during) / 3600
             periods[name + mark] = Part(used & inside, sinus_share(beats, during), hours, period[1])
     for name in periods:
         result |= _medians(name, periods, windows, rates, rules)
     tables = period_tables(periods, windows, missing_words, words, possible)
     tables["daynight_examples"] = example_table(periods, windows, rates, clock_hours, rules.quantise)
-    return with_windows(result | clock_note | Result(tables=tables))
+    return result | clock_note | Result(tables=tables)
 
 
 def _clock(beats: BeatSeries, corrected: Track, rules: DayNightRules) -> tuple[float | None, str, Result]:

@@ -38,7 +38,6 @@ def window_table(
     rates: Floats,
     missing_words: Ints,
     hours: Floats,
-    period: NDArray[np.object_],
 ) -> pd.DataFrame:
     values = np.where((status == "used")[:, None], np.column_stack([rates, missing_words]), np.nan)
     return pd.DataFrame(
@@ -46,7 +45,7 @@ def window_table(
             "start_s": windows.start_s,
             "end_s": windows.end_s,
             "clock_hour": hours,
-            "period": period,
+            "period": np.full(len(status), "", object),
             "status": status,
             "replaced": windows.replaced_share,
             "mean_rr_ms": windows.values.mean(axis=1),

@@ -118,9 +118,8 @@ def local_excess(noise: Noise, columns: Floats, y: Floats, periods_h: Floats) ->
         return np.ones(len(periods_h)), noise.df
     power = pair_gains(rest, cos[free]) / (2 * noise.variance[best])
     near = power[np.argsort(np.abs(probes[free] - cycles[:, None]), axis=1)[:, :_PROBES]]
-    return np.minimum(near, _LARGEST_NOISE * np.median(near, axis=1, keepdims=True)).mean(
-        axis=1
-    ) + ROUNDING, 2 * _PROBES
+    near = np.minimum(near, _LARGEST_NOISE * np.median(near, axis=1, keepdims=True))
+    return near.mean(axis=1) + ROUNDING, 2 * _PROBES
 
 
 def _grid(axes: list[Floats]) -> tuple[Floats, Floats]:
