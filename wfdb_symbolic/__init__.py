@@ -14,8 +14,9 @@ if _typing.TYPE_CHECKING:
     from .adapters import plots as plots
     from .adapters.ecg.delineate import delineate_qt as delineate_qt
     from .adapters.formats.writing import write as write
-    from .adapters.neurokit.hrv import analyze as analyze
-    from .adapters.neurokit.hrv import features as features
+    from .adapters.neurokit.all_analyses import analyze as analyze
+    from .adapters.neurokit.all_analyses import features as features
+    from .adapters.neurokit.all_analyses import label_beats as label_beats
     from .adapters.neurokit.hrv import hrv_daynight as hrv_daynight
     from .adapters.neurokit.hrv import hrv_dominance as hrv_dominance
     from .adapters.neurokit.hrv import hrv_patterns as hrv_patterns
@@ -24,7 +25,6 @@ if _typing.TYPE_CHECKING:
     from .adapters.neurokit.hrv import hrv_standard as hrv_standard
     from .adapters.neurokit.hrv import hrv_words as hrv_words
     from .adapters.neurokit.hrv import index_series as index_series
-    from .adapters.neurokit.hrv import label_beats as label_beats
     from .adapters.neurokit.periods import by_period as by_period
     from .adapters.neurokit.registration import register as register
     from .adapters.neurokit.registration import unregister as unregister
@@ -51,15 +51,13 @@ _NAMES = {
     "adapters": ("plots",),
     "adapters.ecg.delineate": ("delineate_qt",),
     "adapters.formats.writing": ("write",),
+    "adapters.neurokit.all_analyses": ("analyze", "features", "label_beats"),
     "adapters.neurokit.hrv": (
-        "analyze",
-        "features",
         "hrv_daynight",
         "hrv_dominance",
         "hrv_patterns",
         "hrv_rhythm",
         "index_series",
-        "label_beats",
         "hrv_rrqt",
         "hrv_standard",
         "hrv_words",

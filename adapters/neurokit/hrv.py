@@ -1,9 +1,7 @@
-"""NeuroKit2's inputs in, ``HRV_`` features out."""
+"""One function for each analysis: NeuroKit2's inputs in, ``HRV_`` columns out."""
 
-import inspect
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import fields
-from typing import Any, TypeVar
+from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 
@@ -12,147 +10,18 @@ from wfdb_symbolic.checks import check_choice
 from wfdb_symbolic.clock import Start
 from wfdb_symbolic.errors import Note, warn
 from wfdb_symbolic.labelling.corrections import without_excluded
-from wfdb_symbolic.labelling.step import adopted, label_notes, labelled
 from wfdb_symbolic.protocols.index_series import SegmentRules, segment_table
-from wfdb_symbolic.results import Result
 from wfdb_symbolic.series import BeatSeries
 
+from .all_analyses import run_with_warnings
 from .inputs import as_beats
-
-_Function = TypeVar("_Function", bound=Callable[..., Any])
-_LEADING = """
-
-Parameters
-----------
-data
-    A BeatSeries, a source for `read`, what ``nk.hrv_time`` takes, a Series or a table with intervals named RR, RRI
-    or IBI, or a ``wfdb.Annotation`` or ``wfdb.Record``.
-sampling_rate
-    In hertz; needed for peaks that do not bring their own.
-start
-    The clock at the start of the recording: "HH:MM", "HH:MM:SS", a time or a datetime.
-labels
-    "auto" labels the beats that have no labels, as `label_beats` does; "given" adds none.
-corrections
-    Your own labels, which win over all others, as for `read`.
-"""
-_SHOW = """show
-    Also draw a figure of the result.
-"""
-
-
-def label_beats(data: Any, sampling_rate: float | None = None, *, corrections: Any = None) -> BeatSeries:
-    """The beats, with a label for each interval that had none. Labelling them again changes nothing.
-
-    Beats with no labels are judged by their timing, and those found in an ECG also by their shape. An annotator's
-    labels and a device's flags stay; where no note gives the rhythm, it is screened for sustained fibrillation.
-
-    Parameters
-    ----------
-    data, sampling_rate, corrections
-        As for the ``hrv_*`` functions.
-
-    Returns
-    -------
-    BeatSeries
-        Its ``label`` says what each interval is, and ``labelled_by`` who says so.
-
-    Examples
-    --------
-    >>> rr_ms = [800, 810, 820, 810] * 10 + [560, 1060] + [800, 810, 820, 810] * 10
-    >>> ws.label_beats({"RRI": rr_ms}).label[39:43].tolist()
-    ['normal', 'ectopic', 'ectopic', 'normal']
-    """
-    beats = labelled(as_beats(data, sampling_rate, corrections=corrections))
-    warn(beats.name, label_notes(beats))
-    return adopted(beats)
-
-
-def analyze(
-    data: Any,
-    sampling_rate: float | None = None,
-    *,
-    start: Start | None = None,
-    only: str | Iterable[str] | None = None,
-    grid_hz: float | None = None,
-    labels: str = "auto",
-    corrections: Any = None,
-    **options: Mapping[str, Any],
-) -> Result:
-    """As `features`, but with the tables behind the features, and with notes in place of warnings.
-
-    Parameters
-    ----------
-    data, sampling_rate, start, only, grid_hz, labels, corrections, **options
-        As for `features`.
-
-    Returns
-    -------
-    Result
-        Its ``features``, ``tables`` and ``notes``.
-
-    Examples
-    --------
-    >>> result = ws.analyze(ws.simulate().beats, only="daynight")
-    >>> result.tables["daynight_periods"][["period", "windows"]]
-      period  windows
-    0    All      691
-    1    Day      311
-    2  Night      131
-    """
-    plan = Plan.of(only, options, grid_hz, labels)
-    return plan.run(as_beats(data, sampling_rate, start, corrections))
-
-
-def features(
-    data: Any,
-    sampling_rate: float | None = None,
-    *,
-    start: Start | None = None,
-    only: str | Iterable[str] | None = None,
-    grid_hz: float | None = None,
-    labels: str = "auto",
-    corrections: Any = None,
-    **options: Mapping[str, Any],
-) -> dict[str, float]:
-    """The features of every analysis that applies. One that cannot be computed is NaN, with a warning.
-
-    Parameters
-    ----------
-    data, sampling_rate, start, labels, corrections
-        As for the ``hrv_*`` functions.
-    only
-        The analyses to run, named as their functions without ``hrv_``; all by default.
-    grid_hz
-        First move the beats to a grid of this rate, to compare records that were sampled differently.
-    **options
-        For any analysis, a dict of its parameters: ``dominance={"length": 5}``.
-
-    Returns
-    -------
-    dict
-        Each feature's value by its ``HRV_`` name. Rates are fractions of 1.
-
-    Examples
-    --------
-    >>> features = ws.features(ws.simulate().beats)
-    >>> round(features["HRV_Symbolic_MaxMin6_0V_Night"], 2)
-    0.13
-    """
-    plan, beats = Plan.of(only, options, grid_hz, labels), as_beats(data, sampling_rate, start, corrections)
-    return _run(plan, beats).features
-
-
-def _run(plan: Plan, beats: BeatSeries) -> Result:
-    result = plan.run(beats)
-    warn(beats.name, result.notes)
-    return result
+from .signatures import takes
 
 
 def _row(analysis: str, rules: Mapping[str, Any], labels: str, show: bool, beats: BeatSeries) -> pd.DataFrame:
     plan = Plan.of([analysis], {analysis: rules}, labels=labels)
     check_choice("show", show, (True, False))
-    result = _run(plan, beats)
+    result = run_with_warnings(plan, beats)
     if show:
         from ..plots.overviews import overview  # it imports matplotlib
 
@@ -161,23 +30,7 @@ def _row(analysis: str, rules: Mapping[str, Any], labels: str, show: bool, beats
     return pd.DataFrame([result.features])
 
 
-def _takes(rules: type[Any]) -> Callable[[_Function], _Function]:
-    """Show an analysis's parameters, which are defined once in its rules, in a function's help and signature."""
-
-    def decorate(function: _Function) -> _Function:
-        signature = inspect.signature(function)
-        leading = [p for p in signature.parameters.values() if p.kind != p.VAR_KEYWORD]
-        own = [inspect.Parameter(f.name, inspect.Parameter.KEYWORD_ONLY, default=f.default) for f in fields(rules)]
-        function.__signature__ = signature.replace(parameters=leading + own)  # type: ignore[attr-defined]
-        shows = _SHOW * ("show" in signature.parameters)
-        summary, returns, rest = str(inspect.getdoc(function)).partition("\n\nReturns\n")
-        function.__doc__ = f"{summary}{_LEADING}{shows}{inspect.getdoc(rules)}{returns}{rest}"
-        return function
-
-    return decorate
-
-
-@_takes(ANALYSES["patterns"].rules)
+@takes(ANALYSES["patterns"].rules)
 def hrv_patterns(
     data: Any,
     sampling_rate: float | None = None,
@@ -217,7 +70,7 @@ def hrv_patterns(
     return _row("patterns", rules, labels, show, as_beats(data, sampling_rate, start, corrections))
 
 
-@_takes(ANALYSES["daynight"].rules)
+@takes(ANALYSES["daynight"].rules)
 def hrv_daynight(
     data: Any,
     sampling_rate: float | None = None,
@@ -254,7 +107,7 @@ def hrv_daynight(
     return _row("daynight", rules, labels, show, as_beats(data, sampling_rate, start, corrections))
 
 
-@_takes(ANALYSES["dominance"].rules)
+@takes(ANALYSES["dominance"].rules)
 def hrv_dominance(
     data: Any,
     sampling_rate: float | None = None,
@@ -289,7 +142,7 @@ def hrv_dominance(
     return _row("dominance", rules, labels, show, as_beats(data, sampling_rate, start, corrections))
 
 
-@_takes(ANALYSES["words"].rules)
+@takes(ANALYSES["words"].rules)
 def hrv_words(
     data: Any,
     sampling_rate: float | None = None,
@@ -324,7 +177,7 @@ def hrv_words(
     return _row("words", rules, labels, show, as_beats(data, sampling_rate, start, corrections))
 
 
-@_takes(ANALYSES["rrqt"].rules)
+@takes(ANALYSES["rrqt"].rules)
 def hrv_rrqt(
     data: Any,
     sampling_rate: float | None = None,
@@ -360,7 +213,7 @@ def hrv_rrqt(
     return _row("rrqt", rules, labels, show, as_beats(data, sampling_rate, start, corrections))
 
 
-@_takes(ANALYSES["rhythm"].rules)
+@takes(ANALYSES["rhythm"].rules)
 def hrv_rhythm(
     data: Any,
     sampling_rate: float | None = None,
@@ -396,7 +249,7 @@ def hrv_rhythm(
     return _row("rhythm", rules, labels, show, as_beats(data, sampling_rate, start, corrections))
 
 
-@_takes(ANALYSES["standard"].rules)
+@takes(ANALYSES["standard"].rules)
 def hrv_standard(
     data: Any,
     sampling_rate: float | None = None,
@@ -427,7 +280,7 @@ def hrv_standard(
     return _row("standard", rules, labels, show, as_beats(data, sampling_rate, start, corrections))
 
 
-@_takes(SegmentRules)
+@takes(SegmentRules)
 def index_series(
     data: Any,
     sampling_rate: float | None = None,

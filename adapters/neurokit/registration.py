@@ -12,6 +12,7 @@ from wfdb_symbolic.errors import InputError, Note, warn
 from wfdb_symbolic.series import BeatSeries
 
 from . import hrv as our
+from .all_analyses import features
 
 _ORIGINAL = "_wfdb_symbolic_original"
 # Each of these holds its own reference to nk.hrv. ecg_analyze, ppg_analyze and bio_analyze go through the last two.
@@ -93,7 +94,7 @@ def _extended(original: Callable[..., pd.DataFrame]) -> Callable[..., pd.DataFra
     def hrv(peaks: Any, *args: Any, start: Any = None, labels: str = "auto", **kwargs: Any) -> pd.DataFrame:
         theirs = original(peaks, *args, **kwargs)
         try:
-            ours = our.features(peaks, args[0] if args else kwargs.get("sampling_rate"), start=start, labels=labels)
+            ours = features(peaks, args[0] if args else kwargs.get("sampling_rate"), start=start, labels=labels)
         except InputError as error:
             # A call that worked before registering must still work, and give the same columns as any other.
             warn("nk.hrv", [Note("the added columns are NaN", str(error))])

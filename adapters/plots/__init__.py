@@ -1,6 +1,8 @@
 """Figures. Each function takes a result and an optional Axes, and returns the figure."""
 
-from .groups import acrophases, boxes, day_night_bars, dominance, group_bars, pattern_bars, roc
+from .bar_charts import day_night_bars, dominance, group_bars, pattern_bars
+from .clock_face import acrophases
+from .groups import boxes, roc
 from .record import day_night, qt_marks, tachogram, word_distribution
 from .rhythms import profile, rhythm, spectrum
 

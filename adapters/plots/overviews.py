@@ -15,7 +15,7 @@ from wfdb_symbolic.results import Result
 from wfdb_symbolic.rhythm.model import fitted
 from wfdb_symbolic.symbolic.families import FAMILIES
 
-from .groups import bars, dominance, pattern_bars
+from .bar_charts import bars, dominance, pattern_bars
 from .record import tachogram
 from .rhythms import rhythm
 from .style import SIZE, axes, colour, finished, period_colour, period_name

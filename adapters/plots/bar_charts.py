@@ -1,0 +1,208 @@
+"""Bars of features, by group or of one record. Stars mark ``p_family``: * under 0.05, ** 0.01, *** 0.001."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from wfdb_symbolic.arrays import Floats
+from wfdb_symbolic.checks import check_choice
+from wfdb_symbolic.cohort.comparison import Comparison
+from wfdb_symbolic.errors import InputError
+from wfdb_symbolic.glossary import meaning
+from wfdb_symbolic.results import Result
+from wfdb_symbolic.symbolic.dominance import CLASSES
+
+from .style import DAY, GREY, NIGHT, axes, colour, finished, plain
+
+
+def _stars(p: float) -> str:
+    return "*" * sum(p < level for level in (0.05, 0.01, 0.001))
+
+
+def bars(ax: Axes, ticks: list[str], series: Sequence[tuple[str | None, str, Floats, Floats, Sequence[str]]]) -> None:
+    """Each of `series` is a label, a colour, and for each tick a mean, an SD and a mark."""
+    width = 0.8 / len(series)
+    for number, (label, fill, means, sds, marks) in enumerate(series):
+        x, reach = np.arange(len(ticks)) + (number - (len(series) - 1) / 2) * width, np.nan_to_num(sds)
+        ax.bar(x, means, width * 0.92, color=fill, label=label)
+        ax.vlines(x, means, means + np.copysign(reach, means), color=GREY, lw=1)
+        for at, top, mark in zip(x, np.maximum(means + reach, 0), marks, strict=True):
+            if mark:
+                stacked = "\n".join(mark) if len(ticks) * len(series) > 20 else mark
+                ax.annotate(
+                    stacked, (at, top), (0, 4), textcoords="offset points", ha="center", va="bottom", linespacing=0.45
+                )
+    slanted = sum(map(len, ticks)) > 50 or len(ticks) > 10
+    ax.set_xticks(
+        range(len(ticks)), ticks, rotation=40 * slanted, ha="right" if slanted else "center", rotation_mode="anchor"
+    )
+    ax.margins(y=0.08)
+
+
+def _feature_bars(source: Comparison | Result, ax: Axes, ticks: dict[str, str]) -> None:
+    names = list(ticks)
+    scale, blank = np.array([meaning(name).scale for name in names]), np.full(len(names), np.nan)
+    if isinstance(source, Result):
+        values = scale * [source.features[name] for name in names]
+        return bars(ax, list(ticks.values()), [(None, colour(0), values, blank, [""] * len(names))])
+    tests = source.verdicts[source.verdicts["group_b"] == source.groups[0]]
+    series = []
+    for number, group in enumerate(source.groups):
+        rows = source.features.loc[source.features["group"] == group, names].astype(float)
+        p = tests[tests["group_a"] == group].set_index("feature")["p_family"].reindex(names)
+        label = f"{plain(group)} (n = {rows.count().max()})"
+        series.append(
+            (label, colour(number), scale * rows.mean().to_numpy(), scale * rows.std().to_numpy(), [*map(_stars, p)])
+        )
+    return bars(ax, list(ticks.values()), series)
+
+
+def _matching(source: Comparison | Result, pattern: str) -> dict[str, str]:
+    """Each feature that matches, with the pattern's first group."""
+    found = {name: match[1] for name in source.features if (match := re.fullmatch(pattern, name))}
+    if not found or pd.isna([source.features[name] for name in found]).all():
+        raise InputError("the result has no values for this figure; its notes say why, if that analysis was run.")
+    return found
+
+
+def _share_label(source: Comparison | Result) -> str:
+    return "Share of words (%)" if isinstance(source, Result) else "Share of words (%), mean + SD"
+
+
+def group_bars(comparison: Comparison, ax: Axes | None = None, *, features: Sequence[str]) -> Figure:
+    """Mean and SD of features with one unit. Stars are for ``p_family`` against the reference group.
+
+    Parameters
+    ----------
+    comparison
+        Of `compare`.
+    ax
+        The Axes to draw on; by default a new figure's.
+    features
+        Their names.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure of those Axes.
+
+    Examples
+    --------
+    >>> table = {"group": list("aaaabbbb"), "age": [41, 52, 47, 58, 60, 55, 71, 66]}
+    >>> figure = ws.plots.group_bars(ws.compare(table, columns="age"), features=["age"])
+    """
+    features = [features] if isinstance(features, str) else features
+    for name in features:
+        check_choice("a feature", name, list(comparison.features))
+    units = {meaning(name).shown_unit for name in features}
+    if len(units) != 1:
+        raise InputError("give one or more features of the same unit, as they share an axis.")
+    ax, unit = axes(ax), units.pop()
+    _feature_bars(comparison, ax, {name: plain(meaning(name).label) for name in features})
+    return finished(ax, "", f"Mean + SD ({unit})" if unit else "Mean + SD")
+
+
+def dominance(source: Comparison | Result, ax: Axes | None = None) -> Figure:
+    """The share of each class of dominance words, by group or in one record.
+
+    Parameters
+    ----------
+    source
+        A record's `Result`, or what `compare` gave.
+    ax
+        The Axes to draw on; by default a new figure's.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure of those Axes.
+
+    Examples
+    --------
+    >>> figure = ws.plots.dominance(ws.analyze(ws.simulate(hours=1).beats, only="dominance"))
+    """
+    ticks = _matching(source, rf"HRV_Dominance\d_({'|'.join(CLASSES)})")
+    ticks = dict(list(ticks.items())[: len(CLASSES)])  # of the first length of word
+    ax = axes(ax)
+    _feature_bars(source, ax, ticks)
+    return finished(ax, "Dominant symbol, from fast shortening (S) to fast lengthening (V)", _share_label(source))
+
+
+def pattern_bars(source: Comparison | Result, ax: Axes | None = None, *, series: str = "RR") -> Figure:
+    """The 13 pattern rates of "RR" or "QT", by group or in one record.
+
+    Parameters
+    ----------
+    source
+        A record's `Result`, or what `compare` gave.
+    ax
+        The Axes to draw on; by default a new figure's.
+    series
+        "RR" or "QT".
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure of those Axes.
+
+    Examples
+    --------
+    >>> figure = ws.plots.pattern_bars(ws.analyze(ws.simulate(hours=1).beats, only="rrqt"))
+    """
+    check_choice("series", series, ("RR", "QT"))
+    ticks = _matching(source, rf"HRV_{series}Pattern_(P\w+)")
+    ax = axes(ax)
+    _feature_bars(source, ax, ticks)
+    return finished(ax, f"{series} pattern", _share_label(source))
+
+
+def day_night_bars(comparison: Comparison, ax: Axes | None = None, *, group: str | None = None) -> Figure:
+    """Each family by day and at night in one group, by default the reference. Stars are for the paired test.
+
+    Parameters
+    ----------
+    comparison
+        Of `compare`.
+    ax
+        The Axes to draw on; by default a new figure's.
+    group
+        The group to show.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure of those Axes.
+
+    Examples
+    --------
+    >>> kinds = ["healthy", "heart_failure"] * 3
+    >>> days = [ws.simulate(kind, seed=seed).beats for seed, kind in enumerate(kinds)]
+    >>> comparison = ws.compare([ws.features(day, only="daynight") for day in days], kinds)
+    >>> figure = ws.plots.day_night_bars(comparison, group="healthy")
+    """
+    group = comparison.groups[0] if group is None else group
+    rows = comparison.day_night[(comparison.day_night["group"] == group) & (comparison.day_night["n_a"] > 0)]
+    rows = rows[~rows["feature_a"].str.startswith("HRV_Standard_")]
+    if rows.empty:
+        raise InputError(f"the group {group!r} has no records with both a day and a night.")
+    ax, marks = axes(ax), {"a": [""] * len(rows), "b": [*map(_stars, rows["p_family"])]}
+    series = [
+        (
+            f"{plain(group)}, {period}",
+            fill,
+            100 * rows[f"mean_{side}"].to_numpy(),
+            100 * rows[f"sd_{side}"].to_numpy(),
+            marks[side],
+        )
+        for side, period, fill in (("a", "day", DAY), ("b", "night", NIGHT))
+    ]
+    bars(
+        ax,
+        [name.split("_")[-2] + ("\nestimated" if name.endswith("Estimated") else "") for name in rows["feature_a"]],
+        series,
+    )
+    return finished(ax, "Pattern family", _share_label(comparison))
