@@ -6,8 +6,9 @@ from pathlib import Path
 
 import pandas as pd
 import pin
+import pin_stored
 import pytest
-from helpers import table
+from helpers import quiet, table
 
 import wfdb_symbolic as ws
 
@@ -22,23 +23,22 @@ def today():
     return json.loads(json.dumps(pin.interface()))
 
 
-# Holm's p values depend on how many features there are.
-FIRST_ANALYSES = ("patterns", "daynight", "dominance", "words", "rrqt", "rhythm")
-
-
 @pytest.fixture(params=sorted(HERE.glob("interface-*.json")), ids=lambda path: path.stem)
 def released(request):
     return json.loads(request.param.read_text())
-
-
-# Holm's p values depend on how many features there are.
-FIRST_ANALYSES = ("patterns", "daynight", "dominance", "words", "rrqt", "rhythm")
 
 
 @pytest.fixture(params=sorted(HERE.glob("results-format-*.zip")), ids=lambda path: path.stem)
 def stored(request, tmp_path):
     shutil.unpack_archive(request.param, tmp_path / "results")
     return tmp_path / "results"
+
+
+@pytest.fixture(params=sorted(HERE.glob("stored-*.zip")), ids=lambda path: path.stem)
+def kept(request, tmp_path):
+    """All that a user of that release kept."""
+    shutil.unpack_archive(request.param, tmp_path / "kept")
+    return tmp_path / "kept"
 
 
 def broken_calls(old, new):
@@ -118,3 +118,34 @@ def test_the_same_command_runs_into_a_stored_folder_and_gives_the_same_numbers(c
     assert set(old["cautions"]["what"]) <= set(table(stored, "cautions")["what"])
     for name in old.keys() - {"cautions"}:
         assert_holds(table(stored, name), old[name])
+
+
+@quiet
+def test_written_beats_read_as_they_did(kept):
+    files = pin_stored.files_of_beats(kept)
+    assert len(files) == 8
+    for path in files:
+        then, now = table(kept / "as_read", path.name), pin_stored.as_read(path)
+        # Lost signal is no longer handed on as normal.
+        then.loc[then["normal"] & (then["rr_ms"] > 2000), ["normal", "label"]] = False, "artefact"
+        pd.testing.assert_frame_equal(now.fillna(-1), then.fillna(-1), check_dtype=False)
+
+
+def test_a_folder_with_beats_periods_and_corrections_opens_whole(cli, kept):
+    results = kept / "results"
+    old = {path.stem: table(results, path.stem) for path in results.glob("*.csv")}
+    beats = {path: path.read_bytes() for path in results.glob("beats/*/*")}
+    assert {name: len(own) for name, own in ws.load(results).tables.items()} == {k: len(v) for k, v in old.items()}
+    assert cli("compare", results)[0] == 0
+    for name in ("periods", "period_tests", "group_tests", "features"):
+        assert_holds(table(results, name), old[name])
+    assert "2 correction(s)" in (results / "report.html").read_text("utf-8")
+    assert beats == {path: path.read_bytes() for path in beats}
+
+
+def test_stored_corrections_and_periods_apply_again(cli, kept, monkeypatch):
+    records, periods = (table(kept / "results", name) for name in ("records", "periods"))
+    monkeypatch.chdir(kept)
+    assert cli(*pin_stored.simulated_ecgs(kept), "--out", "results")[0] == 0
+    assert_holds(table(kept / "results", "records"), records[["record", "intervals_you_corrected", "share_excluded"]])
+    assert_holds(table(kept / "results", "periods"), periods.filter(regex="^(record|period)$|MeanNN_All"))
