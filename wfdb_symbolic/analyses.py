@@ -19,7 +19,7 @@ from .protocols.rr_qt import RrQtRules, rr_qt
 from .protocols.standard import StandardRules, standard
 from .protocols.words import WordRules, words
 from .results import Result, noted
-from .series import BeatSeries, labels_of, on_grid
+from .series import BeatSeries, labels_of, on_grid, without_lost_signal_marks
 
 
 class Analysis(NamedTuple):
@@ -94,6 +94,7 @@ class Plan:
 
     def label(self, beats: BeatSeries) -> BeatSeries:
         """The series with the labels that the analyses go by."""
+        beats = without_lost_signal_marks(beats)
         return labelled(beats) if self._adds_labels else as_given(beats)
 
     def notes_on_labels(self, beats: BeatSeries) -> tuple[Note, ...]:

@@ -54,6 +54,11 @@ class Labels:
         """The intervals that were normal as given, and are no longer."""
         return (self.given == NORMAL) & (self.codes != NORMAL)
 
+    @property
+    def lost_signal_marks(self) -> Bools:
+        """Artefacts that were added, but by no network. Only saving the beats does that, to lost signal."""
+        return self.added & (self.codes == ARTEFACT) & (self.judged & BY_NETWORK == 0)
+
     def with_normal(self, normal: Bools) -> "Labels":
         """After a user's change of which intervals are normal."""
         if not np.array_equal(normal, self.codes == NORMAL):

@@ -3,13 +3,10 @@
 import numpy as np
 
 from .arrays import TIE, Bools, Floats, Ints
+from .lost_signal import GAP_MS
 from .series import BeatSeries
 from .windows import spans
 
-# An interval longer than this is lost signal, not a heartbeat.
-GAP_MS = 10_000.0
-# Human sinus intervals; beyond these limits lie false and missed beats.
-SINUS_RANGE_MS = (200.0, 2000.0)
 CONSTANT = "the intervals are constant, so there is no variability to describe"
 
 

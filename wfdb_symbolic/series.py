@@ -15,6 +15,7 @@ from .display import html_card
 from .errors import InputError, Note
 from .labels import ARTEFACT, BEATS_JUDGED, JUDGED, NORMAL, OTHER, UNJUDGED, Labels, codes_of, label_shares
 from .limits import MAX_BEATS, MAX_DAYS, MAX_RATE_HZ
+from .lost_signal import lost_signal, missed_beats
 from .qt_quality import QtMarks
 from .stretches import Moment, stretch_seconds
 
@@ -38,7 +39,8 @@ class BeatSeries:
         The end of each interval, in seconds from the start of the recording. Where it advances by more
         than the interval, beats are missing: that is a gap.
     normal
-        True where the interval runs between two sinus beats.
+        True where the interval runs between two sinus beats. Signal may have been lost between those two:
+        `to_neurokit`, `to_frame` and `write` never hand such an interval on as normal.
     qt_ms
         The QT interval of the beat that ends each interval (NaN where unmeasured), or None.
     fs
@@ -159,7 +161,7 @@ class BeatSeries:
         return f"BeatSeries({self.name!r}, {len(self):,} intervals, {np.ptp(self.time_s) / 3600:.1f} h)"
 
     def _repr_html_(self) -> str:
-        normal_ms = self.rr_ms[self.normal]
+        normal_ms = self.rr_ms[single_heartbeats(self)]
         facts = {
             "starts at": "no clock" if self.start_hour is None else clock_text(self.start_hour),
             "beats": f"from {self.time_s[0]:,.0f} to {self.time_s[-1]:,.0f} s, with {self.after_gap.sum():,} gap(s)",
@@ -191,14 +193,20 @@ class BeatSeries:
         """The normal intervals as ``{"RRI": ms, "RRI_Time": s}``, for ``nk.hrv_time`` and its kin.
 
         The times tell NeuroKit2 which intervals are neighbours, so that it takes no difference across a removed beat.
-        Beats that have no labels all count as normal: pass them through `label_beats` first.
+        Lost signal and intervals with a missed beat are left out, as under ``cleaning="omit"``. Other beats that have
+        no labels all count as normal: pass them through `label_beats` first.
         """
-        return {"RRI": self.rr_ms[self.normal], "RRI_Time": exact_time_s(self)[self.normal]}
+        keep = single_heartbeats(self)
+        return {"RRI": self.rr_ms[keep], "RRI_Time": exact_time_s(self)[keep]}
 
     def to_frame(self) -> pd.DataFrame:
-        """One row for each interval: ``time_s``, ``clock_hour``, ``rr_ms``, ``normal``, ``label``, any ``qt_ms``."""
+        """One row for each interval: ``time_s``, ``clock_hour``, ``rr_ms``, ``normal``, ``label``, any ``qt_ms``.
+
+        An interval that is too long to be one heartbeat is lost signal, and has the label "artefact".
+        """
+        marked = with_lost_signal_marked(self)
         columns = {"time_s": self.time_s, "clock_hour": hours_at(self.time_s, self.start_hour)}
-        columns |= {name: getattr(self, name) for name in ("rr_ms", "normal", "label", "qt_ms")}
+        columns |= {name: getattr(marked, name) for name in ("rr_ms", "normal", "label", "qt_ms")}
         return pd.DataFrame({name: values for name, values in columns.items() if values is not None})
 
     @property
@@ -226,6 +234,24 @@ def labels_of(beats: BeatSeries) -> Labels:
 def relabelled(beats: BeatSeries, labels: Labels, **changes: Any) -> BeatSeries:
     """The series with these labels, and any other changes."""
     return replace(beats, normal=labels.codes == NORMAL, label=None, _labels=labels, **changes)
+
+
+def single_heartbeats(beats: BeatSeries) -> Bools:
+    """The normal intervals in which no beat was lost."""
+    return beats.normal & ~lost_signal(beats.rr_ms) & ~missed_beats(beats.rr_ms)
+
+
+def with_lost_signal_marked(beats: BeatSeries) -> BeatSeries:
+    """For tables and files, whose readers know only the labels: lost signal between sinus beats is an artefact."""
+    labels, lost = beats._labels, beats.normal & lost_signal(beats.rr_ms)
+    return relabelled(beats, replace(labels, codes=np.where(lost, ARTEFACT, labels.codes))) if lost.any() else beats
+
+
+def without_lost_signal_marks(beats: BeatSeries) -> BeatSeries:
+    """The papers' rules treat lost signal on their own terms, so saved beats must lose those marks again."""
+    labels = beats._labels
+    marked = labels.lost_signal_marks
+    return relabelled(beats, replace(labels, codes=np.where(marked, NORMAL, labels.codes))) if marked.any() else beats
 
 
 def intervals_between(beats: BeatSeries, start: Moment, stop: Moment) -> slice:

@@ -8,7 +8,7 @@ import numpy as np
 from wfdb_symbolic.arrays import Bools, Floats, Ints
 from wfdb_symbolic.labelling.shapes import shape_labels
 from wfdb_symbolic.labels import ARTEFACT, OTHER, Codes
-from wfdb_symbolic.quality import GAP_MS
+from wfdb_symbolic.lost_signal import GAP_MS
 
 from .peaks import Peaks
 

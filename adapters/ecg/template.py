@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wfdb_symbolic.arrays import Floats
-from wfdb_symbolic.quality import GAP_MS
+from wfdb_symbolic.lost_signal import GAP_MS
 
 from .chunks import Chunk
 from .marking import MIN_BEATS, MIN_QRS_CORRELATION, Marks, Template, marks_of, template_of

@@ -9,7 +9,7 @@ import numpy as np
 
 from wfdb_symbolic.errors import InputError
 from wfdb_symbolic.labels import NAMES
-from wfdb_symbolic.series import BeatSeries, labels_of, qt_marks_of
+from wfdb_symbolic.series import BeatSeries, labels_of, qt_marks_of, with_lost_signal_marked
 
 from ..files import first_bytes, read_text, write_whole
 from .recognition import may_be_annotator
@@ -29,7 +29,8 @@ def write(beats: BeatSeries, path: str | os.PathLike[str]) -> Path:
     Parameters
     ----------
     beats
-        As they are: pass those that have no labels through `label_beats` first, to save labels.
+        As they are: pass those that have no labels through `label_beats` first, to save labels. Lost
+        signal, which is any interval too long to be one heartbeat, is saved as an artefact.
     path
         ``name.csv`` for a table with a row for each interval. Any other ending, as in ``name.sym``, makes a WFDB
         annotation file, and the header ``name.hea`` unless the record has one already.
@@ -100,7 +101,7 @@ def wfdb_pair(beats: BeatSeries, name: str) -> tuple[bytes, bytes]:
 
 
 def _annotation_bytes(beats: BeatSeries, header_facts: dict[str, object]) -> bytes:
-    data = saved_bytes(beats, header_facts)
+    data = saved_bytes(with_lost_signal_marked(beats), header_facts)
     if len(data) > MAX_BYTES:
         raise InputError(f"{beats.name} is too long for one annotation file; write its parts, or a .csv table.")
     return data

@@ -119,8 +119,8 @@ def _from_rri(data: Any) -> BeatSeries:
     notes = check_intervals(rr_ms, "RRI")
     times = data.get("RRI_Time")
     times = None if times is None else as_floats(times, "RRI_Time")
-    beats, _ = series_from_intervals(_NAME, rr_ms, times, _qt(data, len(rr_ms), "intervals"))
-    return _with_own_labels(replace(beats, notes=notes), data, ~np.isnan(rr_ms))
+    beats, _, rows = series_from_intervals(_NAME, rr_ms, times, _qt(data, len(rr_ms), "intervals"))
+    return _with_own_labels(replace(beats, notes=notes + beats.notes), data, rows)
 
 
 def _with_own_labels(beats: BeatSeries, table: Any, rows: Bools) -> BeatSeries:

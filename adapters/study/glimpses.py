@@ -8,7 +8,7 @@ import pandas as pd
 from wfdb_symbolic.clock import hours_at
 from wfdb_symbolic.errors import InputError
 from wfdb_symbolic.labels import NAMES
-from wfdb_symbolic.quality import GAP_MS
+from wfdb_symbolic.lost_signal import GAP_MS
 from wfdb_symbolic.series import BeatSeries, labels_of, qt_marks_of
 
 from ..formats.record import Record

@@ -21,7 +21,7 @@ from ..labels import (
     Labels,
     label_shares,
 )
-from ..quality import GAP_MS
+from ..lost_signal import GAP_MS
 from ..series import BeatSeries, labels_of, relabelled
 from .screening import sustained_fibrillation
 from .timing import RR_NETWORK, judge_timing, timing_labels

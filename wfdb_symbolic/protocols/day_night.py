@@ -9,8 +9,9 @@ from ..checks import check_choice, check_number, check_range
 from ..cleaning import correct_ectopics
 from ..clock import Period, hours_at, in_period, period_hours
 from ..errors import InputError
+from ..lost_signal import GAP_MS, SINUS_RANGE_MS
 from ..night import MIN_HOURS, slowest_hours
-from ..quality import CONSTANT, GAP_MS, SINUS_RANGE_MS, is_constant, recorded_s, sinus_share
+from ..quality import CONSTANT, is_constant, recorded_s, sinus_share
 from ..results import Result, named, noted, undefined
 from ..series import BeatSeries
 from ..symbolic.families import FAMILIES, family_rates

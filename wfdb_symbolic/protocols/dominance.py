@@ -11,7 +11,7 @@ from ..checks import check_number, check_range
 from ..cleaning import normal_intervals
 from ..errors import InputError
 from ..limits import MAX_BEATS
-from ..quality import SINUS_RANGE_MS
+from ..lost_signal import SINUS_RANGE_MS
 from ..results import Result, named, noted, undefined
 from ..series import BeatSeries
 from ..symbolic.dominance import CLASSES, MIXED, chi_square, difference_symbols, kurtosis, word_classes

@@ -15,7 +15,8 @@ from ..indices.sample_entropy import sample_entropy
 from ..indices.segments import large_differences, mean_and_sd, rmssd, segment_family_rates
 from ..indices.spectral import band_powers
 from ..limits import MAX_LEVELS
-from ..quality import SINUS_RANGE_MS, are_constant, sinus_beats
+from ..lost_signal import SINUS_RANGE_MS
+from ..quality import are_constant, sinus_beats
 from ..series import BeatSeries
 from ..symbolic.families import FAMILIES
 from ..windows import Segments, time_segments

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools
+from ..arrays import Bools, Floats
 from ..checks import check_number, check_range
-from ..cleaning import normal_intervals, within
+from ..cleaning import kept, within
 from ..limits import MAX_BEATS
-from ..quality import GAP_MS, SINUS_RANGE_MS
+from ..lost_signal import GAP_MS, SINUS_RANGE_MS, lost_signal, missed_beats
 from ..results import Result, named, noted
 from ..series import BeatSeries
 from ..symbolic.families import FAMILIES, family_codes
@@ -28,7 +28,8 @@ class PatternRules:
     sigma
         For "sigma", the distance of the outer edges from the mean, as a share of it.
     rr_range_ms
-        Intervals outside this range are removed. The default removes gaps only, as NeuroKit2 cleans nothing.
+        Intervals outside this range are removed. Lost signal always is. NeuroKit2 cleans nothing, so the default
+        removes no more.
     min_words
         With fewer words the rates are NaN.
     """
@@ -51,7 +52,8 @@ class PatternRules:
 
 def patterns(beats: BeatSeries, rules: PatternRules) -> Result:
     """The rate of each pattern family, with levels that span the whole series."""
-    track = normal_intervals(beats, rules.rr_range_ms)
+    usable, lost = beats.normal & within(beats.rr_ms, rules.rr_range_ms), lost_signal(beats.rr_ms)
+    track = kept(beats, usable & ~lost)
     whole = unbroken(track.run, 3)
     names = [f"HRV_Symbolic_{q.label}_{family}" for q in rules.quantisers() for family in FAMILIES]
     return if_enough_words(
@@ -61,19 +63,25 @@ def patterns(beats: BeatSeries, rules: PatternRules) -> Result:
         track,
         int(whole.sum()),
         rules.min_words,
-        lambda: _rates(track, whole, names, rules),
+        lambda: _rates(track, whole, names, rules) | _doubts(track, beats.rr_ms[usable & lost], rules),
     )
 
 
 def _rates(track: Track, whole: Bools, names: list[str], rules: PatternRules) -> Result:
     rates = [shares(family_codes(quantise(track.values))[whole], len(FAMILIES)) for quantise in rules.quantisers()]
-    result = Result(named(names, np.concatenate(rates)))
-    outliers = np.count_nonzero(~within(track.values, SINUS_RANGE_MS))
-    if outliers and rules.quantiser in (None, "maxmin"):
-        result |= noted(
-            "patterns, MaxMin",
-            f"the levels span {track.values.min():.0f} to {track.values.max():.0f} ms because of {outliers} "
-            "interval(s) that are probably artefacts, which inflates 0V; narrow rr_range_ms, or use the "
-            "windowed rates (_All)",
-        )
-    return result
+    return Result(named(names, np.concatenate(rates)))
+
+
+def _doubts(track: Track, lost_ms: Floats, rules: PatternRules) -> Result:
+    """One artefact stretches the MaxMin levels. Where signal was lost, shorter artefacts are likely too."""
+    outliers = np.count_nonzero(~within(track.values, SINUS_RANGE_MS) | missed_beats(track.values))
+    if not (outliers or len(lost_ms)) or rules.quantiser not in (None, "maxmin"):
+        return Result()
+    left_out = (
+        f"{len(lost_ms):,} interval(s) of up to {lost_ms.max(initial=0):.0f} ms were left out as lost signal, and "
+    )
+    why = (
+        f"{left_out * bool(len(lost_ms))}the levels span {track.values.min():.0f} to {track.values.max():.0f} ms. The shortest or the "
+        "longest intervals are probably artefacts, which inflates 0V. Use the windowed rates, whose names end in _All"
+    )
+    return noted("patterns, MaxMin", why)

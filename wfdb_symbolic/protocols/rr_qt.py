@@ -12,8 +12,9 @@ from ..clock import hours_at
 from ..errors import InputError
 from ..indices.qt import corrected_qt, variability_index
 from ..limits import MAX_LEVELS
+from ..lost_signal import GAP_MS, SINUS_RANGE_MS
 from ..qt_quality import doubts, signal_share
-from ..quality import CONSTANT, GAP_MS, SINUS_RANGE_MS, is_constant, is_flat
+from ..quality import CONSTANT, is_constant, is_flat
 from ..results import Result, named, noted, undefined
 from ..series import BeatSeries
 from ..symbolic.entropy import entropies, entropy, entropy_names

@@ -9,7 +9,8 @@ from ..cleaning import differs_from_both, kept, within
 from ..clock import Period, hours_at, in_period, period_hours
 from ..indices.segments import mean_and_sd
 from ..indices.spectral import band_powers
-from ..quality import CONSTANT, SINUS_RANGE_MS, is_constant, sinus_share
+from ..lost_signal import SINUS_RANGE_MS
+from ..quality import CONSTANT, is_constant, sinus_share
 from ..results import Result, named, noted, undefined
 from ..series import BeatSeries
 from ..windows import time_segments, unbroken

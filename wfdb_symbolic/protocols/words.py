@@ -8,7 +8,7 @@ from ..checks import check_number, check_range
 from ..cleaning import normal_intervals
 from ..errors import InputError
 from ..limits import MAX_BEATS
-from ..quality import SINUS_RANGE_MS
+from ..lost_signal import SINUS_RANGE_MS
 from ..results import Result, named, undefined
 from ..series import BeatSeries
 from ..symbolic.entropy import entropies, entropy_names

@@ -37,4 +37,6 @@ def read(path: Path, options: ReadOptions) -> BeatSeries:
         rr_ms = np.round(rr_s[known] * 1000, 8)
     beats = BeatSeries(str(path), rr_ms, time_s[known], rr_ms > 0, fs=64)
     stamps = instants(float(header[1]) + beats.time_s[-1:], float(header[1]), options)
-    return plausible(replace(beats, start_hour=stamps.start_hour, notes=stamps.notes), path, "They must be in seconds.")
+    return plausible(
+        replace(beats, start_hour=stamps.start_hour, notes=beats.notes + stamps.notes), path, "They must be in seconds."
+    )

@@ -37,10 +37,11 @@ def read(path: Path, options: ReadOptions) -> BeatSeries:
     rr_ms = np.round(1000 * np.array(found.rr_s), 8)
     try:
         time_s = np.nan_to_num(np.array(found.unix_s) - found.start_s) + rr_ms[0] / 1000
-        beats = series_from_intervals(str(path), rr_ms, time_s, seconds_in_unit=1)[0]
+        beats = series_from_intervals(str(path), rr_ms, time_s, seconds_in_unit=1).beats
     except InputError:
         note = Note("times", "the file's times do not fit its intervals, which are added up; pauses do not show")
-        beats = replace(series_from_intervals(str(path), rr_ms)[0], notes=(note,))
+        beats = series_from_intervals(str(path), rr_ms).beats
+        beats = replace(beats, notes=(note, *beats.notes))
     if found.local_offset_s is not None and not options.timezone and np.isfinite(found.start_s):
         beats = replace(beats, start_hour=(found.start_s + found.local_offset_s) % 86400 / 3600)
     elif np.isfinite(found.start_s):

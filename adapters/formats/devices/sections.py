@@ -39,8 +39,9 @@ def column(path: Path, lines: str) -> Floats:
 
 
 def sectioned_series(path: Path, rr_ms: Floats, start: str) -> BeatSeries:
-    beats = plausible(series_from_intervals(str(path), rr_ms)[0], path, "Export RR intervals in milliseconds.")
+    beats = plausible(series_from_intervals(str(path), rr_ms).beats, path, "Export RR intervals in milliseconds.")
     try:
         return replace(beats, start_hour=clock_hour(start) if start else None)
     except InputError:
-        return replace(beats, notes=(Note(START, f"the file's {start[:30]!r} is no clock time; give start (--start)"),))
+        no_clock = Note(START, f"the file's {start[:30]!r} is no clock time; give start (--start)")
+        return replace(beats, notes=(*beats.notes, no_clock))

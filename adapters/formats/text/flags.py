@@ -50,7 +50,7 @@ def with_table_labels(beats: BeatSeries, table: Table, places: dict[str, int], p
             )
         codes = np.where(flagged & (codes == NORMAL), kind, codes)
     by = BY_TABLE if judged else "the table's flags" if (codes != labels_of(beats).codes).any() else None
-    return relabelled(beats, Labels.of(codes, judged), labelled_by=by, notes=notes)
+    return relabelled(beats, Labels.of(codes, judged), labelled_by=by, notes=beats.notes + notes)
 
 
 def _labels(

@@ -37,7 +37,8 @@ def with_own_columns(beats: BeatSeries, table: Table, present: Bools) -> BeatSer
     if "as_given" in table.names and np.isin(judged := column("judged"), range(16)).all():
         place, codes = table.names.index("as_given"), labels_of(beats).codes
         given = codes_of(texts(table.cells[place])[present], table.where(place))
-        additions = (_ADDED,) if (given != codes).any() else ()
-        by = "; ".join((BY_TABLE, *additions)) if judged.any() or codes.any() else None
-        beats = relabelled(beats, Labels(codes, given, judged.astype(np.uint8), additions), labelled_by=by)
+        labels = Labels(codes, given, judged.astype(np.uint8))
+        additions = (_ADDED,) if ((given != codes) & ~labels.lost_signal_marks).any() else ()
+        by = "; ".join((BY_TABLE, *additions)) if judged.any() or given.any() or additions else None
+        beats = relabelled(beats, replace(labels, additions=additions), labelled_by=by)
     return beats

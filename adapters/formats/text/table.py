@@ -142,6 +142,5 @@ def _series(
         rr_ms = np.where(np.isnan(times), np.nan, rr_ms)
     if "qt" in places:
         qt_ms = qt_in_ms(_values(table, places["qt"]), unit_of(table.names[places["qt"]]), table.where(places["qt"]))
-    beats, origin_s = series_from_intervals(str(table.path), rr_ms, times, qt_ms, seconds_in_unit=scale)
-    present = ~np.isnan(rr_ms)
+    beats, origin_s, present = series_from_intervals(str(table.path), rr_ms, times, qt_ms, seconds_in_unit=scale)
     return with_own_columns(with_table_labels(beats, table, places, present), table, present), origin_s

@@ -1,7 +1,8 @@
 """A series as WFDB annotations that any reader understands, and from which we get the very same series back.
 
 Beats are N, or Q where they are not sinus beats: the labels do not tell atrial from ventricular. Rhythm notes mark
-fibrillation, pacing and excluded stretches, and ``( N t )`` marks QT. What these cannot say is kept beside them:
+fibrillation, pacing and excluded stretches, ``( N t )`` marks QT, and two ``~`` enclose lost signal.
+What these cannot say is kept beside them:
 
 - a beat's text is the label of the interval that it ends, or "gap" if it ends none;
 - its subtype is one more than the code of the label as given, where that differs, and its number is `Labels.judged`;

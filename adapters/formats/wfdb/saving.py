@@ -11,6 +11,7 @@ import numpy as np
 from wfdb_symbolic.arrays import Bools, Floats, Ints
 from wfdb_symbolic.labels import EXCLUDED, FIBRILLATION, NAMES, NORMAL, PACED, Codes, between_beats
 from wfdb_symbolic.limits import MAX_RATE_HZ
+from wfdb_symbolic.lost_signal import lost_signal
 from wfdb_symbolic.qt_quality import QtMarks
 from wfdb_symbolic.series import BeatSeries, exact_time_s, labels_of, qt_marks_of
 
@@ -23,6 +24,7 @@ _RHYTHM_NOTES = {int(NORMAL): "(N", int(FIBRILLATION): "(AFIB", int(PACED): "(P"
 _COMMON_RATES_HZ = (1000, 1024, 3600, 16_000)  # the others divide one of these
 _NOMINAL_ONSET_MS = -40.0
 _ROWS_AT_ONCE = 10_000
+_UNREADABLE, _CLEAN = 255, 0  # subtypes of WFDB's mark of signal quality; 255 is the byte of -1
 
 
 def saved_bytes(beats: BeatSeries, header_facts: dict[str, Any]) -> bytes:
@@ -37,6 +39,7 @@ def saved_bytes(beats: BeatSeries, header_facts: dict[str, Any]) -> bytes:
         _beat_annotations(beats, interval, first_of_run, samples + offset),
         _qt_of_each(qt_marks_of(beats), interval, first_of_run, resolution_hz),
     )
+    annotations = _with_noise_marks(annotations, first_of_run | lost_signal(beats.rr_ms)[interval])
     return encoded(annotations, resolution_hz, _preamble(beats, header_facts, offset))
 
 
@@ -77,20 +80,28 @@ def _qt_of_each(
 
 def _with_waves(
     beats: Iterator[tuple[Annotation, str]], qts: Iterator[tuple[int, int, str] | None]
-) -> Iterator[Annotation]:
-    """In the file's order: a rhythm note, the QRS onset, the beat, its T wave and its T end."""
+) -> Iterator[list[Annotation]]:
+    """For each beat, in the file's order: a rhythm note, the QRS onset, the beat, its T wave and its T end."""
     for (beat, rhythm_note), qt in zip(beats, qts, strict=True):
-        if rhythm_note:
-            yield Annotation(beat.sample, "+", beat.number, rhythm_note)
+        rhythm = [Annotation(beat.sample, "+", beat.number, rhythm_note)] if rhythm_note else []
         if qt is None:
-            yield beat
+            yield [*rhythm, beat]
             continue
         to_onset, length, errors = qt
         onset = max(beat.sample + to_onset, 0)
-        yield Annotation(onset, "(", beat.number)
-        yield beat
-        yield Annotation(onset + length, "t", beat.number)
-        yield Annotation(onset + length, ")", beat.number, errors)
+        t_wave = [Annotation(onset + length, "t", beat.number), Annotation(onset + length, ")", beat.number, errors)]
+        yield [*rhythm, Annotation(onset, "(", beat.number), beat, *t_wave]
+
+
+def _with_noise_marks(beats: Iterator[list[Annotation]], after_lost_signal: Bools) -> Iterator[Annotation]:
+    """Other tools know lost signal by two marks between its beats: the signal is unreadable, and is clean again."""
+    last = None
+    for own, is_after_lost_signal in zip(beats, after_lost_signal.tolist(), strict=True):
+        if is_after_lost_signal and last and last.sample + 1 < (clean_again := min(a.sample for a in own) - 1):
+            yield Annotation(last.sample + 1, "~", last.number, "", _UNREADABLE)
+            yield Annotation(clean_again, "~", last.number, "", _CLEAN)
+        yield from own
+        last = own[-1]
 
 
 def _rows(*columns: np.ndarray) -> Iterator[tuple[Any, ...]]:
