@@ -13,7 +13,7 @@ demo: $(VENV)/.base
 	$(BIN)/wfdb-symbolic demo --out demo-results
 
 test: $(VENV)/.test
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest -n 2 --dist worksteal
 
 # DATA is the folder that holds nsrdb, chfdb, nsr2db, chf2db and qtdb. PARTS may name some of the benchmarks.
 DATA ?= $(if $(WFDB_SYMBOLIC_TEST_DATA),$(WFDB_SYMBOLIC_TEST_DATA)/physionet,$(WFDB_SYMBOLIC_DATA))

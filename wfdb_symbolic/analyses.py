@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import partial
 from typing import Any, NamedTuple
 
 from .checks import check_choice, check_number
+from .cures import OMIT
 from .errors import InputError, Note
 from .labelling.corrections import correction_notes, without_excluded
 from .labelling.step import AS_GIVEN, CHOICES, as_given, label_notes, labelled
 from .limits import MAX_RATE_HZ
+from .protocols.choice import CLEANINGS, chosen_cleaning
 from .protocols.day_night import DayNightRules, day_night
 from .protocols.dominance import DominanceRules, dominance
 from .protocols.patterns import PatternRules, patterns
@@ -18,19 +20,20 @@ from .protocols.rhythmometry import RhythmRules, rhythmometry
 from .protocols.rr_qt import RrQtRules, rr_qt
 from .protocols.standard import StandardRules, standard
 from .protocols.words import WordRules, words
+from .quality import Cleaning
 from .results import Result, noted
 from .series import BeatSeries, labels_of, on_grid, without_lost_signal_marks
 
 
 class Analysis(NamedTuple):
     rules: type[Any]
-    run: Callable[[BeatSeries, Any], Result]
-    without_tables: Callable[[BeatSeries, Any], Result] | None = None  # where that is much quicker
+    run: Callable[[BeatSeries, Any, Cleaning], Result]
+    without_tables: Callable[[BeatSeries, Any, Cleaning], Result] | None = None  # where that is much quicker
 
-    def result(self, beats: BeatSeries, rules: Any, *, needs_tables: bool) -> Result:
+    def result(self, beats: BeatSeries, rules: Any, cleaning: Cleaning, *, needs_tables: bool) -> Result:
         if needs_tables or self.without_tables is None:
-            return self.run(beats, rules)
-        return self.without_tables(beats, rules)
+            return self.run(beats, rules, cleaning)
+        return self.without_tables(beats, rules, cleaning)
 
 
 ANALYSES = {
@@ -44,8 +47,8 @@ ANALYSES = {
 }
 # It bears NeuroKit2's names, so it gives NeuroKit2's numbers, to which no label is added.
 _AS_IN_NEUROKIT = "patterns"
-# These are NaN for lack of days or of a clock, whatever the labels.
-_NOT_UP_TO_LABELS = ("_Acrophase", "_Infradian", "_Fluctuations")
+# These are NaN for lack of days, or of a clock, whatever the labels and the cleaning.
+_NEED_DAYS, _NEED_A_CLOCK = ("_Infradian", "_Fluctuations"), ("_Acrophase", "_Day", "_Night")
 
 
 def rules_for(analysis: str, options: Mapping[str, Any]) -> Any:
@@ -66,11 +69,12 @@ def checked_rules(rules: type[Any], analysis: str, options: Mapping[str, Any]) -
 
 @dataclass(frozen=True)
 class Plan:
-    """Checked rules for each analysis to run, which labels to go by, and the grid to put the beats on."""
+    """Checked rules for each analysis to run, which labels and cleaning to go by, and the grid to put the beats on."""
 
     rules: dict[str, Any]
     grid_hz: float | None = None
     labels: str = "auto"
+    cleaning: str = "auto"
 
     @classmethod
     def of(
@@ -79,6 +83,7 @@ class Plan:
         options: Mapping[str, Mapping[str, Any]] | None = None,
         grid_hz: float | None = None,
         labels: str = "auto",
+        cleaning: str = "auto",
     ) -> "Plan":
         names = only.split(",") if isinstance(only, str) else ANALYSES if only is None else only
         chosen = [str(name).strip() for name in names]
@@ -90,7 +95,8 @@ class Plan:
         if grid_hz is not None:
             check_number("grid_hz", grid_hz, 1, MAX_RATE_HZ)
         check_choice("labels", labels, CHOICES)
-        return cls({name: rules[name] for name in ANALYSES if name in chosen}, grid_hz, labels)
+        check_choice("cleaning", cleaning, CLEANINGS)
+        return cls({name: rules[name] for name in ANALYSES if name in chosen}, grid_hz, labels, cleaning)
 
     def label(self, beats: BeatSeries) -> BeatSeries:
         """The series with the labels that the analyses go by."""
@@ -104,25 +110,50 @@ class Plan:
     def _adds_labels(self) -> bool:
         return self.labels == "auto" and set(self.rules) != {_AS_IN_NEUROKIT}
 
+    def cleaning_of(self, beats: BeatSeries) -> tuple[Cleaning, tuple[Note, ...]]:
+        """The cleaning for a labelled record, with a note if it was chosen in place of the papers' rules."""
+        if self.cleaning == "auto" and set(self.rules) != {_AS_IN_NEUROKIT}:
+            return chosen_cleaning(without_excluded(beats))
+        return "omit" if self.cleaning == "omit" else "paper", ()
+
+    def for_record(self, beats: BeatSeries) -> tuple["Plan", tuple[Note, ...]]:
+        """The plan with one cleaning for all parts of a labelled record."""
+        cleaning, notes = self.cleaning_of(beats)
+        return replace(self, cleaning=cleaning), notes
+
     def run(self, beats: BeatSeries, *, needs_tables: bool = True) -> Result:
         beats = self.label(beats)
-        result = Result(notes=self.notes_on_labels(beats))
+        cleaning, cleaning_notes = self.cleaning_of(beats)
+        result = Result(notes=self.notes_on_labels(beats) + cleaning_notes)
         beats = without_excluded(beats)
         if self.grid_hz is not None:
             beats = on_grid(beats, self.grid_hz)
         given = as_given(beats)
         for name, rules in self.rules.items():
-            own = ANALYSES[name].result(given if name == _AS_IN_NEUROKIT else beats, rules, needs_tables=needs_tables)
+            series = given if name == _AS_IN_NEUROKIT else beats
+            own = ANALYSES[name].result(series, rules, cleaning, needs_tables=needs_tables)
             result |= own
-            if name != _AS_IN_NEUROKIT and labels_of(beats).added.any():
-                result |= _lost_to_labels(name, own, given, rules)
+            if name != _AS_IN_NEUROKIT:
+                result |= _tried_cures(name, own, beats, rules, cleaning)
         return result
 
 
-def _lost_to_labels(analysis: str, result: Result, given: BeatSeries, rules: Any) -> Result:
-    """A note on the features that are NaN, and would not be without the added labels."""
-    missing = [name for name, v in result.features.items() if math.isnan(v) and not name.endswith(_NOT_UP_TO_LABELS)]
-    without = ANALYSES[analysis].result(given, rules, needs_tables=False).features if missing else {}
-    lost = sum(not math.isnan(without.get(name, math.nan)) for name in missing)
-    why = f"{lost} feature(s) are NaN because of the automatic labels; {AS_GIVEN} computes them from the beats as given"
-    return noted(f"{analysis}, labels", why) if lost else Result()
+def _tried_cures(analysis: str, result: Result, beats: BeatSeries, rules: Any, cleaning: Cleaning) -> Result:
+    """A note on the features that are NaN, and that the other cleaning or the given labels would give."""
+    beyond_cure = _NEED_DAYS + (_NEED_A_CLOCK if beats.start_hour is None else ())
+    missing = [name for name, value in result.features.items() if math.isnan(value) and not name.endswith(beyond_cure)]
+    notes = Result()
+    if not missing:
+        return notes
+
+    def cured_by(series: BeatSeries, other: Cleaning) -> int:
+        features = ANALYSES[analysis].result(series, rules, other, needs_tables=False).features
+        return sum(not math.isnan(features.get(name, math.nan)) for name in missing)
+
+    if cleaning == "paper" and (cured := cured_by(beats, "omit")):
+        why = f"{cured} feature(s) are NaN under the papers' rules; {OMIT} computes them from what was measured"
+        notes |= noted(f"{analysis}, cleaning", why)
+    if labels_of(beats).added.any() and (cured := cured_by(as_given(beats), cleaning)):
+        why = f"{cured} feature(s) are NaN because of the automatic labels"
+        notes |= noted(f"{analysis}, labels", f"{why}; {AS_GIVEN} computes them from the beats as given")
+    return notes

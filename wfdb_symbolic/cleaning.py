@@ -31,11 +31,6 @@ def kept(beats: BeatSeries, keep: Bools) -> Track:
     return Track(beats.rr_ms[keep], beats.time_s[keep], run, np.zeros(len(run), bool))
 
 
-def normal_intervals(beats: BeatSeries, rr_range_ms: tuple[float, float]) -> Track:
-    """The intervals between sinus beats that lie in the range; all others are removed."""
-    return kept(beats, beats.normal & within(beats.rr_ms, rr_range_ms))
-
-
 def correct_ectopics(
     beats: BeatSeries,
     *,
@@ -83,20 +78,22 @@ def correct_ectopics(
     return Track(rr_ms, time_s, run=np.cumsum(breaks, dtype=np.int64)[source], replaced=(bad | moved)[source])
 
 
-def tolerance_filter(values: Floats, time_s: Floats, run: Ints, tolerance: float, previous: int) -> Track:
+def tolerance_filter(
+    values: Floats, normal: Bools, time_s: Floats, run: Ints, tolerance: float, previous: int
+) -> Track:
     """Replace each value that is NaN, or further than `tolerance` from the mean of the previous ones, by that mean.
 
-    The mean is of measured values in the same run. Taken over replaced ones, it would never follow a change of rate.
-    A NaN at the start of a run takes the first measured value.
+    The mean is of measured, `normal` values in the same run. Taken over replaced ones, it would never follow a change
+    of rate; and a premature beat would pull it down. At the start of a run, the first such value stands for the mean.
     """
-    measured = ~np.isnan(values)
-    stop = np.cumsum(measured) - measured
+    in_mean = normal & ~np.isnan(values)
+    stop = np.cumsum(in_mean) - in_mean
     first = np.maximum(stop - previous, stop[np.searchsorted(run, run)])
-    known = np.append(values[measured], np.nan)
+    known = np.append(values[in_mean], np.nan)
     total = sum(np.where(stop - k > first, known[(stop - k - 1).clip(0)], 0) for k in range(previous))
-    mean = total / np.where(stop > first, stop - first, np.nan)
-    replaced = ~measured | differs(values, mean, tolerance)
-    return Track(np.where(replaced & (stop > first), mean, known[stop]), time_s, run, replaced)
+    mean = np.where(stop > first, total / np.maximum(stop - first, 1), known[stop])
+    replaced = np.isnan(values) | differs(values, mean, tolerance)
+    return Track(np.where(replaced, mean, values), time_s, run, replaced)
 
 
 def long_stretches(beats: BeatSeries, bad: Bools, max_s: float) -> Bools:

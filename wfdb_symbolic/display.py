@@ -1,7 +1,7 @@
 """Short summaries of results, as tables of text and as the HTML that a notebook shows."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from html import escape
 
 import pandas as pd
@@ -25,11 +25,16 @@ def headlines(known: Sequence[str]) -> list[str]:
     return [name for choice in choices for name in next(filter(None, choice), [])] or list(known[:8])
 
 
-def group_means(summary: pd.DataFrame) -> pd.DataFrame:
-    """Mean ± SD of the headline features in each of the first groups, from a comparison's `summary`."""
-    if summary.empty:
+def group_headlines(summary: pd.DataFrame, in_doubt: Collection[str]) -> list[str]:
+    """The headline features of a comparison's `summary`, without those `in_doubt`."""
+    return headlines([name for name in dict.fromkeys(summary.get("feature", ())) if name not in in_doubt])
+
+
+def group_means(summary: pd.DataFrame, in_doubt: Collection[str] = ()) -> pd.DataFrame:
+    """Mean ± SD of those features in each of the first groups."""
+    if not (features := group_headlines(summary, in_doubt)):
         return pd.DataFrame()
-    features, groups = headlines(list(summary["feature"].unique())), summary["group"].unique()
+    groups = summary["group"].unique()
     columns = {}
     for group in groups[:_MOST_GROUPS]:
         rows = summary[summary["group"] == group].set_index("feature").loc[features]

@@ -15,11 +15,11 @@ def slowest_hours(beats: BeatSeries, track: Track, length_h: float) -> float | N
     Days are folded onto each other, so a night may be split between the two ends of a 24 h record.
     None if the record covers too little of the day to tell.
     """
-    minute = (track.time_s // 60).astype(int) % _MINUTES
+    minute = (track.time_s[~np.isnan(track.values)] // 60).astype(int) % _MINUTES
     count = np.bincount(minute, minlength=_MINUTES)
     if np.ptp(beats.time_s) < MIN_HOURS * 3600:
         return None
-    mean_ms = np.bincount(minute, track.values, _MINUTES) / np.maximum(count, 1)
+    mean_ms = np.bincount(minute, track.present, _MINUTES) / np.maximum(count, 1)
     stretch = (np.arange(_MINUTES)[:, None] + np.arange(max(1, round(length_h * 60)))) % _MINUTES
     covered = (count > 0)[stretch].mean(axis=1)
     # A stretch that is largely missing could win on the few slow minutes that it has.

@@ -27,8 +27,10 @@ class Stretch:
 def period_features(
     beats: BeatSeries, stretches: Sequence[Stretch], plan: Plan
 ) -> tuple[pd.DataFrame, tuple[Note, ...]]:
-    """A row for each period. The whole record is labelled first, so that its edges are judged like the rest."""
-    beats, rows, notes = plan.label(beats), [], []
+    """A row for each period. The whole record is labelled first, and all its periods get the same cleaning."""
+    beats, rows = plan.label(beats), []
+    plan, cleaning_notes = plan.for_record(beats)
+    notes = list(cleaning_notes)
     for name in dict.fromkeys(stretch.name for stretch in stretches):
         inside = np.zeros(len(beats), bool)
         for stretch in (stretch for stretch in stretches if stretch.name == name):

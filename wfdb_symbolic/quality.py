@@ -1,18 +1,26 @@
 """Whether a record can bear an analysis, and how much of it is sinus rhythm."""
 
+from typing import Literal
+
 import numpy as np
 
 from .arrays import TIE, Bools, Floats, Ints
-from .lost_signal import GAP_MS
-from .series import BeatSeries
+from .labels import ARTEFACT
+from .lost_signal import GAP_MS, lost_signal
+from .series import BeatSeries, labels_of
 from .windows import spans
 
-CONSTANT = "the intervals are constant, so there is no variability to describe"
+Cleaning = Literal["paper", "omit"]
+CONSTANT = (
+    "the intervals are constant, so there is no variability to describe. Check that the heart is not paced, and that "
+    "the file holds the interval of each beat"
+)
 
 
 def is_flat(values: Floats) -> Bools:
-    """Whether all values along the last axis are equal."""
-    return np.ptp(values, axis=-1) <= TIE * np.abs(values[..., 0])
+    """Whether all values along the last axis are equal, NaN aside."""
+    low, high = np.fmin.reduce(values, axis=-1), np.fmax.reduce(values, axis=-1)
+    return high - low <= TIE * np.abs(low)
 
 
 def is_constant(rr_ms: Floats, fs: float | None) -> bool:
@@ -23,6 +31,11 @@ def is_constant(rr_ms: Floats, fs: float | None) -> bool:
 def are_constant(rr_ms: Floats, fs: float | None) -> Bools:
     """The same, for each row."""
     return np.ptp(rr_ms, axis=-1) <= (1000 / fs if fs else 0) + TIE * rr_ms[..., 0]
+
+
+def span_s(beats: BeatSeries) -> float:
+    """The time from the first beat to the last."""
+    return float(beats.time_s[-1] - (beats.time_s[0] - beats.rr_ms[0] / 1000))
 
 
 def recorded_s(beats: BeatSeries, chosen: Bools | bool = True) -> float:
@@ -42,6 +55,13 @@ def sinus_beats(normal: Bools, after_gap: Bools) -> Bools:
     sinus = normal.copy()
     sinus[stop[stop - first > 1] - 1] = True
     return sinus
+
+
+def with_known_rhythm(beats: BeatSeries, cleaning: Cleaning) -> Bools:
+    """The intervals that count as recorded. Under "omit", lost signal and artefacts say nothing about the rhythm."""
+    if cleaning == "paper":
+        return np.ones(len(beats), bool)
+    return (labels_of(beats).codes != ARTEFACT) & ~lost_signal(beats.rr_ms)
 
 
 def sinus_share(beats: BeatSeries, chosen: Bools | bool = True) -> float:

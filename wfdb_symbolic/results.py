@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from .display import feature_values, headlines, html_card
+from .distrust import distrusted
 from .errors import Note
 
 
@@ -38,7 +39,8 @@ class Result:
         )
 
     def _repr_html_(self) -> str:
-        known = [name for name, value in self.features.items() if not math.isnan(value)]
+        in_doubt = distrusted(self.features, self.notes)
+        known = [name for name, value in self.features.items() if not math.isnan(value) and name not in in_doubt]
         first, every = (feature_values(self.features, names) for names in (headlines(known), self.features))
         return html_card(repr(self), first, self.notes, tables=self.tables, folded=every)
 

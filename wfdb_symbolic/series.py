@@ -15,7 +15,7 @@ from .display import html_card
 from .errors import InputError, Note
 from .labels import ARTEFACT, BEATS_JUDGED, JUDGED, NORMAL, OTHER, UNJUDGED, Labels, codes_of, label_shares
 from .limits import MAX_BEATS, MAX_DAYS, MAX_RATE_HZ
-from .lost_signal import lost_signal, missed_beats
+from .lost_signal import lost_signal, miscounted
 from .qt_quality import QtMarks
 from .stretches import Moment, stretch_seconds
 
@@ -193,7 +193,7 @@ class BeatSeries:
         """The normal intervals as ``{"RRI": ms, "RRI_Time": s}``, for ``nk.hrv_time`` and its kin.
 
         The times tell NeuroKit2 which intervals are neighbours, so that it takes no difference across a removed beat.
-        Lost signal and intervals with a missed beat are left out, as under ``cleaning="omit"``. Other beats that have
+        Lost signal and plainly missed or false beats are left out, as under ``cleaning="omit"``. Other beats that have
         no labels all count as normal: pass them through `label_beats` first.
         """
         keep = single_heartbeats(self)
@@ -237,8 +237,10 @@ def relabelled(beats: BeatSeries, labels: Labels, **changes: Any) -> BeatSeries:
 
 
 def single_heartbeats(beats: BeatSeries) -> Bools:
-    """The normal intervals in which no beat was lost."""
-    return beats.normal & ~lost_signal(beats.rr_ms) & ~missed_beats(beats.rr_ms)
+    """The normal intervals, without lost signal and without the missed and false beats that the labels overlook."""
+    keep = beats.normal & ~lost_signal(beats.rr_ms)
+    keep[keep] = ~miscounted(beats.rr_ms[keep])
+    return keep
 
 
 def with_lost_signal_marked(beats: BeatSeries) -> BeatSeries:

@@ -16,7 +16,8 @@ from .limits import MAX_WINDOW_VALUES
 class Track:
     """A cleaned series. Neighbours with the same `run` number have no gap or removed beat between them.
 
-    `replaced` is true where the beat that ends the interval is not the one measured.
+    `replaced` is true where the beat that ends the interval is not the one measured. A value is NaN where it keeps
+    the place of a heartbeat that was omitted.
     """
 
     values: Floats
@@ -24,16 +25,33 @@ class Track:
     run: Ints
     replaced: Bools
 
+    @property
+    def present(self) -> Floats:
+        return self.values[~np.isnan(self.values)]
+
 
 @dataclass(frozen=True)
 class Windows:
-    """Windows of equal length over a track, one in each row."""
+    """Windows of equal length over a track, one in each row. `omitted_share` is that of their values that are NaN."""
 
     values: Floats
     first: Ints
     start_s: Floats
     end_s: Floats
     replaced_share: Floats
+    omitted_share: Floats
+
+    @property
+    def measured_share(self) -> Floats:
+        return 1 - self.replaced_share - self.omitted_share
+
+    def whole_words(self, length: int) -> Bools:
+        """Windows x words: whether none of the word's `length` values was omitted."""
+        words = self.values.shape[1] - length + 1
+        if not self.omitted_share.any():
+            return np.ones((len(self.values), words), bool)
+        present = ~np.isnan(self.values)
+        return np.logical_and.reduce([present[:, k : k + words] for k in range(length)])
 
     @property
     def middle_s(self) -> Floats:
@@ -110,11 +128,16 @@ def beat_windows(track: Track, length: int, overlap: float = 0.0) -> Windows:
             "lower the overlap or split the record."
         )
     first = np.repeat(starts, counts) + places(counts) * step
-    replaced = np.append(0, np.cumsum(track.replaced))
+
+    def share_in_each(chosen: Bools) -> Floats:
+        places = np.flatnonzero(chosen)
+        return (places.searchsorted(first + length) - places.searchsorted(first)) / length
+
     return Windows(
         values=sliding_window_view(track.values, length)[first] if len(first) else np.empty((0, length)),
         first=first,
         start_s=track.time_s[first],
         end_s=track.time_s[first + length - 1],
-        replaced_share=(replaced[first + length] - replaced[first]) / length,
+        replaced_share=share_in_each(track.replaced),
+        omitted_share=share_in_each(np.isnan(track.values)),
     )

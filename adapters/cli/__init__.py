@@ -89,6 +89,13 @@ def analyze(
     ] = None,
     grid_hz: Annotated[float | None, typer.Option(metavar="HZ", help="Move all beats to a grid of this rate.")] = None,
     labels: Labels = "auto",
+    cleaning: Annotated[
+        str,
+        typer.Option(
+            metavar="WHICH",
+            help="paper: each paper's own rule. omit: fill in nothing. auto: paper, or omit if holes are many.",
+        ),
+    ] = "auto",
     corrections: Corrections = None,
     groups: Groups = None,
     reference: Reference = None,
@@ -136,6 +143,7 @@ def analyze(
         only=only,
         grid_hz=grid_hz,
         labels=labels,
+        cleaning=cleaning,
         corrections=corrections,
         groups=groups,
         reference=reference,

@@ -9,14 +9,20 @@ from rich.console import Console
 from rich.table import Table
 from wfdb_symbolic.datasets.catalogue import CATALOGUE, PHYSIONET_CITATION
 
-from wfdb_symbolic.display import group_means
+from wfdb_symbolic.display import group_headlines, group_means
+from wfdb_symbolic.distrust import distrusted_values, mostly_distrusted
 from wfdb_symbolic.errors import LEFT_OUT, failure_lines
+from wfdb_symbolic.glossary import meaning
 
 from ..sources.cache import data_folder, records_on_disk
 from .printing import printable
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from ..study.results import Study
+
+_MOST_NAMES = 5
 
 
 def _console(stderr: bool = False) -> Console:
@@ -41,7 +47,7 @@ def show_study(study: "Study", folder: Path) -> int:
 
 def show_results(study: "Study", folder: Path) -> None:
     if "group_summary" in study.tables:
-        _show_means(study)
+        _show_headlines(study)
     for caution in study.cautions:
         say(f"Warning ({caution.what}): {caution.why}.", stderr=True)
     say(f"{len(study.features)} record(s) analysed, {study.notes['what'].eq(LEFT_OUT).sum()} left out.")
@@ -52,8 +58,22 @@ def show_results(study: "Study", folder: Path) -> None:
         say(f"Report: {folder / 'report.html'}")
 
 
-def _show_means(study: "Study") -> None:
-    means = group_means(study.tables["group_summary"])
+def _show_headlines(study: "Study") -> None:
+    """The main features that the notes do not distrust, and what was held back."""
+    summary = study.tables["group_summary"]
+    in_doubt = mostly_distrusted(study.features, study.notes)
+    # A clinical column is no result, and must not stand in for the features.
+    summary = summary[summary["feature"].str.startswith("HRV_")]
+    _show_means(group_means(summary, in_doubt))
+    if held_back := [meaning(name).label for name in group_headlines(summary, ()) if name in in_doubt]:
+        say(f"Not shown, because notes cast doubt on them: {'; '.join(held_back)}.")
+    shown = distrusted_values(study.features, study.notes).filter(group_headlines(summary, in_doubt))
+    if doubted := study.features["record"][shown.any(axis=1)].tolist():
+        listed = ", ".join(doubted[:_MOST_NAMES]) + " and others" * (len(doubted) > _MOST_NAMES)
+        say(f"Notes cast doubt on some of these values in {len(doubted)} record(s): {listed}.")
+
+
+def _show_means(means: "pd.DataFrame") -> None:
     plus_minus = "±" if "±".encode(getattr(sys.stdout, "encoding", None) or "utf-8", "ignore") else "+/-"
     table = Table(f"mean {plus_minus} SD", box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for group in means:

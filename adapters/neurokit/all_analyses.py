@@ -48,6 +48,7 @@ def analyze(
     only: str | Iterable[str] | None = None,
     grid_hz: float | None = None,
     labels: str = "auto",
+    cleaning: str = "auto",
     corrections: Any = None,
     **options: Mapping[str, Any],
 ) -> Result:
@@ -55,7 +56,7 @@ def analyze(
 
     Parameters
     ----------
-    data, sampling_rate, start, only, grid_hz, labels, corrections, **options
+    data, sampling_rate, start, only, grid_hz, labels, cleaning, corrections, **options
         As for `features`.
 
     Returns
@@ -72,7 +73,7 @@ def analyze(
     1    Day      311
     2  Night      131
     """
-    plan = Plan.of(only, options, grid_hz, labels)
+    plan = Plan.of(only, options, grid_hz, labels, cleaning)
     return plan.run(as_beats(data, sampling_rate, start, corrections))
 
 
@@ -84,6 +85,7 @@ def features(
     only: str | Iterable[str] | None = None,
     grid_hz: float | None = None,
     labels: str = "auto",
+    cleaning: str = "auto",
     corrections: Any = None,
     **options: Mapping[str, Any],
 ) -> dict[str, float]:
@@ -91,7 +93,7 @@ def features(
 
     Parameters
     ----------
-    data, sampling_rate, start, labels, corrections
+    data, sampling_rate, start, labels, cleaning, corrections
         As for the ``hrv_*`` functions.
     only
         The analyses to run, named as their functions without ``hrv_``; all by default.
@@ -111,7 +113,7 @@ def features(
     >>> round(features["HRV_Symbolic_MaxMin6_0V_Night"], 2)
     0.13
     """
-    plan, beats = Plan.of(only, options, grid_hz, labels), as_beats(data, sampling_rate, start, corrections)
+    plan, beats = Plan.of(only, options, grid_hz, labels, cleaning), as_beats(data, sampling_rate, start, corrections)
     return run_with_warnings(plan, beats, needs_tables=False).features
 
 

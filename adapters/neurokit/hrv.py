@@ -18,8 +18,10 @@ from .inputs import as_beats
 from .signatures import takes
 
 
-def _row(analysis: str, rules: Mapping[str, Any], labels: str, show: bool, beats: BeatSeries) -> pd.DataFrame:
-    plan = Plan.of([analysis], {analysis: rules}, labels=labels)
+def _row(
+    analysis: str, rules: Mapping[str, Any], labels: str, cleaning: str, show: bool, beats: BeatSeries
+) -> pd.DataFrame:
+    plan = Plan.of([analysis], {analysis: rules}, labels=labels, cleaning=cleaning)
     check_choice("show", show, (True, False))
     result = run_with_warnings(plan, beats, needs_tables=show)
     if show:
@@ -38,14 +40,15 @@ def hrv_patterns(
     *,
     start: Start | None = None,
     labels: str = "auto",
+    cleaning: str = "auto",
     corrections: Any = None,
     **rules: Any,
 ) -> pd.DataFrame:
     """The rates of 0V, 1V, 2LV and 2UV words over the whole series, as one row.
 
     These are the numbers of ``nk.hrv_symbolic``, except that no word spans a gap or a beat labelled as not sinus,
-    and a value on an edge always belongs to the upper level. So no label is added here, whatever `labels` is; to leave
-    out ectopic beats, pass the result of `label_beats`.
+    and a value on an edge always belongs to the upper level. So `labels` and `cleaning` change nothing here, and only
+    lost signal is left out; to leave out ectopic beats, pass the result of `label_beats`.
 
     Returns
     -------
@@ -67,7 +70,7 @@ def hrv_patterns(
     HRV_Symbolic_MaxMin6_2LV  0.4
     HRV_Symbolic_MaxMin6_2UV  0.2
     """
-    return _row("patterns", rules, labels, show, as_beats(data, sampling_rate, start, corrections))
+    return _row("patterns", rules, labels, cleaning, show, as_beats(data, sampling_rate, start, corrections))
 
 
 @takes(ANALYSES["daynight"].rules)
@@ -78,6 +81,7 @@ def hrv_daynight(
     *,
     start: Start | None = None,
     labels: str = "auto",
+    cleaning: str = "auto",
     corrections: Any = None,
     **rules: Any,
 ) -> pd.DataFrame:
@@ -104,7 +108,7 @@ def hrv_daynight(
     HRV_Symbolic_MaxMin6_0V_Night  0.13
     HRV_Symbolic_MaxMin6_0V_All    0.24
     """
-    return _row("daynight", rules, labels, show, as_beats(data, sampling_rate, start, corrections))
+    return _row("daynight", rules, labels, cleaning, show, as_beats(data, sampling_rate, start, corrections))
 
 
 @takes(ANALYSES["dominance"].rules)
@@ -115,6 +119,7 @@ def hrv_dominance(
     *,
     start: Start | None = None,
     labels: str = "auto",
+    cleaning: str = "auto",
     corrections: Any = None,
     **rules: Any,
 ) -> pd.DataFrame:
@@ -139,7 +144,7 @@ def hrv_dominance(
        HRV_Dominance3_D  HRV_Dominance3_A
     0              0.44              0.33
     """
-    return _row("dominance", rules, labels, show, as_beats(data, sampling_rate, start, corrections))
+    return _row("dominance", rules, labels, cleaning, show, as_beats(data, sampling_rate, start, corrections))
 
 
 @takes(ANALYSES["words"].rules)
@@ -150,6 +155,7 @@ def hrv_words(
     *,
     start: Start | None = None,
     labels: str = "auto",
+    cleaning: str = "auto",
     corrections: Any = None,
     **rules: Any,
 ) -> pd.DataFrame:
@@ -174,7 +180,7 @@ def hrv_words(
        HRV_Words_Shannon  HRV_Words_Wpsum02
     0               4.37               0.34
     """
-    return _row("words", rules, labels, show, as_beats(data, sampling_rate, start, corrections))
+    return _row("words", rules, labels, cleaning, show, as_beats(data, sampling_rate, start, corrections))
 
 
 @takes(ANALYSES["rrqt"].rules)
@@ -185,6 +191,7 @@ def hrv_rrqt(
     *,
     start: Start | None = None,
     labels: str = "auto",
+    cleaning: str = "auto",
     corrections: Any = None,
     **rules: Any,
 ) -> pd.DataFrame:
@@ -210,7 +217,7 @@ def hrv_rrqt(
        HRV_RRPattern_P0  HRV_QTPattern_P0
     0               0.4               0.4
     """
-    return _row("rrqt", rules, labels, show, as_beats(data, sampling_rate, start, corrections))
+    return _row("rrqt", rules, labels, cleaning, show, as_beats(data, sampling_rate, start, corrections))
 
 
 @takes(ANALYSES["rhythm"].rules)
@@ -221,6 +228,7 @@ def hrv_rhythm(
     *,
     start: Start | None = None,
     labels: str = "auto",
+    cleaning: str = "auto",
     corrections: Any = None,
     **rules: Any,
 ) -> pd.DataFrame:
@@ -246,7 +254,7 @@ def hrv_rhythm(
        HRV_Rhythm_MeanNN_Amplitude  HRV_Rhythm_MeanNN_Acrophase
     0                        106.0                          3.0
     """
-    return _row("rhythm", rules, labels, show, as_beats(data, sampling_rate, start, corrections))
+    return _row("rhythm", rules, labels, cleaning, show, as_beats(data, sampling_rate, start, corrections))
 
 
 @takes(ANALYSES["standard"].rules)
@@ -257,6 +265,7 @@ def hrv_standard(
     *,
     start: Start | None = None,
     labels: str = "auto",
+    cleaning: str = "auto",
     corrections: Any = None,
     **rules: Any,
 ) -> pd.DataFrame:
@@ -277,7 +286,7 @@ def hrv_standard(
     HRV_Standard_RMSSD_Day    19.0
     HRV_Standard_RMSSD_Night  32.0
     """
-    return _row("standard", rules, labels, show, as_beats(data, sampling_rate, start, corrections))
+    return _row("standard", rules, labels, cleaning, show, as_beats(data, sampling_rate, start, corrections))
 
 
 @takes(SegmentRules)
@@ -287,6 +296,7 @@ def index_series(
     *,
     start: Start | None = None,
     labels: str = "auto",
+    cleaning: str = "auto",
     corrections: Any = None,
     **rules: Any,
 ) -> pd.DataFrame:
@@ -297,7 +307,8 @@ def index_series(
     Returns
     -------
     pandas.DataFrame
-        A row for each segment: its time, its ``status``, its share of ``sinus`` beats, and the ``HRV_`` indices.
+        A row for each segment: its time, its ``status``, its share of ``sinus`` beats, the ``HRV_`` indices, and the
+        share of its time that was ``measured`` as normal intervals.
 
     References
     ----------
@@ -313,10 +324,11 @@ def index_series(
     2  9.625   used       752.0
     """
     checked = checked_rules(SegmentRules, "index_series", rules)
-    plan = Plan.of(labels=labels)
+    plan = Plan.of(labels=labels, cleaning=cleaning)
     beats = plan.label(as_beats(data, sampling_rate, start, corrections))
-    table = segment_table(without_excluded(beats), checked)
-    warn(beats.name, plan.notes_on_labels(beats))
+    chosen, cleaning_notes = plan.cleaning_of(beats)
+    table = segment_table(without_excluded(beats), checked, chosen)
+    warn(beats.name, plan.notes_on_labels(beats) + cleaning_notes)
     if not (table["status"] == "used").any():
         why = f"none of {checked.segment_minutes:g} minutes has enough sinus beats that vary; status says why"
         warn(beats.name, [Note("segments", why)])

@@ -25,6 +25,7 @@ def by_period(
     only: str | Iterable[str] | None = None,
     grid_hz: float | None = None,
     labels: str = "auto",
+    cleaning: str = "auto",
     corrections: Any = None,
     **options: Mapping[str, Any],
 ) -> pd.DataFrame:
@@ -37,7 +38,7 @@ def by_period(
     periods
         Such as ``{"rest": (0, 300), "night": ("23:10", "06:40")}``, with ends as for `BeatSeries.between`, or a list
         of such pairs for one period; a table or a file of ``period``, ``start`` and ``stop``; or NeuroKit2's epochs.
-    sampling_rate, start, only, grid_hz, labels, corrections, **options
+    sampling_rate, start, only, grid_hz, labels, cleaning, corrections, **options
         As for `features`.
 
     Returns
@@ -54,7 +55,7 @@ def by_period(
     0  evening                    800.0
     1    sleep                    923.0
     """
-    plan = Plan.of(only, options, grid_hz, labels)
+    plan = Plan.of(only, options, grid_hz, labels, cleaning)
     whole: list[tuple[BeatSeries, tuple[Stretch, ...]]]
     if periods is None and _are_epochs(data):
         whole = [

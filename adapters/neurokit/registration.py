@@ -91,10 +91,14 @@ def _functions() -> dict[str, Callable[..., pd.DataFrame]]:
 
 def _extended(original: Callable[..., pd.DataFrame]) -> Callable[..., pd.DataFrame]:
     @functools.wraps(original)
-    def hrv(peaks: Any, *args: Any, start: Any = None, labels: str = "auto", **kwargs: Any) -> pd.DataFrame:
+    def hrv(
+        peaks: Any, *args: Any, start: Any = None, labels: str = "auto", cleaning: str = "auto", **kwargs: Any
+    ) -> pd.DataFrame:
         theirs = original(peaks, *args, **kwargs)
         try:
-            ours = features(peaks, args[0] if args else kwargs.get("sampling_rate"), start=start, labels=labels)
+            ours = features(
+                peaks, args[0] if args else kwargs.get("sampling_rate"), start=start, labels=labels, cleaning=cleaning
+            )
         except InputError as error:
             # A call that worked before registering must still work, and give the same columns as any other.
             warn("nk.hrv", [Note("the added columns are NaN", str(error))])

@@ -19,6 +19,9 @@ start
     The clock at the start of the recording: "HH:MM", "HH:MM:SS", a time or a datetime.
 labels
     "auto" labels the beats that have no labels, as `label_beats` does; "given" adds none.
+cleaning
+    "paper" follows each paper's own rule for beats that are not normal. "omit" fills in nothing, and uses what was
+    measured. "auto" is "paper", unless that cannot use most of the record's sinus rhythm; a note then says so.
 corrections
     Your own labels, which win over all others, as for `read`.
 """

@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from wfdb_symbolic.arrays import Bools
 from wfdb_symbolic.checks import check_choice, check_number
 from wfdb_symbolic.clock import clock_text
 from wfdb_symbolic.errors import InputError
@@ -27,6 +28,10 @@ def _example(result: Result, period: str | None) -> pd.DataFrame:
     periods = list(examples["period"].unique())
     check_choice("period", period or periods[0], periods)
     return examples[examples["period"] == (period or periods[0])]
+
+
+def _whole_words(window: pd.DataFrame, length: int) -> Bools:
+    return (window["rr_ms"].rolling(length).count() == length).to_numpy()[length - 1 :]
 
 
 def tachogram(result: Result, ax: Axes | None = None, *, period: str | None = None) -> Figure:
@@ -53,7 +58,7 @@ def tachogram(result: Result, ax: Axes | None = None, *, period: str | None = No
     """
     window, ax = _example(result, period), axes(ax)
     rr_ms, first = window["rr_ms"].to_numpy(), window.iloc[0]
-    edges = np.array([rr_ms.min(), *window["edge_ms"].dropna(), rr_ms.max()])
+    edges = np.array([np.nanmin(rr_ms), *window["edge_ms"].dropna(), np.nanmax(rr_ms)])
     when = f", at {clock_text(first['clock_hour'])}" if pd.notna(first["clock_hour"]) else ""
     label = f"a typical window ({period_name(first['period'])}{when})"
     ax.plot(
@@ -69,7 +74,8 @@ def tachogram(result: Result, ax: Axes | None = None, *, period: str | None = No
 
 def window_families(result: Result, ax: Axes, *, period: str) -> Figure:
     """The rate of each family in the window that `tachogram` shows."""
-    rates = family_rates(_example(result, period)["level"].to_numpy(int)[None])[0]
+    window = _example(result, period)
+    rates = family_rates(window["level"].to_numpy(int), _whole_words(window, 3))
     axes(ax).bar(FAMILIES, 100 * rates, color=period_colour(period), label=f"that window ({period_name(period)})")
     return finished(ax, "Pattern family", "Share of words (%)")
 
@@ -103,7 +109,7 @@ def word_distribution(
     window, words, ax = _example(result, period), _table(result, "daynight_words"), axes(ax)
     period, length = window["period"].iloc[0], words["word"].iloc[0].count("_") + 1
     levels = window["level"].astype(int).astype(str).tolist()
-    own = pd.Series(["_".join(levels[k : k + length]) for k in range(len(levels) - length + 1)])
+    own = pd.Series(["_".join(levels[k : k + length]) for k in np.flatnonzero(_whole_words(window, length))])
     shares = (
         words[period].to_numpy()
         if pooled

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from wfdb_symbolic.cohort.statistics import Statistics
+from wfdb_symbolic.distrust import mostly_distrusted
 
 from .findings import findings, set_aside_sentence
 from .methods import citations, methods
@@ -32,7 +33,7 @@ def render(
         single=single,
         simulated=records["simulated"].eq(True).any(),
         created=manifest["statistics"]["created"][:10],
-        findings=findings(statistics),
+        findings=findings(statistics, mostly_distrusted(tables["features"], tables["notes"])),
         cautions=statistics.cautions,
         set_aside=set_aside_sentence(comparison),
         cohort=None if single else cohort_table(comparison),

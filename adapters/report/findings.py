@@ -1,6 +1,7 @@
 """The main results in sentences."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
@@ -23,17 +24,21 @@ _HEADLINES = (
 )
 
 
-def findings(statistics: Statistics) -> list[Finding]:
-    """Each is a statement, and the details below it."""
+def findings(statistics: Statistics, in_doubt: set[str]) -> list[Finding]:
+    """Each is a statement, and the details below it. No detail quotes a feature that the notes put `in_doubt`."""
     comparison = statistics.comparison
     if len(comparison.features) == 1:
-        return [_one_record(comparison.features.iloc[0])]
+        return [_one_record(comparison.features.iloc[0], in_doubt)]
     found = [
-        *_survival(statistics.survival),
-        *(line for group, own in statistics.periods.items() for line in _differences(own, f"Periods of {group}: ")),
-        *_differences(comparison),
-        *_day_and_night(comparison),
-        *_rhythms(comparison),
+        *_survival(statistics.survival, in_doubt),
+        *(
+            line
+            for group, own in statistics.periods.items()
+            for line in _differences(own, in_doubt, f"Periods of {group}: ")
+        ),
+        *_differences(comparison, in_doubt),
+        *_day_and_night(comparison, in_doubt),
+        *(_rhythms(comparison) if "HRV_Rhythm_MeanNN_Amplitude" not in in_doubt else ()),
         *_discrimination(statistics),
     ]
     return found or [
@@ -41,18 +46,21 @@ def findings(statistics: Statistics) -> list[Finding]:
     ]
 
 
-def _one_record(row: pd.Series) -> Finding:
-    lines = []
-    for name, value in row.filter(regex=f"^{_HEADLINES}$").dropna().items():
+def _one_record(row: pd.Series, in_doubt: set[str]) -> Finding:
+    main, lines = row.filter(regex=f"^{_HEADLINES}$").dropna(), []
+    for name, value in main.drop(list(in_doubt), errors="ignore").items():
         shown = meaning(name)
         text = clock_text(value) if name.endswith("Acrophase") else f"{number(shown.scale * value)} {shown.shown_unit}"
         lines.append(f"{shown.label}: {text.strip()}")
-    return (
-        f"{number(row['hours'])} h of beats were analysed."
-        if lines
-        else "No main feature could be computed; the notes say why.",
-        lines,
-    )
+    if main.empty:
+        return "No main feature could be computed; the notes say why.", []
+    return f"{number(row['hours'])} h of beats were analysed.", lines + _held_back(main.index, in_doubt)
+
+
+def _held_back(features: Iterable[str], in_doubt: set[str]) -> list[str]:
+    labels = [meaning(name).label for name in dict.fromkeys(features) if name in in_doubt]
+    listed = "; ".join(labels[:_MOST_GROUPS]) + " and others" * (len(labels) > _MOST_GROUPS)
+    return [f"Notes cast doubt on these, so their values are only in the tables: {listed}."] if labels else []
 
 
 def set_aside_sentence(comparison: Comparison) -> str:
@@ -63,21 +71,22 @@ def set_aside_sentence(comparison: Comparison) -> str:
     return f"These are in the tables, but make no finding: {listed}." if listed and len(comparison.tests) else ""
 
 
-def _differences(comparison: Comparison, where: str = "") -> Iterator[Finding]:
+def _differences(comparison: Comparison, in_doubt: set[str], where: str = "") -> Iterator[Finding]:
     tests, samples, alike = comparison.verdicts.dropna(subset="p_family"), Samples(comparison), []
     for (a, b), rows in list(tests.groupby(["group_a", "group_b"], sort=False))[: 2 * _MOST_GROUPS]:
         clear = rows[rows["p_family"] < 0.05].sort_values("effect", key=abs, ascending=False)
         if clear.empty:
             alike.append(f"{a} and {b}")
             continue
-        analyses = clear["feature"].map(lambda name: meaning(name).analysis)
+        trusted = clear[~clear["feature"].isin(in_doubt)]
+        analyses = trusted["feature"].map(lambda name: meaning(name).analysis)
         # Whole-series levels follow the artefacts, so they lead only if nothing else differs.
-        leading = clear[~analyses.duplicated() & ((analyses != "patterns") | (analyses.nunique() == 1))]
+        leading = trusted[~analyses.duplicated() & ((analyses != "patterns") | (analyses.nunique() == 1))]
         yield (
             f"{where}{a} differs from {b} in {len(clear)} of {len(rows)} features, by "
             f"{name_of_test(comparison, rows)}. "
             "The largest difference in each analysis:",
-            [_difference(row, samples) for _, row in leading.iterrows()],
+            [_difference(row, samples) for _, row in leading.iterrows()] + _held_back(clear["feature"], in_doubt),
         )
     if alike:
         yield (
@@ -95,7 +104,10 @@ def _difference(row: pd.Series, samples: Samples) -> str:
     return f"{shown.label}, {direction}: {a} against {b}{unit}; g = {effect}, family {p_phrase(row['p_family'])}."
 
 
-def _day_and_night(comparison: Comparison) -> Iterator[Finding]:
+def _day_and_night(comparison: Comparison, in_doubt: set[str]) -> Iterator[Finding]:
+    if any(re.match("HRV_Symbolic_.*_(Day|Night)", name) for name in in_doubt):
+        yield "Notes cast doubt on the day or the night, so the changes between them are only in the tables.", []
+        return
     lines, tests = [], comparison.day_night.dropna(subset="p")
     tests = tests[[name.startswith("HRV_Symbolic_") for name in tests["feature_a"]]] if len(tests) else tests
     for group, rows in list(tests.groupby("group", sort=False))[:_MOST_GROUPS]:
@@ -123,7 +135,7 @@ def _day_and_night(comparison: Comparison) -> Iterator[Finding]:
         yield "From day to night:", lines
 
 
-def _survival(survival: Survival | None) -> Iterator[Finding]:
+def _survival(survival: Survival | None, in_doubt: set[str]) -> Iterator[Finding]:
     if survival is None:
         return
     tested = survival.table.dropna(subset="p_family").sort_values("p")
@@ -135,8 +147,9 @@ def _survival(survival: Survival | None) -> Iterator[Finding]:
         [
             f"{meaning(r.feature).label}: hazard ratio {interval(r.hazard_ratio, r.ci_low, r.ci_high, 1)} for each SD, "
             f"concordance {number(r.concordance)}, Holm's {p_phrase(r.p_family)}."
-            for r in clear.head(_MOST_GROUPS).itertuples()
-        ],
+            for r in clear[~clear["feature"].isin(in_doubt)].head(_MOST_GROUPS).itertuples()
+        ]
+        + _held_back(clear["feature"], in_doubt),
     )
 
 

@@ -40,21 +40,24 @@ def _levels(quantiser: Quantiser) -> str:
     return f"{quantiser.levels} {'uniform' if quantiser.kind == 'maxmin' else 'equally probable'} levels"
 
 
-def _patterns(r: PatternRules) -> str:
+def _patterns(r: PatternRules, by_paper: bool) -> str:
     return (
         f"Pattern families over the whole series used normal intervals of {_span(r.rr_range_ms)} ms and "
         f"{'; '.join(map(_levels, r.quantisers()))}."
     )
 
 
-def _day_night(r: DayNightRules) -> str:
+def _day_night(r: DayNightRules, by_paper: bool) -> str:
     day, night = (f"{clock_text(first)} to {clock_text(first + length)}" for first, length in r.periods.values())
+    cleaning = (
+        "The intervals around a single ectopic beat were averaged. Runs of ectopic beats, intervals outside "
+        f"{_span(r.rr_range_ms)} ms and jumps of over {_percent(r.max_jump)} were replaced by the mean of "
+        f"{r.neighbours} good intervals on each side, and a bad stretch over {r.max_bad_s:g} s was a gap. A window "
+        f"had at most {_percent(r.max_replaced)} replaced beats. "
+    )
     return (
-        "For pattern families by day and night (Porta et al.), the intervals around a single ectopic beat were "
-        f"averaged. Runs of ectopic beats, intervals outside {_span(r.rr_range_ms)} ms and jumps of over "
-        f"{_percent(r.max_jump)} were replaced by the mean of {r.neighbours} good intervals on each side, and a bad "
-        f"stretch over {r.max_bad_s:g} s was a gap. Windows of {r.window_beats} beats with {_percent(r.overlap)} "
-        f"overlap and at most {_percent(r.max_replaced)} replaced beats were quantised to {_levels(r.quantise)}. "
+        f"For pattern families by day and night (Porta et al.), windows of {r.window_beats} beats with "
+        f"{_percent(r.overlap)} overlap were quantised to {_levels(r.quantise)}. {cleaning * by_paper}"
         f"Rates are medians over the windows of the day ({day}) and the night ({night}), in records with "
         f"{_percent(r.min_sinus)} sinus rhythm in both"
         + (f" and windows that cover {_percent(r.min_coverage)} of the period" if r.min_coverage > 0 else "")
@@ -63,7 +66,7 @@ def _day_night(r: DayNightRules) -> str:
     )
 
 
-def _dominance(r: DominanceRules) -> str:
+def _dominance(r: DominanceRules, by_paper: bool) -> str:
     return (
         f"Dominance words (D'Addio et al.) had {_listed(r.lengths)} differences of normal intervals of "
         f"{_span(r.rr_range_ms)} "
@@ -72,7 +75,7 @@ def _dominance(r: DominanceRules) -> str:
     )
 
 
-def _words(r: WordRules) -> str:
+def _words(r: WordRules, by_paper: bool) -> str:
     return (
         f"Word indices (Voss, Wessel) used words of {r.length} symbols with edges at the mean and {_percent(r.sigma)} "
         f"from it, forbidden below a share of {r.forbidden_below:g}, and runs of {r.variability_length} differences "
@@ -80,26 +83,31 @@ def _words(r: WordRules) -> str:
     )
 
 
-def _rr_qt(r: RrQtRules) -> str:
+def _rr_qt(r: RrQtRules, by_paper: bool) -> str:
+    cleaning = (
+        f" Values over {_percent(r.tolerance)} from the mean of the previous {r.previous} normal ones were replaced "
+        "by it" + (f", and a window had at most {_percent(r.max_replaced)} of those." if r.max_replaced < 1 else ".")
+    )
     return (
-        f"For the P0, P1 and P2 patterns, values over {_percent(r.tolerance)} from the mean of the previous "
-        f"{r.previous} measured ones were replaced by it. Rates and entropies (Shannon; Rényi of orders "
-        f"{_listed(r.renyi)}) were averaged over windows of {r.window_beats} beats with {_percent(r.overlap)} overlap"
-        + (f" and at most {_percent(r.max_replaced)} replaced beats" if r.max_replaced < 1 else "")
-        + f", with {r.levels} levels over each {r.span}'s range."
+        f"For the P0, P1 and P2 patterns, rates and entropies (Shannon; Rényi of orders {_listed(r.renyi)}) were "
+        f"averaged over windows of {r.window_beats} beats with {_percent(r.overlap)} overlap, with {r.levels} levels "
+        f"over each {r.span}'s range.{cleaning * by_paper}"
     )
 
 
-def _rhythm(r: RhythmRules) -> str:
+def _rhythm(r: RhythmRules, by_paper: bool) -> str:
     test = "tests that allow for autocorrelation and for the number of candidates"
     if r.selection == "paper":
         test = f"paired bootstrap tests ({r.resamples} resamples, seed {r.seed}), which take residuals as independent"
+    cleaning = (
+        f"Ectopic intervals, those outside {_span(r.rr_range_ms)} ms and those over {_percent(r.max_jump)} from both "
+        f"neighbours were removed. A segment needed over {_percent(r.min_sinus)} sinus beats, and a record over "
+        f"{_percent(r.min_usable)} such segments. "
+    )
     return (
-        f"For rhythms, ectopic intervals, those outside {_span(r.rr_range_ms)} ms and those over "
-        f"{_percent(r.max_jump)} from both neighbours were removed. Indices (LF {_span(r.lf_hz)} Hz, HF "
-        f"{_span(r.hf_hz)} Hz, DFA over {_span(r.dfa_beats)} beats, sample entropy with m = {r.sampen_dimension} and "
-        f"r = {r.sampen_tolerance:g} SD) were computed in {r.segment_minutes:g}-minute segments with over "
-        f"{_percent(r.min_sinus)} sinus beats, in records with over {_percent(r.min_usable)} such segments. A 24 h "
+        f"For rhythms, indices (LF {_span(r.lf_hz)} Hz, HF {_span(r.hf_hz)} Hz, DFA over {_span(r.dfa_beats)} beats, "
+        f"sample entropy with m = {r.sampen_dimension} and r = {r.sampen_tolerance:g} SD) were computed in "
+        f"{r.segment_minutes:g}-minute segments. {cleaning * by_paper}A 24 h "
         f"cosine was fitted by least squares; harmonics up to number {r.harmonics} and, where the record resolved "
         "them, a 48 h subharmonic"
         + (f", periods of {_listed(r.infradian_h)} h" if r.infradian_h else "")
@@ -107,14 +115,14 @@ def _rhythm(r: RhythmRules) -> str:
     )
 
 
-def _standard(r: StandardRules) -> str:
+def _standard(r: StandardRules, by_paper: bool) -> str:
     return (
         f"Standard indices used normal intervals of {_span(r.rr_range_ms)} ms; SDANN, the SDNN index and the mean LF "
         f"({_span(r.lf_hz)} Hz) and HF ({_span(r.hf_hz)} Hz) power came from {r.segment_minutes:g}-minute segments."
     )
 
 
-_SENTENCES: dict[str, Callable[[Any], str]] = {
+_SENTENCES: dict[str, Callable[[Any, bool], str]] = {
     "daynight": _day_night,
     "dominance": _dominance,
     "rrqt": _rr_qt,
@@ -165,9 +173,27 @@ def methods(manifest: dict[str, Any], statistics: Statistics, records: pd.DataFr
         data.append(f"QT was measured in each beat {how.get(read['qt'], marks)}.")
     if manifest.get("models"):
         data.append(f"The learned models were: {', '.join(manifest['models'])}.")
-    data.append("No word, difference or window spanned a gap or a removed beat.")
-    features = [sentence(rules_for(name, analyses[name])) for name, sentence in _SENTENCES.items() if name in analyses]
+    rules = {name: rules_for(name, own) for name, own in analyses.items()}
+    omitted = int(records["cleaning"].eq("omit").sum()) if "cleaning" in records else 0
+    data += _cleaning(omitted, len(records), rules)
+    features = [sentence(rules[name], omitted < len(records)) for name, sentence in _SENTENCES.items() if name in rules]
     return [" ".join(part) for part in (data, features, _statistics(statistics)) if part]
+
+
+def _cleaning(omitted: int, records: int, rules: dict[str, Any]) -> list[str]:
+    if not omitted:
+        return ["No word, difference or window spanned a gap or a removed beat."]
+    which = "every record" if omitted == records else f"{omitted} record(s), in place of the papers' rules below"
+    needed = " or ".join(
+        dict.fromkeys(f"{100 * r.min_measured:.0f} %" for r in rules.values() if hasattr(r, "min_measured"))
+    )
+    return [
+        f"In {which}, nothing was filled in: only normal intervals were used, without lost signal and without missed "
+        "or false beats. No word or difference spanned a gap or a removed beat. Windows were laid over all beats of "
+        "the heart, the number of lost ones being estimated from the time that passed. Band powers came from the "
+        "autocovariance of the measured samples, and counts were scaled to whole segments.",
+        *[f"A window needed {needed} of its words, and a segment that share of its time."] * bool(needed),
+    ]
 
 
 def _labelling(manifest: dict[str, Any], records: pd.DataFrame) -> list[str]:

@@ -55,6 +55,7 @@ def records_table(records: pd.DataFrame, notes: pd.DataFrame) -> Table:
         return NOTHING if pd.isna(value) or value == "" else f"{value:g}" if isinstance(value, float) else str(value)
 
     counts, with_qt = notes.groupby(["record", "group"]).size(), records["qt_measured"].notna().any()
+    with_cleaning = "cleaning" in records and records["cleaning"].eq("omit").any()
     rows = [
         [
             *map(text, (r.record, r.group, r.beats_from, r.age, r.sex, r.fs)),
@@ -65,6 +66,7 @@ def records_table(records: pd.DataFrame, notes: pd.DataFrame) -> Table:
                 number(100 * (share or 0) if pd.notna(share) else share, 10)
                 for share in (r.sinus, r.corrected, *[r.qt_measured] * int(with_qt))
             ),
+            *([r.cleaning, number(100 * r.measured, 10)] if with_cleaning else []),
             str(counts.get((r.record, r.group), 0)),
         ]
         for r in records.head(_MOST_ROWS).itertuples()
@@ -83,7 +85,8 @@ def records_table(records: pd.DataFrame, notes: pd.DataFrame) -> Table:
         "Corrected (%)",
     ]
     caption = f"Each record{' of the first 1,000' * (len(records) > _MOST_ROWS)}; all are in records.csv."
-    return Table(caption, [*header, *["QT measured (%)"] * int(with_qt), "Notes"], rows, 3, folded=len(rows) > 10)
+    header += ["QT measured (%)"] * int(with_qt) + ["Cleaning", "Time measured (%)"] * int(with_cleaning)
+    return Table(caption, [*header, "Notes"], rows, 3, folded=len(rows) > 10)
 
 
 def labels_table(records: pd.DataFrame) -> Table | None:

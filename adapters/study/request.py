@@ -41,6 +41,7 @@ def study(
     only: str | Iterable[str] | None = None,
     grid_hz: float | None = None,
     labels: str = "auto",
+    cleaning: str = "auto",
     corrections: Any = None,
     groups: Any = None,
     reference: Any = None,
@@ -71,7 +72,7 @@ def study(
         As for `read`, for every record.
     estimate_night
         Where there is no clock, take the slowest hours for the night.
-    only, grid_hz, labels, **options
+    only, grid_hz, labels, cleaning, **options
         As for `features`.
     groups
         A file or a DataFrame of ``record``, ``group`` and any clinical columns, in place of the sources' groups.
@@ -118,7 +119,7 @@ def study(
     request = Request(
         names,
         read_options(annotator, start, unit, qt, column, timezone, dayfirst, sampling_rate),
-        Plan.of(only, options, grid_hz, labels),
+        Plan.of(only, options, grid_hz, labels, cleaning),
         jobs,
         with_music_subjects(names, grouping),
         report and out is not None,

@@ -11,7 +11,9 @@ import pandas as pd
 from wfdb_symbolic.cohort.comparison import Comparison
 from wfdb_symbolic.cohort.statistics import Statistics
 from wfdb_symbolic.display import group_means, html_card
+from wfdb_symbolic.distrust import mostly_distrusted
 from wfdb_symbolic.errors import LEFT_OUT, InputError, Note, warn
+from wfdb_symbolic.glossary import meaning
 
 from ..files import write_whole
 from .folder import ResultsFolder
@@ -145,7 +147,10 @@ class Study:
 
     def _repr_html_(self) -> str:
         means = group_means(self.tables.get("group_summary", pd.DataFrame()))
-        return html_card(repr(self), means, self.cautions, tables=self.tables)
+        in_doubt = {meaning(name).with_unit for name in mostly_distrusted(self.features, self.notes)}
+        listed = "; ".join(label for label in means.index if label in in_doubt)
+        doubts = [Note("in doubt", f"the records' notes cast doubt on {listed}")] * bool(listed)
+        return html_card(repr(self), means, [*doubts, *self.cautions], tables=self.tables)
 
 
 def load(folder: Folder) -> Study:

@@ -13,6 +13,7 @@ from wfdb_symbolic.cohort.panels import panel_calls, single_features
 from wfdb_symbolic.cohort.statistics import Statistics
 from wfdb_symbolic.cohort.survival import TooFewEventsError, modelled
 from wfdb_symbolic.cohort.table import Columns, chi_square_sources, chosen_columns, group_order, grouped, label_text
+from wfdb_symbolic.cures import OMIT
 from wfdb_symbolic.errors import InputError, Note
 from wfdb_symbolic.networks import TITLE
 
@@ -196,12 +197,24 @@ def _origins(facts: pd.DataFrame, by: str, parameters: dict[str, Any]) -> list[N
     if all(origins) and origins.nunique() > 1:
         why = "the groups come from different databases, so recorders, beat labelling and treatment may differ as well"
         notes.append(Note("databases", why))
-    notes += _label_origins(facts, by)
+    notes += _label_origins(facts, by) + _cleanings(facts, parameters)
     if parameters["read"]["start_hour"] is not None and len(facts) > 1:
         notes.append(
             Note("start time", "--start gave every record the same clock, on which day, night and acrophase rest")
         )
     return notes
+
+
+def _cleanings(facts: pd.DataFrame, parameters: dict[str, Any]) -> list[Note]:
+    """Folders of releases before 0.3 have no such column: all their records follow the papers' rules."""
+    omitted = facts.get("cleaning", pd.Series("paper", facts.index)).eq("omit")
+    if not omitted.any() or parameters.get("cleaning") != "auto":
+        return []
+    why = f"{omitted.sum()} of {len(facts)} record(s) have too many holes or ectopic beats for the papers' rules"
+    if omitted.all():
+        return [Note("cleaning", f"{why}, so only what was measured is used, and nothing is filled in")]
+    mixed = "The two kinds of cleaning give slightly different numbers. To compare like with like, use"
+    return [Note("cleaning", f"{why}, and the others follow those rules. {mixed} {OMIT}")]
 
 
 def _label_origins(facts: pd.DataFrame, by: str) -> list[Note]:

@@ -16,6 +16,7 @@ from wfdb_symbolic.analyses import Plan
 from wfdb_symbolic.errors import InputError
 from wfdb_symbolic.labelling.corrections import corrected, without_excluded
 from wfdb_symbolic.labels import BY_USER, NAMES
+from wfdb_symbolic.omission import measured_share
 from wfdb_symbolic.periods import period_features, with_own_night
 from wfdb_symbolic.protocols.day_night import DayNightRules
 from wfdb_symbolic.quality import recorded_s, sinus_share
@@ -44,6 +45,8 @@ FACTS = (
     "share_labelled_here",
     "intervals_you_corrected",
     *(f"share_{name}" for name in NAMES[1:]),
+    "cleaning",
+    "measured",
 )
 _PACKAGES = ("numpy", "scipy", "pandas", "wfdb", "neurokit2", "scikit-learn", "edfio")
 _version = cache(version)
@@ -122,8 +125,9 @@ def work_on(job: Job, setting: Setting, earlier: Earlier) -> Work | str | None:
         with one_of_many(setting.is_one_of_many):
             beats, beat_files = beats_of(job.record, job.key["record"], start_hour, saved)
         beats = setting.plan.label(corrected(beats, job.corrections))
-        periods, period_notes = period_features(beats, job.periods, setting.plan)
-        plan, night_notes = with_own_night(setting.plan, beats, job.periods)
+        plan, cleaning_notes = setting.plan.for_record(beats)
+        periods, period_notes = period_features(beats, job.periods, plan)
+        plan, night_notes = with_own_night(plan, beats, job.periods)
         result = plan.run(beats)
         if checksums != checksums_of(job):
             raise InputError(f"{job.path} changed while it was read; run again.")
@@ -132,10 +136,10 @@ def work_on(job: Job, setting: Setting, earlier: Earlier) -> Work | str | None:
         summary = {
             "fingerprint": fingerprint,
             "beats_fingerprint": beats_fingerprint if beat_files else None,
-            "notes": beats.notes + night_notes + result.notes + period_notes,
+            "notes": beats.notes + cleaning_notes + night_notes + result.notes + period_notes,
             "periods": periods.to_dict("records"),
             "features": result.features,
-            "facts": _facts(job, beats, setting.plan),
+            "facts": _facts(job, beats, plan),
             "checksums": checksums,
             "tables": {name: list(table) for name, table in tables.items()},
         }
@@ -152,7 +156,8 @@ def _digest(*parts: object) -> str:
 
 def _facts(job: Job, beats: BeatSeries, plan: Plan) -> dict[str, Any]:
     analysed = without_excluded(beats)
-    cleaned = plan.rules.get("daynight", DayNightRules()).correct(analysed)
+    cleaned = plan.rules.get("daynight", DayNightRules()).correct(analysed, plan.cleaning_of(beats)[0])
+    untouched = ~cleaned.replaced & ~np.isnan(cleaned.values)
     values = (
         job.key["group"],
         job.database.name if job.database else "",
@@ -161,11 +166,13 @@ def _facts(job: Job, beats: BeatSeries, plan: Plan) -> dict[str, Any]:
         len(beats),
         recorded_s(analysed) / 3600,
         sinus_share(analysed),
-        1 - np.count_nonzero(~cleaned.replaced) / len(analysed),
+        1 - np.count_nonzero(untouched) / len(analysed),
         None if beats.qt_ms is None else float(np.isfinite(beats.qt_ms).mean()),
         beats.labelled_by,
         labels_of(beats).added.mean(),
         int(np.count_nonzero(labels_of(beats).judged & BY_USER)),
         *(np.bincount(labels_of(beats).codes, minlength=len(NAMES))[1:] / len(beats)),
+        plan.cleaning,
+        measured_share(analysed),
     )
     return dict(zip(FACTS, values, strict=True))

@@ -83,6 +83,7 @@ def batch_manifest(outcomes: list[Outcome], sources: list[str], options: ReadOpt
             "read": asdict(options),
             "grid_hz": plan.grid_hz,
             "labels": plan.labels,
+            "cleaning": plan.cleaning,
             "analyses": {name: asdict(rules) for name, rules in plan.rules.items()},
         },
         "models": _models(outcomes, options, plan),

@@ -10,13 +10,13 @@ from scipy.interpolate import make_interp_spline
 
 import wfdb_symbolic as ws
 from wfdb_symbolic.indices.sample_entropy import _matching_pairs
-from wfdb_symbolic.indices.spline import quadratic_spline
-from wfdb_symbolic.protocols.index_series import SegmentRules, retained
+from wfdb_symbolic.indices.spline import quadratic_spline, spline_gain
+from wfdb_symbolic.protocols.support import retained
 
 
 def test_exclusion_rules_by_hand():
     rr = [800, 1000, 800, 960, 800, 190, 200, 210, 800, 800, 2001, 2000, 1990, 800]
-    assert np.flatnonzero(~retained(series(rr, abnormal=[9]), SegmentRules())).tolist() == [1, 5, 9, 10]
+    assert np.flatnonzero(~retained(series(rr, abnormal=[9]), (200, 2000), 0.2, "paper")).tolist() == [1, 5, 9, 10]
 
 
 @given(st.lists(st.tuples(st.integers(0, 6), st.booleans()), min_size=1, max_size=150), st.integers(1, 4))
@@ -31,7 +31,7 @@ def test_sample_entropy_counts_against_a_plain_loop(rows, m):
 @pytest.mark.parametrize("record", ["nsr2db/nsr001", "nsrdb/16273", "chfdb/chf12"])
 def test_real_segments_against_neurokit(physionet, record):
     beats = ws.read(physionet / record)
-    table, keep = ws.index_series(beats), retained(beats, SegmentRules())
+    table, keep = ws.index_series(beats), retained(beats, (200, 2000), 0.2, "paper")
     compared = 0
     for _, row in table[table["status"] == "used"].iloc[2::3].iterrows():
         inside = (beats.time_s > row["start_s"]) & (beats.time_s <= row["start_s"] + 900)
@@ -48,8 +48,10 @@ def test_real_segments_against_neurokit(physionet, record):
                 else {"RRI": rr, "RRI_Time": np.append(data["RRI_Time"][0] - 0.25, data["RRI_Time"][1:])}
             )
             bands = nk.hrv_frequency(data, interpolation_rate=4, normalize=False).iloc[0]
-            names = ["HRV_LF", "HRV_HF", "HRV_LFn", "HRV_HFn", "HRV_LFHF"]
-            assert row[names].tolist() == pytest.approx(bands[names].tolist(), rel=0.05)
+            assert row[["HRV_LF", "HRV_LFn"]].tolist() == pytest.approx(bands[["HRV_LF", "HRV_LFn"]].tolist(), rel=0.05)
+            # NeuroKit2's spline weakens HF, by at most what it takes from a wave of 0.4 Hz at this heart rate.
+            most_lost = spline_gain(min(0.4 * rr.mean() / 1000, 0.5)) ** 2
+            assert 0.95 * most_lost < bands["HRV_HF"] / row["HRV_HF"] < 1.05
         if keep[inside].all():
             assert row["HRV_NN50"] == pytest.approx(time["HRV_pNN50"] * len(rr) / 100, abs=0.5)
             assert row["HRV_SampEn"] == pytest.approx(nk.entropy_sample(rr, tolerance=0.2 * rr.std(ddof=1))[0])
@@ -67,6 +69,36 @@ def test_the_power_of_known_waves_survives_a_gap():
     assert table["HRV_LF"].tolist() == pytest.approx([450] * 4, rel=0.04)
     assert table["HRV_HF"].tolist() == pytest.approx([200] * 4, rel=0.06)
     assert table["HRV_LFnu"].tolist() == pytest.approx([450 / 650] * 4, abs=0.02)
+
+
+def waves(mean_ms, *hz_and_ms, beats=5000):
+    """Intervals that follow sine waves in time."""
+    rr, time_s = [], 0.0
+    for _ in range(beats):
+        rr.append(mean_ms + sum(ms * np.sin(2 * np.pi * hz * (time_s + mean_ms / 1000)) for hz, ms in hz_and_ms))
+        time_s += rr[-1] / 1000
+    return np.array(rr)
+
+
+@quiet
+@pytest.mark.parametrize("cleaning", ["paper", "omit"])
+@pytest.mark.parametrize(
+    ("mean_ms", "hz"), [(800, 0.1), (800, 0.147), (800, 0.15), (800, 0.153), (600, 0.35), (1100, 0.3), (1400, 0.32)]
+)
+def test_a_sine_wave_keeps_its_power_between_the_bands_and_in_a_slow_heart(mean_ms, hz, cleaning):
+    beats = series(waves(mean_ms, (hz, 40)))
+    segment, whole = ws.index_series(beats, cleaning=cleaning).iloc[1], ws.features(beats, cleaning=cleaning)
+    assert segment["HRV_LF"] + segment["HRV_HF"] == pytest.approx(40**2 / 2, rel=0.02)
+    assert whole["HRV_Standard_LF_All"] + whole["HRV_Standard_HF_All"] == pytest.approx(40**2 / 2, rel=0.02)
+
+
+@quiet
+@pytest.mark.parametrize("lost", [lambda beat: beat % 39 >= 30, lambda beat: np.isin(beat % 23, (3, 4, 14, 15))])
+def test_known_waves_keep_their_power_through_holes_and_ectopic_beats(lost):
+    rr = waves(800, (0.011, 80), (0.093, 30), (0.27, 20))
+    table = ws.index_series(series(rr, np.flatnonzero(lost(np.arange(len(rr))))), cleaning="omit")[:4]
+    assert [table[f"HRV_{band}"].mean() for band in ("LF", "HF")] == pytest.approx([450, 200], rel=0.06)
+    assert table["HRV_LFn"].mean() == pytest.approx(450 / (3200 + 450 + 200), rel=0.1)
 
 
 def test_no_difference_spans_a_removed_beat():

@@ -16,6 +16,9 @@ HERE = Path(__file__).parent
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 # Holm's p values depend on how many features there are.
 FIRST_ANALYSES = ("patterns", "daynight", "dominance", "words", "rrqt", "rhythm")
+# What docs/upgrading.md lists as corrected since the stored folder was written, and the tables that this reaches.
+CORRECTED = r"HRV_(?:RRPattern_|RR_|[LH]F)|p_holm|p_fdr"
+FROM_ALL_FEATURES = {"rr_windows", "discriminant", "discriminant_scores"}
 
 
 @pytest.fixture(scope="module")
@@ -80,6 +83,11 @@ def test_feature_and_column_names(released, today):
         assert set(columns) <= set(today["columns"][name]), name
 
 
+def without_corrected(rows):
+    rows = rows[~rows["feature"].str.contains(CORRECTED)] if "feature" in rows else rows
+    return rows.loc[:, ~rows.columns.str.contains(CORRECTED)].reset_index(drop=True)
+
+
 def assert_holds(new, old):
     pd.testing.assert_frame_equal(new[old.columns], old, rtol=1e-6)
 
@@ -116,8 +124,9 @@ def test_the_same_command_runs_into_a_stored_folder_and_gives_the_same_numbers(c
         == 0
     )
     assert set(old["cautions"]["what"]) <= set(table(stored, "cautions")["what"])
-    for name in old.keys() - {"cautions"}:
-        assert_holds(table(stored, name), old[name])
+    for name in old.keys() - {"cautions", "notes"} - FROM_ALL_FEATURES:
+        assert_holds(*(without_corrected(own) for own in (table(stored, name), old[name])))
+    assert set(old["notes"]["what"]) == set(table(stored, "notes")["what"])
 
 
 @quiet

@@ -4,18 +4,16 @@ import numpy as np
 
 from ..arrays import TIE, Floats
 
-_MIN_COVER = 0.75
-
 
 def corrected_qt(qt_ms: Floats, rr_ms: Floats, exponent: float) -> Floats:
     """QT / RR^exponent with RR in seconds: 1/2 for Bazett's, 1/3 for Fridericia's."""
     return qt_ms / (rr_ms / 1000) ** exponent
 
 
-def variability_index(qt_ms: Floats, rr_ms: Floats, time_s: Floats, epoch_s: float) -> Floats:
+def variability_index(qt_ms: Floats, rr_ms: Floats, time_s: Floats, epoch_s: float, min_cover: float) -> Floats:
     """Berger's log10[(QTv / QTm^2) / (HRv / HRm^2)], with linear trends removed from the variances.
 
-    One value for each epoch that the beats cover by three quarters or more, and in which both series vary.
+    One value for each epoch that the beats cover by `min_cover` or more, and in which both series vary.
     """
     epoch = ((time_s - time_s[0]) // epoch_s).astype(int)
     count = np.maximum(np.bincount(epoch), 1)
@@ -31,5 +29,5 @@ def variability_index(qt_ms: Floats, rr_ms: Floats, time_s: Floats, epoch_s: flo
         return mean((deviation - slope[epoch] * offset_s) ** 2)
 
     qt, rate = relative_variance(qt_ms), relative_variance(60_000 / rr_ms)
-    usable = (np.bincount(epoch, rr_ms) >= _MIN_COVER * epoch_s * 1000) & (qt > TIE**2) & (rate > TIE**2)
+    usable = (np.bincount(epoch, rr_ms) >= min_cover * epoch_s * 1000) & (qt > TIE**2) & (rate > TIE**2)
     return np.log10(qt[usable] / rate[usable])

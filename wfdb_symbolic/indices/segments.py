@@ -21,6 +21,13 @@ def large_differences(segments: Segments, limit_ms: float) -> Floats:
     return segments.total(np.append(False, large))
 
 
+def scale_to_whole_segments(segments: Segments, length_s: float) -> Floats:
+    """How many times as many successive differences each segment would have, if none of its beats were missing."""
+    missing_beats = np.trunc((1000 * length_s - segments.total(segments.values)) / segments.mean(segments.values))
+    pairs = segments.total(np.append(False, segments.unbroken(2)))
+    return (segments.counts + missing_beats - 1) / np.where(pairs > 0, pairs, np.nan)
+
+
 def rmssd(segments: Segments) -> Floats:
     """The root mean square of successive differences."""
     joined = np.append(False, segments.unbroken(2))

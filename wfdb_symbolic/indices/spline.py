@@ -28,3 +28,8 @@ def quadratic_spline(x: Floats, y: Floats, at: Floats) -> Floats:
     parabola = np.cumsum(np.bincount(handovers, minlength=len(at) + 1)[:-1])
     distance = at - x[1:].take(parabola)
     return y[1:].take(parabola) + distance * (slope.take(parabola) + distance * bend.take(parabola))
+
+
+def spline_gain(cycles_a_point: Floats) -> Floats:
+    """The share of a wave's amplitude that the spline through evenly spaced points keeps at that frequency."""
+    return np.sinc(cycles_a_point) ** 3 / (0.75 + 0.25 * np.cos(2 * np.pi * cycles_a_point))

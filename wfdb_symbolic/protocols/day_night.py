@@ -8,18 +8,20 @@ from ..arrays import Bools, Floats
 from ..checks import check_choice, check_number, check_range
 from ..cleaning import correct_ectopics
 from ..clock import Period, hours_at, in_period, period_hours
+from ..cures import CHECK_LABELS, NO_CLOCK, lower_limit
 from ..errors import InputError
 from ..lost_signal import GAP_MS, SINUS_RANGE_MS
 from ..night import MIN_HOURS, slowest_hours
-from ..quality import CONSTANT, is_constant, recorded_s, sinus_share
+from ..omission import MIN_MEASURED, heartbeat_track, measured
+from ..quality import CONSTANT, Cleaning, is_constant, recorded_s, sinus_share, with_known_rhythm
 from ..results import Result, named, noted, undefined
 from ..series import BeatSeries
 from ..symbolic.families import FAMILIES, family_rates
 from ..symbolic.quantisers import Quantiser
-from ..symbolic.words import check_words, distinct_words, word_codes, word_names
+from ..symbolic.words import check_words
 from ..windows import Track, Windows, beat_windows
-from .day_night_tables import Part, covered_hours, example_table, period_tables, window_table
-from .support import why_no_windows, window_length, window_verdicts
+from .day_night_tables import Part, covered_hours, example_table, period_tables, window_table, window_words
+from .support import MIN_PERIOD_MINUTES, why_no_windows, why_too_little_of_period, window_length, window_verdicts
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,11 @@ class DayNightRules:
         The share of the recorded time that must be sinus rhythm, by day and by night.
     min_coverage
         The share of a period's recorded time that usable windows must cover. Thin cover is always noted.
+    min_period_minutes
+        So much of the day, and of the night, must have been recorded, unless that period holds most of the record.
+    min_measured
+        Under the cleaning "omit", the share of its words that a window needs. That cleaning replaces nothing, so it
+        does not use `max_jump`, `neighbours`, `max_bad_s` and `max_replaced`.
     """
 
     day: Period = ("09:00", "19:00")
@@ -68,6 +75,8 @@ class DayNightRules:
     max_replaced: float = 0.2
     min_sinus: float = 0.5
     min_coverage: float = 0.0
+    min_period_minutes: float = MIN_PERIOD_MINUTES
+    min_measured: float = MIN_MEASURED
 
     def __post_init__(self) -> None:
         day, night = self.periods.values()
@@ -84,6 +93,8 @@ class DayNightRules:
         check_number("max_replaced", self.max_replaced, 0, 1)
         check_number("min_sinus", self.min_sinus, 0, 1)
         check_number("min_coverage", self.min_coverage, 0, 1)
+        check_number("min_period_minutes", self.min_period_minutes, 0, 1440)
+        check_number("min_measured", self.min_measured, 0.01, 1)
 
     @property
     def periods(self) -> dict[str, tuple[float, float]]:
@@ -96,7 +107,9 @@ class DayNightRules:
     def names(self, *periods: str) -> list[str]:
         return [f"HRV_Symbolic_{self.quantise.label}_{family}_{period}" for period in periods for family in FAMILIES]
 
-    def correct(self, beats: BeatSeries) -> Track:
+    def correct(self, beats: BeatSeries, cleaning: Cleaning = "paper") -> Track:
+        if cleaning == "omit":
+            return heartbeat_track(beats, measured(beats, self.rr_range_ms), self.window_beats)
         return correct_ectopics(
             beats,
             max_jump=self.max_jump,
@@ -106,93 +119,109 @@ class DayNightRules:
         )
 
 
-def day_night(beats: BeatSeries, rules: DayNightRules, *, tables: bool = True) -> Result:
+def day_night(beats: BeatSeries, rules: DayNightRules, cleaning: Cleaning, *, tables: bool = True) -> Result:
     """The median rate of each pattern family by day, by night and over all windows."""
-    corrected = rules.correct(beats)
-    length, short = window_length("daynight", corrected, rules.window_beats)
-    windows = beat_windows(corrected, length, rules.overlap)
-    symbols, status = rules.quantise(windows.values), window_verdicts(windows, rules.max_replaced)
-    rates, used = family_rates(symbols), status == "used"
+    cleaned, recorded = rules.correct(beats, cleaning), with_known_rhythm(beats, cleaning)
+    length, short = window_length("daynight", cleaned, rules.window_beats)
+    windows = beat_windows(cleaned, length, rules.overlap)
+    status = window_verdicts(windows, rules.max_replaced, rules.min_measured)
+    used = status == "used"
+    symbols, rates = rules.quantise(windows.values[used]), np.full((len(used), len(FAMILIES)), np.nan)
+    rates[used] = family_rates(symbols, windows.whole_words(3)[used])
 
     result, periods = Result(dict.fromkeys(rules.names("Day", "Night", "All"), np.nan)) | short, {}
-    if is_constant(corrected.values, beats.fs):
+    if is_constant(cleaned.present, beats.fs):
         result |= noted("daynight", CONSTANT)
-    elif not used.any() and not sinus_share(beats) < rules.min_sinus:
-        result |= noted("daynight", why_no_windows(beats, windows, rules.max_replaced))
+    elif not used.any() and not sinus_share(beats, recorded) < rules.min_sinus:
+        result |= noted("daynight", why_no_windows(beats, windows, status))
     else:
-        start_hour, mark, clock_note = _clock(beats, corrected, rules)
-        periods = _periods(beats, windows, used, start_hour, mark, rules)
+        start_hour, mark, clock_note = _clock(beats, cleaned, rules)
+        periods = _periods(beats, recorded, windows, used, start_hour, mark, rules)
         for name in periods:
             result |= _medians(name, periods, windows, rates, rules)
         result |= clock_note
     if not tables:
         return result
 
-    words = word_codes(symbols, rules.quantise.levels, rules.distribution_length)
-    possible = word_names(rules.quantise.levels, rules.distribution_length)
-    missing_words, clock_hours = len(possible) - distinct_words(words), hours_at(windows.middle_s, beats.start_hour)
-    made = {"daynight_windows": window_table(windows, periods, status, rates, missing_words, clock_hours)}
+    words = window_words(windows, used, symbols, rules.quantise.levels, rules.distribution_length)
+    clock_hours = hours_at(windows.middle_s, beats.start_hour)
+    made = {"daynight_windows": window_table(windows, periods, status, rates, words.missing, clock_hours)}
     if periods:
-        made |= period_tables(periods, windows, missing_words, words, possible)
+        made |= period_tables(periods, windows, words)
         made["daynight_examples"] = example_table(periods, windows, rates, clock_hours, rules.quantise)
     return result | Result(tables=made)
 
 
 def _periods(
-    beats: BeatSeries, windows: Windows, used: Bools, start_hour: float | None, mark: str, rules: DayNightRules
+    beats: BeatSeries,
+    recorded: Bools,
+    windows: Windows,
+    used: Bools,
+    start_hour: float | None,
+    mark: str,
+    rules: DayNightRules,
 ) -> dict[str, Part]:
     """The whole record first; then, if there is a clock, its day and its night."""
-    periods = {"All": Part(np.ones(len(used), bool), used, sinus_share(beats), recorded_s(beats) / 3600, 0)}
+
+    def part(inside: Bools, during: Bools, length_h: float) -> Part:
+        return Part(inside, used & inside, sinus_share(beats, during), recorded_s(beats, during) / 3600, length_h)
+
+    periods = {"All": part(np.ones(len(used), bool), recorded, 0)}
     if start_hour is not None:
         window_hours, beat_hours = hours_at(windows.middle_s, start_hour), hours_at(beats.time_s, start_hour)
         for name, period in rules.periods.items():
-            inside, during = in_period(window_hours, period), in_period(beat_hours, period)
-            hours = recorded_s(beats, during) / 3600
-            periods[name + mark] = Part(inside, used & inside, sinus_share(beats, during), hours, period[1])
+            during = recorded & in_period(beat_hours, period)
+            periods[name + mark] = part(in_period(window_hours, period), during, period[1])
     return periods
 
 
-def _clock(beats: BeatSeries, corrected: Track, rules: DayNightRules) -> tuple[float | None, str, Result]:
+def _clock(beats: BeatSeries, cleaned: Track, rules: DayNightRules) -> tuple[float | None, str, Result]:
     """The start hour to go by, the mark that its results carry, and what must be said about it."""
     if beats.start_hour is not None:
         return beats.start_hour, "", Result()
-    why = "the record has no start time, so no clock; give start (--start)"
     if not rules.estimate_night:
-        return (
-            None,
-            "",
-            noted("daynight, Day and Night", f"{why}, or ask for estimate_night (--estimate-night)"),
-        )
+        why = f"{NO_CLOCK}, or ask for estimate_night (--estimate-night)"
+        return None, "", noted("daynight, Day and Night", why)
     first_hour, length_h = rules.periods["Night"]
-    offset_h = slowest_hours(beats, corrected, length_h)
+    offset_h = slowest_hours(beats, cleaned, length_h)
     if offset_h is None:
-        names = rules.names("DayEstimated", "NightEstimated")
-        return (
-            None,
-            "",
-            undefined(names, "daynight, Day and Night", f"{why}; an estimate needs {MIN_HOURS} h of beats"),
-        )
+        why = f"{NO_CLOCK}; an estimate needs {MIN_HOURS} h of beats"
+        return None, "", undefined(rules.names("DayEstimated", "NightEstimated"), "daynight, Day and Night", why)
     said = f"no clock: the night is estimated as the slowest {length_h:g} h, from {offset_h:.1f} h into the record"
     return (first_hour - offset_h) % 24, "Estimated", noted("daynight, Day and Night", said)
 
 
 def _medians(name: str, periods: dict[str, Part], windows: Windows, rates: Floats, rules: DayNightRules) -> Result:
     part, what = periods[name], f"daynight, {name}"
-    # The paper admits a record only if both periods pass. One that was barely recorded speaks for itself alone.
-    judges = [name] if name == "All" else [name, *(n for n, p in periods.items() if n != "All" and not p.partial)]
-    for judge in judges:
-        if periods[judge].sinus < rules.min_sinus:
-            where = "the record" if judge == "All" else f"the period {judge}"
-            why = f"only {periods[judge].sinus:.1%} of {where} is sinus rhythm, and {rules.min_sinus:.0%} is needed"
-            return undefined(rules.names(name), what, why)
-    if not part.windows.any():
-        why = "no usable window lies in this period" if part.recorded_h else "the record does not reach this period"
-        return undefined(rules.names(name), what, why)
     covered_h = covered_hours(windows, part.windows)
-    if covered_h < rules.min_coverage * part.recorded_h:
-        why = f"usable windows cover only {covered_h:.1f} of its {part.recorded_h:.1f} h, too little to stand for it"
+    if why := _why_no_medians(name, periods, covered_h, rules):
         return undefined(rules.names(name), what, why)
     result = Result(named(rules.names(name), np.median(rates[part.windows], axis=0)))
     if covered_h < max(part.length_h, part.recorded_h if name == "All" else 0) / 4:
         result |= noted(what, f"the medians rest on only {part.windows.sum()} window(s), {covered_h:.1f} h in all")
     return result
+
+
+def _why_no_medians(name: str, periods: dict[str, Part], covered_h: float, rules: DayNightRules) -> str | None:
+    part = periods[name]
+    # The rates are those of single windows. So a short record may stand for the period in which most of it lies.
+    min_minutes = min(rules.min_period_minutes, 60 * periods["All"].recorded_h / 2)
+    too_little = why_too_little_of_period("daynight", part.recorded_h, part.length_h, min_minutes)
+    if name != "All" and too_little:
+        return too_little
+    # The paper admits a record only if both periods pass. One that was barely recorded speaks for itself alone.
+    judges = [name] if name == "All" else [name, *(n for n, p in periods.items() if n != "All" and not p.partial)]
+    worst = min(judges, key=lambda judge: periods[judge].sinus)
+    if (sinus := periods[worst].sinus) < rules.min_sinus:
+        where = "the record" if worst == "All" else f"the period {worst}"
+        cure = lower_limit("daynight", "min_sinus", sinus) if part.windows.any() else CHECK_LABELS
+        return f"only {sinus:.1%} of {where} is sinus rhythm, and {rules.min_sinus:.0%} is needed; {cure}"
+    if not part.windows.any():
+        return f"no usable window lies in this period; {CHECK_LABELS}"
+    if covered_h < rules.min_coverage * part.recorded_h:
+        cure = lower_limit("daynight", "min_coverage", covered_h / part.recorded_h)
+        return (
+            f"usable windows cover only {covered_h:.1f} of its {part.recorded_h:.1f} h, too little to stand for it; "
+            f"{cure}"
+        )
+    return None

@@ -9,8 +9,12 @@ from numpy.typing import NDArray
 from ..arrays import Bools, Floats, Ints
 from ..symbolic.families import FAMILIES
 from ..symbolic.quantisers import Quantiser
-from ..symbolic.words import shares
+from ..symbolic.words import distinct_words, shares, word_codes, word_names
 from ..windows import Windows
+
+# Holes hide words that the heart did make, so the missing ones are counted only in windows that are this whole.
+_NEARLY_WHOLE = 0.9
+_NO_LEVEL = -1
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,30 @@ class Part:
         return self.recorded_h < self.length_h / 2
 
 
+@dataclass(frozen=True)
+class WindowWords:
+    """Windows x words: their `codes`, and which of them are `counted`. Each window lacks `missing` possible words."""
+
+    codes: Ints
+    counted: Bools
+    missing: Floats
+    names: tuple[str, ...]
+
+    def distribution(self, chosen: Bools) -> Floats:
+        codes = self.codes[chosen][self.counted[chosen]]
+        return shares(codes, len(self.names)) if len(codes) else np.full(len(self.names), np.nan)
+
+
+def window_words(windows: Windows, used: Bools, symbols: Ints, levels: int, length: int) -> WindowWords:
+    """From the `symbols` of the windows that are `used`."""
+    counted, names = windows.whole_words(length) & used[:, None], word_names(levels, length)
+    codes = np.zeros(counted.shape, np.int32)
+    codes[used] = word_codes(symbols, levels, length)
+    distinct = distinct_words(np.where(counted, codes, -1)) - ~counted.all(axis=1)
+    missing = np.where(counted.mean(axis=1) >= _NEARLY_WHOLE, len(names) - distinct, np.nan)
+    return WindowWords(codes, counted, missing, names)
+
+
 def covered_hours(windows: Windows, chosen: Bools) -> float:
     start, end = windows.start_s[chosen], windows.end_s[chosen]
     return float((np.minimum(end, np.append(start[1:], np.inf)) - start).sum() / 3600)
@@ -38,10 +66,10 @@ def window_table(
     periods: dict[str, Part],
     status: NDArray[np.str_],
     rates: Floats,
-    missing_words: Ints,
+    missing_words: Floats,
     hours: Floats,
 ) -> pd.DataFrame:
-    values = np.where((status == "used")[:, None], np.column_stack([rates, missing_words]), np.nan)
+    values = np.column_stack([rates, missing_words])
     period = np.full(len(status), "", object)
     for name, part in periods.items():
         if name != "All":
@@ -54,19 +82,14 @@ def window_table(
             "period": period,
             "status": status,
             "replaced": windows.replaced_share,
-            "mean_rr_ms": windows.values.mean(axis=1),
+            "mean_rr_ms": pd.DataFrame(windows.values).mean(axis=1),
             **dict(zip([*FAMILIES, "missing_words"], values.T, strict=True)),
+            "measured": windows.measured_share,
         }
     )
 
 
-def period_tables(
-    periods: dict[str, Part], windows: Windows, missing_words: Ints, words: Ints, names: tuple[str, ...]
-) -> dict[str, pd.DataFrame]:
-    distribution = {
-        name: shares(words[part.windows].ravel(), len(names)) if part.windows.any() else np.full(len(names), np.nan)
-        for name, part in periods.items()
-    }
+def period_tables(periods: dict[str, Part], windows: Windows, words: WindowWords) -> dict[str, pd.DataFrame]:
     summary = [
         {
             "period": name,
@@ -74,21 +97,26 @@ def period_tables(
             "sinus": part.sinus,
             "windows": int(part.windows.sum()),
             "analysed_h": covered_hours(windows, part.windows),
-            "replaced": windows.replaced_share[part.windows].mean() if part.windows.any() else np.nan,
-            "missing_words": np.median(missing_words[part.windows]) if part.windows.any() else np.nan,
+            "replaced": pd.Series(windows.replaced_share[part.windows]).mean(),
+            "missing_words": pd.Series(words.missing[part.windows]).dropna().median(),
+            "measured": pd.Series(windows.measured_share[part.windows]).mean(),
         }
         for name, part in periods.items()
     ]
+    distribution = {name: words.distribution(part.windows) for name, part in periods.items()}
     return {
         "daynight_periods": pd.DataFrame(summary),
-        "daynight_words": pd.DataFrame({"word": names, **distribution}),
+        "daynight_words": pd.DataFrame({"word": words.names, **distribution}),
     }
 
 
 def example_table(
     periods: dict[str, Part], windows: Windows, rates: Floats, hours: Floats, quantise: Quantiser
 ) -> pd.DataFrame:
-    """For figures: the beats of the window nearest to each period's medians. Its first rows also hold its edges."""
+    """For figures: the beats of the window nearest to each period's medians. Its first rows also hold its edges.
+
+    A beat that was omitted has no interval, and the level -1.
+    """
     usable = [name for name, part in periods.items() if part.windows.any()]
     examples = []
     for name in usable[1:] or usable:
@@ -96,7 +124,7 @@ def example_table(
         row = rows[np.abs(rates[rows] - np.median(rates[rows], axis=0)).sum(axis=1).argmin()]
         rr_ms = windows.values[row]
         edges = np.append(quantise.edges(rr_ms), np.full(len(rr_ms), np.nan))[: len(rr_ms)]
-        columns = {"rr_ms": rr_ms, "level": quantise(rr_ms), "edge_ms": edges}
+        columns = {"rr_ms": rr_ms, "level": np.where(np.isnan(rr_ms), _NO_LEVEL, quantise(rr_ms)), "edge_ms": edges}
         examples.append({"period": np.full(len(rr_ms), name), "clock_hour": np.full(len(rr_ms), hours[row]), **columns})
     names = examples[0] if examples else ()
     return pd.DataFrame({column: np.concatenate([example[column] for example in examples]) for column in names})

@@ -8,16 +8,17 @@ import pandas as pd
 
 from ..arrays import Floats, Ints, as_floats
 from ..checks import check_number, check_range
-from ..cleaning import normal_intervals
+from ..cures import LONGER_RECORD
 from ..errors import InputError
 from ..limits import MAX_BEATS
 from ..lost_signal import SINUS_RANGE_MS
+from ..quality import Cleaning
 from ..results import Result, named, noted, undefined
 from ..series import BeatSeries
 from ..symbolic.dominance import CLASSES, MIXED, chi_square, difference_symbols, kurtosis, word_classes
 from ..symbolic.words import shares
 from ..windows import unbroken
-from .support import if_enough_words
+from .support import if_enough_words, normal_intervals
 
 _HIGH_KURTOSIS = 3.4  # above the paper's mean in heart failure
 
@@ -66,17 +67,17 @@ class DominanceRules:
         return tuple(self.length) if isinstance(self.length, tuple | list) else (self.length,)
 
 
-def dominance(beats: BeatSeries, rules: DominanceRules) -> Result:
+def dominance(beats: BeatSeries, rules: DominanceRules, cleaning: Cleaning) -> Result:
     """The share of each class of word, and the kurtosis and chi-square of those shares."""
     result = Result()
     for length in dict.fromkeys(rules.lengths):
-        result |= _of_one_length(beats, replace(rules, length=length))
+        result |= _of_one_length(beats, replace(rules, length=length), cleaning)
     return result
 
 
-def _of_one_length(beats: BeatSeries, rules: DominanceRules) -> Result:
+def _of_one_length(beats: BeatSeries, rules: DominanceRules, cleaning: Cleaning) -> Result:
     [length] = rules.lengths
-    track = normal_intervals(beats, rules.rr_range_ms)
+    track = normal_intervals(beats, rules.rr_range_ms, cleaning)
     symbols = difference_symbols(track.values, *rules.thresholds_ms)
     classes = word_classes(symbols, length)[unbroken(track.run, length + 1)]
     names = [rules.prefix + name for name in (*CLASSES, "Kurtosis", *(["ChiSquare"] if rules.reference else []))]
@@ -103,8 +104,8 @@ def _describe(classes: Ints, names: list[str], rules: DominanceRules) -> Result:
             "dominance, Kurtosis", f"it is high because {most}, as in a lively heart; not O words, as in a failing one"
         )
     for index, why in (
-        ("Kurtosis", "all six shares are equal"),
-        ("ChiSquare", "a class is absent from the reference"),
+        ("Kurtosis", f"all six shares are equal; {LONGER_RECORD}"),
+        ("ChiSquare", "a class is absent from the reference; give a reference in which all five shares are above 0"),
     ):
         if np.isnan(result.features.get(rules.prefix + index, 0)):
             result |= undefined([rules.prefix + index], f"dominance, {index}", why)

@@ -7,19 +7,21 @@ import pandas as pd
 
 from ..arrays import Bools, Floats, Ints
 from ..checks import check_number, check_range
-from ..cleaning import differs_from_both, kept, within
+from ..cleaning import kept, within
 from ..clock import hours_at
 from ..indices.dfa import dfa_alpha
 from ..indices.qt import corrected_qt
 from ..indices.sample_entropy import sample_entropy
-from ..indices.segments import large_differences, mean_and_sd, rmssd, segment_family_rates
+from ..indices.segments import large_differences, mean_and_sd, rmssd, scale_to_whole_segments, segment_family_rates
 from ..indices.spectral import band_powers
 from ..limits import MAX_LEVELS
 from ..lost_signal import SINUS_RANGE_MS
-from ..quality import are_constant, sinus_beats
+from ..omission import MIN_MEASURED
+from ..quality import Cleaning, are_constant, sinus_beats
 from ..series import BeatSeries
 from ..symbolic.families import FAMILIES
 from ..windows import Segments, time_segments
+from .support import retained
 
 _PAPERS = ("MeanNN", "SDNN", "NN50", "LF", "HF", "LFn", "HFn", "LFnu", "HFnu", "LFHF", "DFA_alpha1", "SampEn")
 _QT = ("QT_Mean", "QT_QTcFridericia")
@@ -46,6 +48,9 @@ class SegmentRules:
         The template's length, and the tolerance as a share of the segment's SD.
     levels
         Of the pattern families.
+    min_measured
+        Under the cleaning "omit", a segment needs normal intervals for this share of its time. That takes the place
+        of `max_jump`, `min_sinus` and `min_recorded`.
     """
 
     segment_minutes: float = 15.0
@@ -60,6 +65,7 @@ class SegmentRules:
     sampen_dimension: int = 2
     sampen_tolerance: float = 0.2
     levels: int = 6
+    min_measured: float = MIN_MEASURED
 
     def __post_init__(self) -> None:
         check_number("segment_minutes", self.segment_minutes, 2, 120)
@@ -74,20 +80,16 @@ class SegmentRules:
         check_number("sampen_dimension", self.sampen_dimension, 1, 8, whole=True)
         check_number("sampen_tolerance", self.sampen_tolerance, 0.001, 5)
         check_number("levels", self.levels, 2, MAX_LEVELS, whole=True)
+        check_number("min_measured", self.min_measured, 0.01, 1)
 
     def index_names(self, with_qt: bool) -> list[str]:
         papers = [name.replace("NN50", f"NN{self.nn_ms}") for name in _PAPERS]
         return [*papers, *(f"Symbolic_MaxMin{self.levels}_{family}" for family in FAMILIES), "RMSSD", *_QT * with_qt]
 
 
-def retained(beats: BeatSeries, rules: SegmentRules) -> Bools:
-    """The intervals that pass the paper's exclusion rules."""
-    return beats.normal & within(beats.rr_ms, rules.rr_range_ms) & ~differs_from_both(beats, rules.max_jump)
-
-
-def segment_table(beats: BeatSeries, rules: SegmentRules) -> pd.DataFrame:
+def segment_table(beats: BeatSeries, rules: SegmentRules, cleaning: Cleaning) -> pd.DataFrame:
     """One row for each segment from the start of the recording; a rejected one keeps its row, with NaN."""
-    keep, length_s = retained(beats, rules), rules.segment_minutes * 60
+    keep, length_s = retained(beats, rules.rr_range_ms, rules.max_jump, cleaning), rules.segment_minutes * 60
     number = (np.maximum(beats.time_s - 1e-9, 0) / length_s).astype(int)
     start_s = np.arange(number[-1] + 1) * length_s
     firsts = np.searchsorted(number, np.arange(len(start_s)))
@@ -98,15 +100,20 @@ def segment_table(beats: BeatSeries, rules: SegmentRules) -> pd.DataFrame:
 
     sinus = totals(sinus_beats(keep, beats.after_gap)) / np.where(intervals > 0, intervals, np.nan)
     recorded = totals(beats.rr_ms * within(beats.rr_ms, rules.rr_range_ms)) / (1000 * length_s)
-    enough = (sinus > rules.min_sinus) & (totals(keep) >= _MIN_INTERVALS)
-    status = np.select([recorded < rules.min_recorded, ~enough], ["gap", "not sinus"], "used").astype(object)
+    measured_time = np.minimum(totals(beats.rr_ms * keep) / (1000 * length_s), 1)
+    if cleaning == "omit":
+        is_gap, is_sinus = recorded < rules.min_measured, measured_time >= rules.min_measured
+    else:
+        is_gap, is_sinus = recorded < rules.min_recorded, sinus > rules.min_sinus
+    enough = is_sinus & (totals(keep) >= _MIN_INTERVALS)
+    status = np.select([is_gap, ~enough], ["gap", "not sinus"], "used").astype(object)
 
     names = rules.index_names(beats.qt_ms is not None)
     indices = np.full((len(start_s), len(names)), np.nan)
     keep &= (status == "used").repeat(intervals)
     for rows, segments in time_segments(kept(beats, keep), number[keep], _BLOCK_BEATS):
         flat = are_constant(segments.extremes(), beats.fs)
-        values = _indices(segments, start_s[rows], rules)
+        values = _indices(segments, start_s[rows], rules, cleaning)
         indices[rows[~flat], : values.shape[1]] = values[~flat]
         status[rows[flat]] = "flat"
     if beats.qt_ms is not None:
@@ -120,20 +127,26 @@ def segment_table(beats: BeatSeries, rules: SegmentRules) -> pd.DataFrame:
             "status": status,
             "sinus": sinus,
             **{f"HRV_{name}": column for name, column in zip(names, indices.T, strict=True)},
+            "measured": measured_time,
         }
     )
 
 
-def _indices(segments: Segments, start_s: Floats, rules: SegmentRules) -> Floats:
-    mean, sd = mean_and_sd(segments)
-    lf, hf, total = band_powers(segments, start_s, rules.segment_minutes * 60, rules.lf_hz, rules.hf_hz)
+def _indices(segments: Segments, start_s: Floats, rules: SegmentRules, cleaning: Cleaning) -> Floats:
+    (mean, sd), length_s = mean_and_sd(segments), rules.segment_minutes * 60
+    nn50 = large_differences(segments, rules.nn_ms)
+    if cleaning == "omit":
+        nn50 *= scale_to_whole_segments(segments, length_s)
+    lf, hf, total = band_powers(
+        segments, start_s, length_s, rules.lf_hz, rules.hf_hz, bridges_holes=cleaning == "paper"
+    )
     with np.errstate(divide="ignore", invalid="ignore"):
         ratios = np.array([lf / total, hf / total, lf / (lf + hf), hf / (lf + hf), lf / hf])
     return np.column_stack(
         [
             mean,
             sd,
-            large_differences(segments, rules.nn_ms),
+            nn50,
             lf,
             hf,
             *np.where(np.isfinite(ratios), ratios, np.nan),

@@ -8,7 +8,8 @@ from ..arrays import Bools, Floats
 from ..checks import check_number, check_range
 from ..cleaning import kept, within
 from ..limits import MAX_BEATS
-from ..lost_signal import GAP_MS, SINUS_RANGE_MS, lost_signal, missed_beats
+from ..lost_signal import GAP_MS, SINUS_RANGE_MS, lost_signal
+from ..quality import Cleaning
 from ..results import Result, named, noted
 from ..series import BeatSeries
 from ..symbolic.families import FAMILIES, family_codes
@@ -50,8 +51,8 @@ class PatternRules:
         return [Quantiser.of(kind, self.levels, self.sigma) for kind in kinds]
 
 
-def patterns(beats: BeatSeries, rules: PatternRules) -> Result:
-    """The rate of each pattern family, with levels that span the whole series."""
+def patterns(beats: BeatSeries, rules: PatternRules, cleaning: Cleaning) -> Result:
+    """The rate of each pattern family, with levels that span the whole series. It is the same under any cleaning."""
     usable, lost = beats.normal & within(beats.rr_ms, rules.rr_range_ms), lost_signal(beats.rr_ms)
     track = kept(beats, usable & ~lost)
     whole = unbroken(track.run, 3)
@@ -74,14 +75,13 @@ def _rates(track: Track, whole: Bools, names: list[str], rules: PatternRules) ->
 
 def _doubts(track: Track, lost_ms: Floats, rules: PatternRules) -> Result:
     """One artefact stretches the MaxMin levels. Where signal was lost, shorter artefacts are likely too."""
-    outliers = np.count_nonzero(~within(track.values, SINUS_RANGE_MS) | missed_beats(track.values))
+    outliers = np.count_nonzero(~within(track.values, SINUS_RANGE_MS))
     if not (outliers or len(lost_ms)) or rules.quantiser not in (None, "maxmin"):
         return Result()
-    left_out = (
-        f"{len(lost_ms):,} interval(s) of up to {lost_ms.max(initial=0):.0f} ms were left out as lost signal, and "
-    )
     why = (
-        f"{left_out * bool(len(lost_ms))}the levels span {track.values.min():.0f} to {track.values.max():.0f} ms. The shortest or the "
-        "longest intervals are probably artefacts, which inflates 0V. Use the windowed rates, whose names end in _All"
+        f"the levels span {track.values.min():.0f} to {track.values.max():.0f} ms. The shortest or the longest "
+        "intervals are probably artefacts, which inflates 0V. Use the windowed rates, whose names end in _All"
     )
+    if len(lost_ms):
+        why = f"{len(lost_ms):,} interval(s) of up to {lost_ms.max():.0f} ms were left out as lost signal, and {why}"
     return noted("patterns, MaxMin", why)

@@ -5,17 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..checks import check_number, check_range
-from ..cleaning import normal_intervals
+from ..cures import LONGER_RECORD
 from ..errors import InputError
 from ..limits import MAX_BEATS
 from ..lost_signal import SINUS_RANGE_MS
+from ..quality import Cleaning
 from ..results import Result, named, undefined
 from ..series import BeatSeries
 from ..symbolic.entropy import entropies, entropy_names
 from ..symbolic.voss import variability_codes, voss_symbols, word_sums
 from ..symbolic.words import check_words, shares, word_codes
 from ..windows import Track, unbroken
-from .support import if_enough_words
+from .support import if_enough_words, normal_intervals
 
 
 @dataclass(frozen=True)
@@ -69,9 +70,9 @@ class WordRules:
         return [f"HRV_Words_{index}{limit}" for limit in self.limits_ms for index in ("Plvar", "Phvar")]
 
 
-def words(beats: BeatSeries, rules: WordRules) -> Result:
+def words(beats: BeatSeries, rules: WordRules, cleaning: Cleaning) -> Result:
     """Indices of words of levels around the mean, and of words of small and large differences."""
-    track = normal_intervals(beats, rules.rr_range_ms)
+    track = normal_intervals(beats, rules.rr_range_ms, cleaning)
     count = int(unbroken(track.run, rules.length).sum())
     names = rules.level_names + rules.variability_names
     return if_enough_words(
@@ -92,6 +93,7 @@ def _variability(track: Track, rules: WordRules) -> Result:
     length = rules.variability_length
     whole = unbroken(track.run, length + 1)
     if whole.sum() < rules.min_words:
-        return undefined(rules.variability_names, "words, Plvar and Phvar", f"too few words of {length} differences")
+        why = f"too few words of {length} differences; {LONGER_RECORD}, or a smaller variability_length"
+        return undefined(rules.variability_names, "words, Plvar and Phvar", why)
     codes = [variability_codes(track.values, limit, length)[whole] for limit in rules.limits_ms]
     return Result(named(rules.variability_names, [np.mean(c == word) for c in codes for word in (0, 2**length - 1)]))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 from .words import shares, word_codes
 
 FAMILIES = ("0V", "1V", "2LV", "2UV")
@@ -23,18 +23,17 @@ def family_codes(symbols: Ints) -> Ints:
     return _FAMILY_OF_SHAPE.take(shape_codes(symbols))
 
 
-def pattern_rates(symbols: Ints, levels: int) -> Floats:
-    """The share of each of PATTERNS among the words of each row."""
+def pattern_rates(symbols: Ints, levels: int, whole: Bools | None = None) -> Floats:
+    """The share of each of PATTERNS among the words of each row, or among those that are `whole`."""
     shapes = shape_codes(symbols)
     flat_high = (shapes == SHAPES.index("ee")) & (symbols[..., 1:-1] >= levels // 2)
-    rate = dict(
-        zip((*SHAPES, "u"), np.moveaxis(shares(np.where(flat_high, len(SHAPES), shapes), 10), -1, 0), strict=True)
-    )
+    shape_rates = shares(np.where(flat_high, len(SHAPES), shapes), len(SHAPES) + 1, whole)
+    rate = dict(zip((*SHAPES, "u"), np.moveaxis(shape_rates, -1, 0), strict=True))
     rate["d"] = rate["ee"]
     groups = [[rate[shape] for shape in members] for members in _PATTERN_GROUPS.values()]
     return np.stack([column for group in groups for column in (sum(group), *group)], axis=-1)
 
 
-def family_rates(symbols: Ints) -> Floats:
-    """The share of 0V, 1V, 2LV and 2UV among the words of each row."""
-    return shares(family_codes(symbols), len(FAMILIES))
+def family_rates(symbols: Ints, whole: Bools | None = None) -> Floats:
+    """The share of 0V, 1V, 2LV and 2UV among the words of each row, or among those that are `whole`."""
+    return shares(family_codes(symbols), len(FAMILIES), whole)

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 from ..checks import check_number
 from ..errors import InputError
 from ..limits import MAX_POSSIBLE_WORDS, MAX_WORD_LENGTH
@@ -36,13 +36,13 @@ def word_names(levels: int, length: int) -> tuple[str, ...]:
     return tuple("_".join(map(str, word)) for word in np.ndindex((levels,) * length))
 
 
-def shares(codes: Ints, kinds: int) -> Floats:
-    """The share of each code, 0 to `kinds` - 1, among the codes of its row."""
-    if codes.ndim == 1:
-        return np.bincount(codes, minlength=kinds) / len(codes)
+def shares(codes: Ints, kinds: int, whole: Bools | None = None) -> Floats:
+    """The share of each code, 0 to `kinds` - 1, among the codes of its row; or among those that are `whole`."""
     rows = codes.reshape(-1, codes.shape[-1])
-    counts = np.bincount((rows + kinds * np.arange(len(rows))[:, None]).ravel(), minlength=kinds * len(rows))
-    return counts.reshape(*codes.shape[:-1], kinds) / codes.shape[-1]
+    numbered = rows + kinds * np.arange(len(rows))[:, None]
+    counted = numbered.ravel() if whole is None or whole.all() else numbered[whole.reshape(rows.shape)]
+    counts = np.bincount(counted, minlength=kinds * len(rows)).reshape(*codes.shape[:-1], kinds)
+    return counts / counts.sum(axis=-1, keepdims=True)
 
 
 def distinct_words(codes: Ints) -> Ints:

@@ -1,0 +1,70 @@
+"""The cleaning "auto": the papers' rules where they can use most of a record's sinus rhythm, and else "omit"."""
+
+import numpy as np
+
+from ..arrays import Bools
+from ..cleaning import within
+from ..cures import OMIT
+from ..errors import Note
+from ..lost_signal import GAP_MS, SINUS_RANGE_MS
+from ..night import MIN_HOURS
+from ..omission import measured_share
+from ..quality import Cleaning, span_s, with_known_rhythm
+from ..series import BeatSeries
+from ..windows import beat_windows
+from .day_night import DayNightRules
+from .index_series import SegmentRules
+from .support import window_length, window_verdicts
+
+CLEANINGS = ("auto", "paper", "omit")
+_MOST = 0.5
+# The papers' rules were written for ectopic beats, and patients have more of those than controls. So that a cohort
+# keeps one cleaning, ectopic beats alone must spoil far more than half of the windows.
+_LEAST_BESIDE_ECTOPY = 0.25
+
+
+def chosen_cleaning(beats: BeatSeries) -> tuple[Cleaning, tuple[Note, ...]]:
+    """It goes by the default rules, so that it depends on the record alone."""
+    normal = beats.normal & within(beats.rr_ms, SINUS_RANGE_MS)
+    if not normal.any():
+        return "paper", ()
+    clear_of_holes = min(_in_long_runs(beats)[normal].mean(), _in_recorded_segments(beats)[normal].mean())
+    in_windows = _in_usable_windows(beats, "paper")[normal].mean()
+    if clear_of_holes >= _MOST and in_windows >= _LEAST_BESIDE_ECTOPY:
+        return "paper", ()
+    usable = min(clear_of_holes, in_windows)
+    if _in_usable_windows(beats, "omit")[normal].mean() <= usable:
+        return "paper", ()
+    why = (
+        f"the record has so many holes or ectopic beats that the papers' rules could use {usable:.0%} of its "
+        f"sinus rhythm. So it is analysed with {OMIT}, which fills in nothing. Normal intervals cover "
+        f"{measured_share(beats):.0%} of its time"
+    )
+    return "omit", (Note("cleaning", why),)
+
+
+def _in_long_runs(beats: BeatSeries) -> Bools:
+    """The intervals in stretches with no gap that can hold a window, or half of a short record."""
+    run = np.cumsum(beats.after_gap | (beats.rr_ms > GAP_MS))
+    return np.bincount(run)[run] >= min(DayNightRules.window_beats, len(beats) / 2)
+
+
+def _in_recorded_segments(beats: BeatSeries) -> Bools:
+    """The intervals in segments with few enough holes for the rhythm; all, if the record is too short for a rhythm."""
+    if span_s(beats) < MIN_HOURS * 3600:
+        return np.ones(len(beats), bool)
+    length_s = 60 * SegmentRules.segment_minutes
+    segment = (beats.time_s / length_s).astype(int)
+    recorded_ms = np.bincount(segment, beats.rr_ms * with_known_rhythm(beats, "omit"))
+    return recorded_ms[segment] >= SegmentRules.min_recorded * length_s * 1000
+
+
+def _in_usable_windows(beats: BeatSeries, cleaning: Cleaning) -> Bools:
+    rules = DayNightRules()
+    track = rules.correct(beats, cleaning)
+    # A record that is too short for a whole window stays with the papers' rules.
+    length = window_length("", track, rules.window_beats)[0] if cleaning == "paper" else rules.window_beats
+    windows = beat_windows(track, length, rules.overlap)
+    used = window_verdicts(windows, rules.max_replaced, rules.min_measured) == "used"
+    latest = np.searchsorted(windows.start_s[used], beats.time_s, "right")
+    return beats.time_s <= np.append(-np.inf, windows.end_s[used])[latest]
