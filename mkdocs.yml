@@ -39,6 +39,7 @@ nav:
       - labs/index.md
   - Methods:
       - methods/labels.md
+      - methods/cleaning.md
       - methods/day-night.md
       - methods/dominance.md
       - methods/qt.md

@@ -78,22 +78,20 @@ def correct_ectopics(
     return Track(rr_ms, time_s, run=np.cumsum(breaks, dtype=np.int64)[source], replaced=(bad | moved)[source])
 
 
-def tolerance_filter(
-    values: Floats, normal: Bools, time_s: Floats, run: Ints, tolerance: float, previous: int
-) -> Track:
+def tolerance_filter(values: Floats, time_s: Floats, run: Ints, tolerance: float, previous: int) -> Track:
     """Replace each value that is NaN, or further than `tolerance` from the mean of the previous ones, by that mean.
 
-    The mean is of measured, `normal` values in the same run. Taken over replaced ones, it would never follow a change
-    of rate; and a premature beat would pull it down. At the start of a run, the first such value stands for the mean.
+    The mean is of measured values in the same run. Taken over replaced ones, it would never follow a change of rate.
+    A NaN at the start of a run takes the first measured value.
     """
-    in_mean = normal & ~np.isnan(values)
-    stop = np.cumsum(in_mean) - in_mean
+    measured = ~np.isnan(values)
+    stop = np.cumsum(measured) - measured
     first = np.maximum(stop - previous, stop[np.searchsorted(run, run)])
-    known = np.append(values[in_mean], np.nan)
+    known = np.append(values[measured], np.nan)
     total = sum(np.where(stop - k > first, known[(stop - k - 1).clip(0)], 0) for k in range(previous))
-    mean = np.where(stop > first, total / np.maximum(stop - first, 1), known[stop])
-    replaced = np.isnan(values) | differs(values, mean, tolerance)
-    return Track(np.where(replaced, mean, values), time_s, run, replaced)
+    mean = total / np.where(stop > first, stop - first, np.nan)
+    replaced = ~measured | differs(values, mean, tolerance)
+    return Track(np.where(replaced & (stop > first), mean, known[stop]), time_s, run, replaced)
 
 
 def long_stretches(beats: BeatSeries, bad: Bools, max_s: float) -> Bools:

@@ -210,11 +210,11 @@ def _cleanings(facts: pd.DataFrame, parameters: dict[str, Any]) -> list[Note]:
     omitted = facts.get("cleaning", pd.Series("paper", facts.index)).eq("omit")
     if not omitted.any() or parameters.get("cleaning") != "auto":
         return []
-    why = f"{omitted.sum()} of {len(facts)} record(s) have too many holes or ectopic beats for the papers' rules"
+    why = f"in {omitted.sum()} of {len(facts)} record(s) the papers' rules cannot cope with the holes or ectopic beats"
     if omitted.all():
         return [Note("cleaning", f"{why}, so only what was measured is used, and nothing is filled in")]
     mixed = "The two kinds of cleaning give slightly different numbers. To compare like with like, use"
-    return [Note("cleaning", f"{why}, and the others follow those rules. {mixed} {OMIT}")]
+    return [Note("cleaning", f"{why}, while the other records follow those rules. {mixed} {OMIT}")]
 
 
 def _label_origins(facts: pd.DataFrame, by: str) -> list[Note]:

@@ -31,6 +31,12 @@ def labels():
         ax.set_title(title, loc="right", fontsize="medium")
 
 
+def cleaning():
+    rr_ms = ws.simulate(hours=1, gap_minutes=0).beats.rr_ms.copy()
+    rr_ms[rr_ms.cumsum() % 32_000 > 25_000] = float("nan")
+    ws.plots.tachogram(ws.analyze({"RRI": rr_ms}, only="daynight"), panels(1))
+
+
 def day_night():
     result = ws.analyze(ws.simulate().beats, only="daynight")
     left, right = panels()
@@ -69,7 +75,7 @@ def statistics():
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", ws.AnalysisWarning)
-    for draw in (labels, day_night, dominance, qt, rr_qt, rhythms, standard, statistics):
+    for draw in (labels, cleaning, day_night, dominance, qt, rr_qt, rhythms, standard, statistics):
         draw()
         plt.savefig(Path(__file__).with_name(f"method_{draw.__name__}.png"), dpi=90)
         plt.close()

@@ -103,6 +103,6 @@ if __name__ == "__main__":
     nsrdb, nsr2db, chf2db = (ws.records(data / "physionet" / name) for name in ("nsrdb", "nsr2db", "chf2db"))
     straps = sorted(data.glob("sleep/*/RR.csv"))
     report("holes", *measure(with_holes, nsrdb, straps, cleaning=cleaning))
-    # No choice was made on nsr2db's results. It has no clock, so its day and night are only two parts of each record.
+    # nsr2db has no clock, so its day and night are only two parts of each record.
     report("holes", *measure(with_holes, nsr2db, straps, cleaning=cleaning, start="09:00"))
     report("ectopic beats", *measure(with_ectopic_beats, nsr2db, chf2db, cleaning=cleaning))

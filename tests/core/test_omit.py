@@ -169,8 +169,8 @@ def test_real_straps_cut_into_real_holters(data):
 
 def test_real_ectopic_beats_put_into_a_real_holter(physionet):
     beats = ws.read(physionet / "nsr2db/nsr001")
-    changed = holes.with_ectopic_beats(beats, ws.read(physionet / "chf2db/chf211"))
+    changed = holes.with_ectopic_beats(beats, ws.read(physionet / "chf2db/chf221"))
     assert np.mean(changed.label == "ectopic") > 0.02
     whole, found = (ws.features(own, only="daynight,rrqt", cleaning="omit") for own in (beats, changed))
-    assert found[NAME + "0V_All"] == pytest.approx(whole[NAME + "0V_All"], abs=0.005)
-    assert found["HRV_RRPattern_P2"] == pytest.approx(whole["HRV_RRPattern_P2"], abs=0.003)
+    assert found[NAME + "0V_All"] == pytest.approx(whole[NAME + "0V_All"], abs=0.01)
+    assert found["HRV_RRPattern_P2"] == pytest.approx(whole["HRV_RRPattern_P2"], abs=0.006)

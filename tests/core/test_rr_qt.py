@@ -47,13 +47,13 @@ def plain_patterns(values, limits=None):
 @given(st.lists(st.sampled_from([500, 800, 820, 920, 1200, np.nan]), max_size=40))
 def test_filter_against_a_plain_loop(rest):
     values = np.array([800, *rest], float)
-    found = tolerance_filter(values, values != 0, values, np.zeros(len(values), int), 0.15, 5)
+    found = tolerance_filter(values, values, np.zeros(len(values), int), 0.15, 5)
     assert found.values.tolist() == pytest.approx(plain_filter(values))
 
 
 def test_filter_follows_a_change_of_rate_and_starts_afresh_after_a_gap():
     values = np.array([600.0] * 10 + [1000] * 10 + [np.nan, 600, 600])
-    found = tolerance_filter(values, values != 0, values, np.repeat([0, 1], [20, 3]), 0.15, 5)
+    found = tolerance_filter(values, values, np.repeat([0, 1], [20, 3]), 0.15, 5)
     assert found.values[10:].tolist() == [600, 680, 760, 840] + [1000] * 6 + [600] * 3
 
 
@@ -133,9 +133,11 @@ def test_word_indices_against_a_plain_loop():
     )
 
 
-def test_a_labelled_ectopic_beat_stays_out_of_the_filters_mean():
-    values, normal = np.array([800.0] * 5 + [500, 1100, 800]), np.array([True] * 5 + [False, False, True])
-    assert tolerance_filter(values, normal, values, np.zeros(8, int), 0.15, 5).values.tolist() == [800] * 8
+def test_a_labelled_ectopic_beat_is_replaced_and_stays_out_of_the_filters_mean():
+    rr, ectopic = noisy(900, sd=10), [100, 101, 400, 401]
+    rr[ectopic] = 500, 1100, 720, 880
+    found = [value for name, value in run(series(rr, ectopic)).features.items() if "RRPattern" in name]
+    assert found == pytest.approx(plain_patterns(plain_filter(np.where(np.isin(range(900), ectopic), np.nan, rr))))
 
 
 def test_a_few_premature_beats_do_not_inflate_the_flat_words_of_a_flat_record():

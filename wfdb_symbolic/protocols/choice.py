@@ -3,14 +3,15 @@
 import numpy as np
 
 from ..arrays import Bools
-from ..cleaning import within
+from ..cleaning import differs, within
 from ..cures import OMIT
 from ..errors import Note
+from ..labels import ARTEFACT
 from ..lost_signal import GAP_MS, SINUS_RANGE_MS
 from ..night import MIN_HOURS
 from ..omission import measured_share
-from ..quality import Cleaning, span_s, with_known_rhythm
-from ..series import BeatSeries
+from ..quality import Cleaning, span_s
+from ..series import BeatSeries, labels_of
 from ..windows import beat_windows
 from .day_night import DayNightRules
 from .index_series import SegmentRules
@@ -28,7 +29,10 @@ def chosen_cleaning(beats: BeatSeries) -> tuple[Cleaning, tuple[Note, ...]]:
     normal = beats.normal & within(beats.rr_ms, SINUS_RANGE_MS)
     if not normal.any():
         return "paper", ()
-    clear_of_holes = min(_in_long_runs(beats)[normal].mean(), _in_recorded_segments(beats)[normal].mean())
+    in_long_runs = _in_runs(beats.after_gap | (beats.rr_ms > GAP_MS), min(DayNightRules.window_beats, len(beats) / 2))
+    clear_of_holes = min(in_long_runs[normal].mean(), _in_recorded_segments(beats)[normal].mean())
+    if clear_of_holes >= _MOST and _is_mostly_undisturbed(beats, normal):
+        return "paper", ()
     in_windows = _in_usable_windows(beats, "paper")[normal].mean()
     if clear_of_holes >= _MOST and in_windows >= _LEAST_BESIDE_ECTOPY:
         return "paper", ()
@@ -43,10 +47,16 @@ def chosen_cleaning(beats: BeatSeries) -> tuple[Cleaning, tuple[Note, ...]]:
     return "omit", (Note("cleaning", why),)
 
 
-def _in_long_runs(beats: BeatSeries) -> Bools:
-    """The intervals in stretches with no gap that can hold a window, or half of a short record."""
-    run = np.cumsum(beats.after_gap | (beats.rr_ms > GAP_MS))
-    return np.bincount(run)[run] >= min(DayNightRules.window_beats, len(beats) / 2)
+def _in_runs(begins_run: Bools, shortest: float) -> Bools:
+    """The intervals in runs of at least that many."""
+    lengths = np.diff(np.flatnonzero(begins_run), prepend=0, append=len(begins_run))
+    return np.repeat(lengths >= shortest, lengths)
+
+
+def _is_mostly_undisturbed(beats: BeatSeries, normal: Bools) -> bool:
+    """Whether half of the record lies in long stretches with nothing to correct, so that no windows need be tried."""
+    jumps = np.append(False, differs(beats.rr_ms[1:], beats.rr_ms[:-1], DayNightRules.max_jump))
+    return bool(_in_runs(beats.after_gap | ~normal | jumps, 2 * DayNightRules.window_beats).mean() >= _MOST)
 
 
 def _in_recorded_segments(beats: BeatSeries) -> Bools:
@@ -55,7 +65,8 @@ def _in_recorded_segments(beats: BeatSeries) -> Bools:
         return np.ones(len(beats), bool)
     length_s = 60 * SegmentRules.segment_minutes
     segment = (beats.time_s / length_s).astype(int)
-    recorded_ms = np.bincount(segment, beats.rr_ms * with_known_rhythm(beats, "omit"))
+    is_recorded = (beats.rr_ms <= SINUS_RANGE_MS[1]) & (labels_of(beats).codes != ARTEFACT)
+    recorded_ms = np.bincount(segment, beats.rr_ms * is_recorded)
     return recorded_ms[segment] >= SegmentRules.min_recorded * length_s * 1000
 
 

@@ -38,7 +38,7 @@ class RrQtRules:
         A value further than this share from the mean of so many previous normal values is replaced by that mean.
         The cleaning "omit" leaves such a QT out, and judges RR by its labels alone.
     rr_range_ms
-        So is an interval outside this range, and it does not count as measured.
+        So is an interval outside this range, like one that is labelled as not normal. Neither enters the mean.
     max_bad_s
         A longer stretch without sinus intervals is a gap. One without QT leaves its windows without QT.
     window_beats, overlap
@@ -148,11 +148,15 @@ def _omitting(beats: BeatSeries, rules: RrQtRules) -> tuple[_Cleaned, _Cleaned |
 
 
 def _with_filter(beats: BeatSeries, values: Floats, keep: Bools, rules: RrQtRules) -> tuple[Track, Bools]:
-    """The filtered track of the kept beats, and the sinus beats that the filter left as they were."""
-    run = run_numbers(keep, beats.after_gap)
-    track = tolerance_filter(values[keep], beats.normal[keep], beats.time_s[keep], run, rules.tolerance, rules.previous)
-    untouched = beats.normal & keep
-    untouched[keep] &= ~track.replaced
+    """The filtered track of the kept beats, and the beats that the filter left as they were.
+
+    A beat that is labelled as not normal is always replaced. It would pull the filter's mean down, and stretch the
+    levels of its window.
+    """
+    normal_values, run = np.where(beats.normal, values, np.nan)[keep], run_numbers(keep, beats.after_gap)
+    track = tolerance_filter(normal_values, beats.time_s[keep], run, rules.tolerance, rules.previous)
+    untouched = keep.copy()
+    untouched[keep] = ~track.replaced
     return track, untouched
 
 

@@ -120,7 +120,7 @@ def _segments(beats: BeatSeries, keep: Bools, rules: StandardRules, cleaning: Cl
     number = np.maximum((beats.time_s - begins_s - 1e-6) / length_s, 0).astype(int)
     needed_s = np.full(number[-1] + 1, (rules.min_measured if cleaning == "omit" else _MIN_COVER) * length_s)
     # The end of the record is no hole: a last segment that it cuts short holds no slow wave.
-    if span_s(beats) - number[-1] * length_s < _MIN_COVER * length_s:
+    if cleaning == "omit" and span_s(beats) - number[-1] * length_s < _MIN_COVER * length_s:
         needed_s[-1] = np.inf
     keep = keep & (np.bincount(number, beats.rr_ms * keep) >= 1000 * needed_s)[number]
     middles, rows, bridges_holes = [np.empty(0)], [np.empty((0, 4))], cleaning == "paper"

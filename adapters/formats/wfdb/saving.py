@@ -35,11 +35,11 @@ def saved_bytes(beats: BeatSeries, header_facts: dict[str, Any]) -> bytes:
     first_of_run = np.append(np.diff(interval) == 0, False)
     samples = _beat_samples(beats, interval, first_of_run, resolution_hz)
     offset = max(0, -int(samples[0]))
-    annotations = _with_waves(
+    of_each_beat = _with_waves(
         _beat_annotations(beats, interval, first_of_run, samples + offset),
         _qt_of_each(qt_marks_of(beats), interval, first_of_run, resolution_hz),
     )
-    annotations = _with_noise_marks(annotations, first_of_run | lost_signal(beats.rr_ms)[interval])
+    annotations = _with_noise_marks(of_each_beat, first_of_run | lost_signal(beats.rr_ms)[interval])
     return encoded(annotations, resolution_hz, _preamble(beats, header_facts, offset))
 
 
