@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 from scipy.signal import lfilter
 
 from wfdb_symbolic.arrays import Floats, Ints, as_floats
+from wfdb_symbolic.beats.clock import Start, clock_hour
+from wfdb_symbolic.beats.labels import BEATS_JUDGED, ECTOPIC, NORMAL, Labels, between_beats
+from wfdb_symbolic.beats.series import BeatSeries, labelled_series
 from wfdb_symbolic.checks import check_choice, check_number
-from wfdb_symbolic.clock import Start, clock_hour
 from wfdb_symbolic.errors import InputError
-from wfdb_symbolic.labels import BEATS_JUDGED, ECTOPIC, NORMAL, Labels, between_beats
-from wfdb_symbolic.series import BeatSeries, labelled_series
 
 from .ecg import SimulatedEcg, draw_ecg, qt_from_rr
 

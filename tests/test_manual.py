@@ -15,10 +15,10 @@ import pytest
 from helpers import quiet
 
 import wfdb_symbolic as ws
-from wfdb_symbolic.analyses import ANALYSES
-from wfdb_symbolic.glossary import index_meaning, meaning
-from wfdb_symbolic.qt_quality import QtMarks
-from wfdb_symbolic.series import with_qt
+from wfdb_symbolic.analyses.output.codebook import index_meaning, meaning
+from wfdb_symbolic.analyses.running.plan import ANALYSES
+from wfdb_symbolic.beats.qt_marks import QtMarks
+from wfdb_symbolic.beats.series import with_qt
 
 ROOT = Path(__file__).parent.parent
 DOCS = ROOT / "docs"

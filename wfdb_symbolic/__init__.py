@@ -36,17 +36,17 @@ if _typing.TYPE_CHECKING:
     from wfdb_symbolic.adapters.study.reviewing import review as review
     from wfdb_symbolic.datasets.simulator import simulate as simulate
 
+    from .analyses.output.readable import readable as readable
+    from .analyses.output.results import Result as Result
+    from .beats.series import BeatSeries as BeatSeries
     from .cohort.comparison import compare as compare
     from .cohort.discriminant import discriminate as discriminate
     from .cohort.survival import survival as survival
     from .errors import AnalysisWarning as AnalysisWarning
     from .errors import InputError as InputError
-    from .headings import readable as readable
-    from .results import Result as Result
     from .rhythm.cosinor import cosinor as cosinor
     from .rhythm.model import fit_rhythm as fit_rhythm
     from .rhythm.population import population_cosinor as population_cosinor
-    from .series import BeatSeries as BeatSeries
 
 _NAMES = {
     "adapters": ("plots",),
@@ -74,12 +74,12 @@ _NAMES = {
     "cohort.survival": ("survival",),
     "datasets.simulator": ("simulate",),
     "errors": ("AnalysisWarning", "InputError"),
-    "headings": ("readable",),
-    "results": ("Result",),
+    "analyses.output.readable": ("readable",),
+    "analyses.output.results": ("Result",),
     "rhythm.cosinor": ("cosinor",),
     "rhythm.model": ("fit_rhythm",),
     "rhythm.population": ("population_cosinor",),
-    "series": ("BeatSeries",),
+    "beats.series": ("BeatSeries",),
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names}
 __all__ = sorted(_HOMES)

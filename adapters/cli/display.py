@@ -9,10 +9,10 @@ from rich.console import Console
 from rich.table import Table
 from wfdb_symbolic.datasets.catalogue import CATALOGUE, PHYSIONET_CITATION
 
-from wfdb_symbolic.display import group_headlines, group_means
-from wfdb_symbolic.distrust import distrusted_values, mostly_distrusted
+from wfdb_symbolic.analyses.output.codebook import meaning
+from wfdb_symbolic.analyses.output.distrust import distrusted_values, mostly_distrusted
+from wfdb_symbolic.analyses.output.summaries import group_headlines, group_means
 from wfdb_symbolic.errors import LEFT_OUT, failure_lines
-from wfdb_symbolic.glossary import meaning
 
 from ..sources.cache import data_folder, records_on_disk
 from .printing import printable

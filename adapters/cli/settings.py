@@ -4,7 +4,7 @@ from collections import defaultdict
 from contextlib import suppress
 from typing import Any
 
-from wfdb_symbolic.analyses import ANALYSES
+from wfdb_symbolic.analyses.running.plan import ANALYSES
 from wfdb_symbolic.checks import check_choice
 from wfdb_symbolic.errors import InputError
 

@@ -7,16 +7,16 @@ import numpy as np
 import pandas as pd
 
 from wfdb_symbolic.arrays import Ints
+from wfdb_symbolic.beats.labels import NAMES
+from wfdb_symbolic.beats.placing import peak_samples
+from wfdb_symbolic.beats.qt_marks import doubts
 from wfdb_symbolic.checks import check_choice, check_number
 from wfdb_symbolic.errors import InputError, Note, warn
-from wfdb_symbolic.labels import NAMES
 from wfdb_symbolic.limits import MAX_RATE_HZ
-from wfdb_symbolic.qt_quality import doubts
-from wfdb_symbolic.timeline import peak_samples
 
 from . import QT_METHODS
 from .measuring import find_and_measure
-from .signal import Ecg
+from .signals.signal import Ecg
 
 _MAX_LEADS = 64
 

@@ -7,16 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from wfdb_symbolic.arrays import Floats, Ints
-from wfdb_symbolic.qt_quality import QtMarks
+from wfdb_symbolic.beats.qt_marks import QtMarks
 
-from .blending import blended
-from .chunks import Chunk
-from .medians import median
-from .neurokit_marks import neurokit_marks
-from .peak_labels import LabelledPeaks, labelled_peaks
-from .peaks import Peaks, described_peaks, detected_peaks
-from .signal import Ecg
-from .template import NOISE, ONSET, ROWS, T_END, UNCERTAINTY, Reading, chunk_readings
+from .beats.peak_labels import LabelledPeaks, labelled_peaks
+from .beats.peaks import Peaks, described_peaks, detected_peaks
+from .qt.blending import blended
+from .qt.neurokit_marks import neurokit_marks
+from .qt.template import NOISE, ONSET, ROWS, T_END, UNCERTAINTY, Reading, chunk_readings
+from .signals.chunks import Chunk
+from .signals.medians import median
+from .signals.signal import Ecg
 
 _DECIMALS = 2  # far finer than the error, and such that a saved file gives back the very same numbers
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from wfdb_symbolic.arrays import Floats
-from wfdb_symbolic.series import BeatSeries, qt_marks_of
+from wfdb_symbolic.beats.series import BeatSeries, qt_marks_of
 
-from .medians import median
-from .signal import MARGIN_S, Ecg
+from .signals.medians import median
+from .signals.signal import MARGIN_S, Ecg
 
 MOST_LEADS = 3
 _STRIP_S = 10.0

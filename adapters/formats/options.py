@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass
 from zoneinfo import ZoneInfo
 
+from wfdb_symbolic.beats.clock import Start, clock_hour
 from wfdb_symbolic.checks import check_choice, check_number
-from wfdb_symbolic.clock import Start, clock_hour
 from wfdb_symbolic.errors import InputError
 from wfdb_symbolic.limits import MAX_RATE_HZ
 

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from wfdb_symbolic.beats.series import BeatSeries
 from wfdb_symbolic.errors import InputError
-from wfdb_symbolic.series import BeatSeries
 
 from ..files import decode, first_bytes
 from .devices import biopac, edf, empatica, fit, ishne, kubios, polar, sdf, suunto, workbook
@@ -21,7 +21,7 @@ from .wfdb.annotations import read_annotations
 from .wfdb.labels import BEATS
 
 if TYPE_CHECKING:
-    from ..ecg.signal import Ecg
+    from ..ecg.signals.signal import Ecg
 
 # A record in one file. Each module has `recognises(head)` and `read(path, options)`; the first that recognises reads.
 _BY_HEAD = {

@@ -5,12 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
-from wfdb_symbolic.clock import clock_text
+from wfdb_symbolic.beats.clock import clock_text
+from wfdb_symbolic.beats.series import BeatSeries
 from wfdb_symbolic.errors import Note
-from wfdb_symbolic.series import BeatSeries
 
 if TYPE_CHECKING:
-    from ..ecg.signal import Ecg
+    from ..ecg.signals.signal import Ecg
 
 # Notes with this subject no longer apply once the user gives the start.
 START = "start time"

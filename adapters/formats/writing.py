@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
+from wfdb_symbolic.beats.labels import NAMES
+from wfdb_symbolic.beats.series import BeatSeries, labels_of, qt_marks_of, with_lost_signal_marked
 from wfdb_symbolic.errors import InputError
-from wfdb_symbolic.labels import NAMES
-from wfdb_symbolic.series import BeatSeries, labels_of, qt_marks_of, with_lost_signal_marked
 
 from ..files import first_bytes, read_text, write_whole
 from .recognition import may_be_annotator

@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from wfdb_symbolic.analyses import Plan
-from wfdb_symbolic.clock import Start
+from wfdb_symbolic.analyses.output.results import Result
+from wfdb_symbolic.analyses.running.plan import Plan
+from wfdb_symbolic.beats.clock import Start
+from wfdb_symbolic.beats.series import BeatSeries
 from wfdb_symbolic.errors import warn
 from wfdb_symbolic.labelling.step import adopted, label_notes, labelled
-from wfdb_symbolic.results import Result
-from wfdb_symbolic.series import BeatSeries
 
 from .inputs import as_beats
 

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from wfdb_symbolic.arrays import as_floats
+from wfdb_symbolic.beats.series import BeatSeries
 from wfdb_symbolic.errors import InputError
-from wfdb_symbolic.series import BeatSeries
 
 from ..formats.options import ReadOptions
 from ..formats.text.columns import role_of

@@ -5,13 +5,13 @@ from typing import Any
 
 import pandas as pd
 
-from wfdb_symbolic.analyses import ANALYSES, Plan, checked_rules
+from wfdb_symbolic.analyses.parts.index_series import SegmentRules, segment_table
+from wfdb_symbolic.analyses.running.plan import ANALYSES, Plan, checked_rules
+from wfdb_symbolic.beats.clock import Start
+from wfdb_symbolic.beats.series import BeatSeries
 from wfdb_symbolic.checks import check_choice
-from wfdb_symbolic.clock import Start
 from wfdb_symbolic.errors import Note, warn
 from wfdb_symbolic.labelling.corrections import without_excluded
-from wfdb_symbolic.protocols.index_series import SegmentRules, segment_table
-from wfdb_symbolic.series import BeatSeries
 
 from .all_analyses import run_with_warnings
 from .inputs import as_beats

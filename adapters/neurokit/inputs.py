@@ -11,16 +11,16 @@ import pandas as pd
 import wfdb
 
 from wfdb_symbolic.arrays import Bools, Floats, as_floats
+from wfdb_symbolic.beats.clock import Start, clock_hour
+from wfdb_symbolic.beats.labels import JUDGED, NAMES, Labels, codes_of
+from wfdb_symbolic.beats.placing import peak_samples, series_from_intervals
+from wfdb_symbolic.beats.plausibility import is_plausible, plausible, plausible_qt
+from wfdb_symbolic.beats.series import BeatSeries, labels_of, relabelled, with_qt
+from wfdb_symbolic.beats.waveforms import check_intervals
 from wfdb_symbolic.checks import check_number
-from wfdb_symbolic.clock import Start, clock_hour
 from wfdb_symbolic.errors import InputError, Note, warn
 from wfdb_symbolic.labelling.corrections import corrected
-from wfdb_symbolic.labels import JUDGED, NAMES, Labels, codes_of
 from wfdb_symbolic.limits import MAX_RATE_HZ
-from wfdb_symbolic.plausibility import is_plausible, plausible, plausible_qt
-from wfdb_symbolic.sampled import check_intervals
-from wfdb_symbolic.series import BeatSeries, labels_of, relabelled, with_qt
-from wfdb_symbolic.timeline import peak_samples, series_from_intervals
 
 from ..formats.text.corrections import of_one_record
 from ..formats.wfdb.objects import annotation_series, record_series

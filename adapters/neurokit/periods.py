@@ -5,11 +5,11 @@ from typing import Any
 
 import pandas as pd
 
-from wfdb_symbolic.analyses import Plan
-from wfdb_symbolic.clock import Start
+from wfdb_symbolic.analyses.running.periods import Stretch, period_features
+from wfdb_symbolic.analyses.running.plan import Plan
+from wfdb_symbolic.beats.clock import Start
+from wfdb_symbolic.beats.series import BeatSeries
 from wfdb_symbolic.errors import InputError, warn
-from wfdb_symbolic.periods import Stretch, period_features
-from wfdb_symbolic.series import BeatSeries
 
 from ..formats.text.periods import read_periods
 from ..formats.text.timed_rows import for_one_record

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from wfdb_symbolic.arrays import Floats, as_floats
+from wfdb_symbolic.beats.qt_marks import QtMarks
 from wfdb_symbolic.errors import InputError, Note
-from wfdb_symbolic.qt_quality import QtMarks
 
 _SAME_MS = 0.02
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from wfdb_symbolic.analyses import ANALYSES, Plan
+from wfdb_symbolic.analyses.running.plan import ANALYSES, Plan
+from wfdb_symbolic.beats.series import BeatSeries
 from wfdb_symbolic.errors import InputError, Note, warn
-from wfdb_symbolic.series import BeatSeries
 
 from . import hrv as our
 from .all_analyses import features

@@ -8,12 +8,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from wfdb_symbolic.analyses.output.codebook import meaning
+from wfdb_symbolic.analyses.output.results import Result
 from wfdb_symbolic.arrays import Floats
 from wfdb_symbolic.checks import check_choice
 from wfdb_symbolic.cohort.comparison import Comparison
 from wfdb_symbolic.errors import InputError
-from wfdb_symbolic.glossary import meaning
-from wfdb_symbolic.results import Result
 from wfdb_symbolic.symbolic.dominance import CLASSES
 
 from .style import DAY, GREY, NIGHT, axes, colour, finished, plain

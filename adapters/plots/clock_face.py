@@ -8,10 +8,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from scipy.special import fdtri
 
+from wfdb_symbolic.analyses.output.codebook import index_meaning
 from wfdb_symbolic.arrays import Floats
 from wfdb_symbolic.cohort.comparison import Comparison
 from wfdb_symbolic.errors import InputError
-from wfdb_symbolic.glossary import index_meaning
 from wfdb_symbolic.rhythm.population import PopulationCosinor
 
 from .style import GREY, axes, colour, finished, plain

@@ -6,8 +6,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from wfdb_symbolic.analyses.output.codebook import index_meaning, meaning
 from wfdb_symbolic.errors import InputError
-from wfdb_symbolic.glossary import index_meaning, meaning
 
 from .style import axes, clock_axis, colour, finished, plain
 

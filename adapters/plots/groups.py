@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from wfdb_symbolic.analyses.output.codebook import meaning
 from wfdb_symbolic.checks import check_choice
 from wfdb_symbolic.cohort.comparison import Comparison
 from wfdb_symbolic.cohort.discriminant import Discrimination
-from wfdb_symbolic.glossary import meaning
 
 from .style import GREY, axes, colour, finished, plain
 

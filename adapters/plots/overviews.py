@@ -9,9 +9,9 @@ from matplotlib import pyplot
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from wfdb_symbolic.analyses.output.codebook import meaning
+from wfdb_symbolic.analyses.output.results import Result
 from wfdb_symbolic.cohort.rhythms import rhythm_indices
-from wfdb_symbolic.glossary import meaning
-from wfdb_symbolic.results import Result
 from wfdb_symbolic.rhythm.model import fitted
 from wfdb_symbolic.symbolic.families import FAMILIES
 

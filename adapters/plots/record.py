@@ -7,11 +7,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from wfdb_symbolic.analyses.output.results import Result
 from wfdb_symbolic.arrays import Bools
+from wfdb_symbolic.beats.clock import clock_text
 from wfdb_symbolic.checks import check_choice, check_number
-from wfdb_symbolic.clock import clock_text
 from wfdb_symbolic.errors import InputError
-from wfdb_symbolic.results import Result
 from wfdb_symbolic.symbolic.families import FAMILIES, family_rates
 
 from .style import COLOURS, GREY, axes, colour, finished, period_colour, period_name

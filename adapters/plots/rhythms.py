@@ -4,9 +4,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from wfdb_symbolic.clock import Period, period_hours
-from wfdb_symbolic.glossary import index_meaning
-from wfdb_symbolic.protocols.day_night import DayNightRules
+from wfdb_symbolic.analyses.daynight import DayNightRules
+from wfdb_symbolic.analyses.output.codebook import index_meaning
+from wfdb_symbolic.beats.clock import Period, period_hours
 from wfdb_symbolic.rhythm.model import RhythmFit
 
 from .style import COLOURS, GREY, axes, clock_axis, finished, plain

@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from wfdb_symbolic.analyses.output.distrust import mostly_distrusted
 from wfdb_symbolic.cohort.statistics import Statistics
-from wfdb_symbolic.distrust import mostly_distrusted
 
 from .findings import findings, set_aside_sentence
 from .methods import citations, methods

@@ -4,11 +4,11 @@ from typing import Any
 
 import pandas as pd
 
+from wfdb_symbolic.analyses.output.codebook import index_meaning
+from wfdb_symbolic.analyses.output.results import Result
+from wfdb_symbolic.analyses.rhythm import RhythmRules
 from wfdb_symbolic.cohort.comparison import Comparison
 from wfdb_symbolic.cohort.rhythms import rhythm_indices
-from wfdb_symbolic.glossary import index_meaning
-from wfdb_symbolic.protocols.rhythmometry import RhythmRules
-from wfdb_symbolic.results import Result
 from wfdb_symbolic.rhythm.model import fitted
 from wfdb_symbolic.symbolic.families import FAMILIES
 

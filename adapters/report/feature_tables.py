@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from wfdb_symbolic.analyses.output.codebook import meaning
 from wfdb_symbolic.cohort.comparison import Comparison
-from wfdb_symbolic.glossary import meaning
 
 from .parts import Table, interval, mean_sd, median_quartiles, number, p_value, significant
 

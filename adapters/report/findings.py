@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
-from wfdb_symbolic.clock import clock_text
+from wfdb_symbolic.analyses.output.codebook import meaning
+from wfdb_symbolic.beats.clock import clock_text
 from wfdb_symbolic.cohort.comparison import Comparison
 from wfdb_symbolic.cohort.pairs import verdicts
 from wfdb_symbolic.cohort.panels import auc_gain
 from wfdb_symbolic.cohort.statistics import Statistics
 from wfdb_symbolic.cohort.survival import Survival
-from wfdb_symbolic.glossary import meaning
 
 from .feature_tables import Samples, name_of_test
 from .parts import clock_interval, interval, number, p_phrase

@@ -4,8 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from wfdb_symbolic.analyses import rules_for
-from wfdb_symbolic.labels import NAMES
+from wfdb_symbolic.analyses.running.plan import rules_for
+from wfdb_symbolic.beats.labels import NAMES
 
 from ..plots.glimpses import labelled_day, marked_strip
 from .parts import Details, Section

@@ -6,17 +6,17 @@ from typing import Any
 import pandas as pd
 from wfdb_symbolic.datasets.catalogue import CATALOGUE, PHYSIONET_CITATION
 
-from wfdb_symbolic.analyses import rules_for
-from wfdb_symbolic.clock import clock_text
+from wfdb_symbolic.analyses.daynight import DayNightRules
+from wfdb_symbolic.analyses.dominance import DominanceRules
+from wfdb_symbolic.analyses.patterns import PatternRules
+from wfdb_symbolic.analyses.rhythm import RhythmRules
+from wfdb_symbolic.analyses.rrqt import RrQtRules
+from wfdb_symbolic.analyses.running.plan import rules_for
+from wfdb_symbolic.analyses.standard import StandardRules
+from wfdb_symbolic.analyses.words import WordRules
+from wfdb_symbolic.beats.clock import clock_text
 from wfdb_symbolic.cohort.permutations import PERMUTATIONS
 from wfdb_symbolic.cohort.statistics import Statistics
-from wfdb_symbolic.protocols.day_night import DayNightRules
-from wfdb_symbolic.protocols.dominance import DominanceRules
-from wfdb_symbolic.protocols.patterns import PatternRules
-from wfdb_symbolic.protocols.rhythmometry import RhythmRules
-from wfdb_symbolic.protocols.rr_qt import RrQtRules
-from wfdb_symbolic.protocols.standard import StandardRules
-from wfdb_symbolic.protocols.words import WordRules
 from wfdb_symbolic.symbolic.quantisers import Quantiser
 
 from ..formats.options import DETECT

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.transforms import Bbox
 
-from wfdb_symbolic.clock import clock_text
+from wfdb_symbolic.beats.clock import clock_text
 from wfdb_symbolic.errors import InputError
 
 NOTHING = "\N{EN DASH}"

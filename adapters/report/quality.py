@@ -5,11 +5,11 @@ from typing import Any
 
 import pandas as pd
 
-from wfdb_symbolic.clock import clock_text
+from wfdb_symbolic.beats.clock import clock_text
+from wfdb_symbolic.beats.labels import NAMES
 from wfdb_symbolic.cohort.comparison import Comparison
 from wfdb_symbolic.cohort.table import label_text
 from wfdb_symbolic.errors import LEFT_OUT
-from wfdb_symbolic.labels import NAMES
 
 from .parts import NOTHING, Table, mean_sd, number, p_value
 

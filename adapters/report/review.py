@@ -9,12 +9,12 @@ import numpy as np
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
+from wfdb_symbolic.analyses.daynight import DayNightRules
+from wfdb_symbolic.beats.labels import NAMES
+from wfdb_symbolic.beats.series import BeatSeries, labels_of, qt_marks_of
 from wfdb_symbolic.errors import Note
 from wfdb_symbolic.labelling.corrections import Correction
 from wfdb_symbolic.labelling.doubts import Place
-from wfdb_symbolic.labels import NAMES
-from wfdb_symbolic.protocols.day_night import DayNightRules
-from wfdb_symbolic.series import BeatSeries, labels_of, qt_marks_of
 
 from ..plots.style import LABEL_COLOURS
 from .templates import PAGES

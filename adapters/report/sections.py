@@ -5,12 +5,12 @@ from typing import Any
 
 import pandas as pd
 
-from wfdb_symbolic.analyses import rules_for
+from wfdb_symbolic.analyses.output.codebook import index_meaning, meaning
+from wfdb_symbolic.analyses.running.plan import rules_for
 from wfdb_symbolic.cohort.comparison import Comparison
 from wfdb_symbolic.cohort.courses import daily_course, mean_spectrum, time_course
 from wfdb_symbolic.cohort.statistics import Statistics
 from wfdb_symbolic.cohort.survival import Survival
-from wfdb_symbolic.glossary import index_meaning, meaning
 
 from .. import plots
 from ..plots.courses import group_courses, group_spectra, kaplan_meier

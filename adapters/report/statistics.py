@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from wfdb_symbolic.clock import clock_text
+from wfdb_symbolic.analyses.output.codebook import index_meaning, meaning
+from wfdb_symbolic.beats.clock import clock_text
 from wfdb_symbolic.cohort.comparison import Comparison
 from wfdb_symbolic.cohort.pairs import verdicts
 from wfdb_symbolic.cohort.panels import discriminant_table
 from wfdb_symbolic.cohort.rhythms import rhythm_indices
 from wfdb_symbolic.cohort.statistics import Statistics
 from wfdb_symbolic.cohort.survival import Survival
-from wfdb_symbolic.glossary import index_meaning, meaning
 
 from .feature_tables import LONG, difference, name_of_test
 from .parts import NOTHING, Table, clock_interval, interval, mean_sd, number, p_value, significant

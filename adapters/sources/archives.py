@@ -7,14 +7,14 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from wfdb_symbolic.beats.series import BeatSeries
 from wfdb_symbolic.errors import InputError
-from wfdb_symbolic.series import BeatSeries
 
 from ..formats.packed import unpack
 from ..formats.record import Record
 
 if TYPE_CHECKING:
-    from ..ecg.signal import Ecg
+    from ..ecg.signals.signal import Ecg
 
 
 @contextmanager

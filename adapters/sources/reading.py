@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from wfdb_symbolic.clock import Start
+from wfdb_symbolic.beats.clock import Start
+from wfdb_symbolic.beats.series import BeatSeries
 from wfdb_symbolic.errors import InputError, warn
 from wfdb_symbolic.labelling.corrections import corrected
-from wfdb_symbolic.series import BeatSeries
 
 from ..formats.options import ReadOptions, read_options
 from ..formats.record import Record, on_clock

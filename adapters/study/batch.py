@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 from rich.progress import MofNCompleteColumn
 
-from wfdb_symbolic.analyses import Plan
+from wfdb_symbolic.analyses.running.plan import Plan
 from wfdb_symbolic.checks import check_choice
 from wfdb_symbolic.cohort.statistics import Statistics
 from wfdb_symbolic.errors import AllFailedError, InputError, Note, failure_lines
@@ -18,20 +18,20 @@ from ..formats.text.corrections import Named
 from ..formats.text.periods import NamedStretches
 from ..formats.text.timed_rows import by_record
 from ..progress import progress_bar
-from .checkpoints import keep_only
-from .choosing import chosen
-from .csv_files import write_table
-from .derived_beats import write_beats
-from .downloading import run_with_downloads
-from .folder import ResultsFolder, read_manifest
-from .jobs import Job, Outcome, gather
-from .loading import StoredResults
-from .pool import worker_count
+from .folder.checkpoints import keep_only
+from .folder.csv_files import write_table
+from .folder.loading import StoredResults
+from .folder.ownership import ResultsFolder, read_manifest
+from .groups.choosing import chosen
+from .groups.statistics import Grouping, cohort_of, statistics_of, with_columns
+from .groups.subjects import matched, own_starts
 from .results import Study
-from .statistics import Grouping, cohort_of, statistics_of, with_columns
-from .subjects import matched, own_starts
-from .work import FACTS, Setting, software
-from .workers import run_jobs
+from .running.derived_beats import write_beats
+from .running.downloading import run_with_downloads
+from .running.jobs import Job, Outcome, gather
+from .running.pool import worker_count
+from .running.work import FACTS, Setting, software
+from .running.workers import run_jobs
 from .writing import batch_manifest, batch_tables, report_page, stamped, warn_of_report, write_conclusion, write_details
 
 

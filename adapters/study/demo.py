@@ -4,11 +4,11 @@ from pathlib import Path
 
 from wfdb_symbolic.datasets.simulator import simulate
 
-from wfdb_symbolic.analyses import Plan
+from wfdb_symbolic.analyses.running.plan import Plan
 
 from ..formats.options import ReadOptions
 from .batch import Request, run_batch
-from .folder import ResultsFolder
+from .folder.ownership import ResultsFolder
 from .results import Study
 
 _GROUPS = {"healthy": "simulated-healthy", "heart_failure": "simulated-heart-failure"}

@@ -8,9 +8,9 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from wfdb_symbolic.analyses import Plan
+from wfdb_symbolic.analyses.running.plan import Plan
+from wfdb_symbolic.beats.clock import Start
 from wfdb_symbolic.checks import check_choice, check_number
-from wfdb_symbolic.clock import Start
 from wfdb_symbolic.cohort.design import names_of
 from wfdb_symbolic.errors import LEFT_OUT, InputError, Note, warn
 
@@ -19,10 +19,10 @@ from ..formats.text.corrections import correction_files, read_corrections
 from ..formats.text.periods import read_periods
 from ..sources.finder import Source
 from .batch import Request, run_batch
-from .folder import ResultsFolder
-from .music import with_music_subjects
+from .folder.ownership import ResultsFolder
+from .groups.music import with_music_subjects
+from .groups.statistics import Grouping
 from .results import Folder, Study
-from .statistics import Grouping
 
 
 def study(

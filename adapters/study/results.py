@@ -8,17 +8,18 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from wfdb_symbolic.analyses.output.codebook import meaning
+from wfdb_symbolic.analyses.output.distrust import mostly_distrusted
+from wfdb_symbolic.analyses.output.summaries import group_means
+from wfdb_symbolic.cards import html_card
 from wfdb_symbolic.cohort.comparison import Comparison
 from wfdb_symbolic.cohort.statistics import Statistics
-from wfdb_symbolic.display import group_means, html_card
-from wfdb_symbolic.distrust import mostly_distrusted
 from wfdb_symbolic.errors import LEFT_OUT, InputError, Note, warn
-from wfdb_symbolic.glossary import meaning
 
 from ..files import write_whole
-from .folder import ResultsFolder
-from .loading import StoredResults, batch_outputs
-from .statistics import Cohort, Grouping, cohort_of, statistics_of, stored_cohort
+from .folder.loading import StoredResults, batch_outputs
+from .folder.ownership import ResultsFolder
+from .groups.statistics import Cohort, Grouping, cohort_of, statistics_of, stored_cohort
 from .writing import report_page, stamped, warn_of_report, write_conclusion
 
 if TYPE_CHECKING:

@@ -4,12 +4,12 @@ import os
 from pathlib import Path
 from typing import Any
 
-from wfdb_symbolic.analyses import Plan
-from wfdb_symbolic.clock import Start
+from wfdb_symbolic.analyses.running.plan import Plan
+from wfdb_symbolic.beats.clock import Start
+from wfdb_symbolic.beats.qt_marks import doubts
 from wfdb_symbolic.errors import InputError, Note, warn
 from wfdb_symbolic.labelling.corrections import corrected
 from wfdb_symbolic.labelling.doubts import places_to_look
-from wfdb_symbolic.qt_quality import doubts
 
 from ..files import first_bytes, write_whole
 from ..formats.options import read_options

@@ -11,21 +11,21 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from wfdb_symbolic.analyses import Plan
+from wfdb_symbolic.analyses.running.plan import Plan
 from wfdb_symbolic.cohort.statistics import Statistics
+from wfdb_symbolic.labelling.networks import TITLE
 from wfdb_symbolic.labelling.timing import RR_NETWORK
-from wfdb_symbolic.networks import TITLE
 
-from ..ecg.learned_marks import QT_NETWORK
+from ..ecg.qt.learned_marks import QT_NETWORK
 from ..files import sha256
 from ..formats.options import ReadOptions
-from .checkpoints import saved_rows
-from .csv_files import key_text, read_rows, read_table, write_table
-from .folder import FORMAT_VERSION, MANIFEST, TOOL
-from .jobs import Outcome
-from .pool import importing_meanwhile, in_parallel
-from .statistics import Grouping
-from .work import versions
+from .folder.checkpoints import saved_rows
+from .folder.csv_files import key_text, read_rows, read_table, write_table
+from .folder.ownership import FORMAT_VERSION, MANIFEST, TOOL
+from .groups.statistics import Grouping
+from .running.jobs import Outcome
+from .running.pool import importing_meanwhile, in_parallel
+from .running.work import versions
 
 if TYPE_CHECKING:
     from ..report import Report

@@ -3,12 +3,12 @@
 from pathlib import Path
 
 import numpy as np
-from wfdb_symbolic.adapters.ecg.peak_labels import intervals_before
-from wfdb_symbolic.adapters.ecg.peaks import chunk_peaks
+from wfdb_symbolic.adapters.ecg.beats.peak_labels import intervals_before
+from wfdb_symbolic.adapters.ecg.beats.peaks import chunk_peaks
 
+from wfdb_symbolic.labelling.networks import Runs
 from wfdb_symbolic.labelling.shapes import BEAT_NETWORK, shape_inputs
 from wfdb_symbolic.labelling.timing import PADDING
-from wfdb_symbolic.networks import Runs
 
 from .excerpts import Excerpt, Sequence, excerpt_examples
 from .fitting import Examples, fit_sequences

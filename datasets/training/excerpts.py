@@ -10,8 +10,8 @@ import joblib
 import neurokit2 as nk
 import numpy as np
 from scipy.signal import resample_poly
-from wfdb_symbolic.adapters.ecg.chunks import Chunk
-from wfdb_symbolic.adapters.ecg.signal import Ecg
+from wfdb_symbolic.adapters.ecg.signals.chunks import Chunk
+from wfdb_symbolic.adapters.ecg.signals.signal import Ecg
 from wfdb_symbolic.datasets.simulator import drift
 
 from wfdb_symbolic.arrays import Bools, Floats, Ints

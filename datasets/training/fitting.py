@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wfdb_symbolic.arrays import Ints
-from wfdb_symbolic.networks import Network, Weights, forward
+from wfdb_symbolic.labelling.networks import Network, Weights, forward
 
 from .patients import fold_file
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from unittest import mock
 
 from wfdb_symbolic import networks
-from wfdb_symbolic.networks import Network
+from wfdb_symbolic.labelling.networks import Network
 
 FOLDS = 4
 NOBODY = -1  # the fold of simulated data, which every training uses

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 import numpy as np
-from wfdb_symbolic.adapters.ecg.candidates import QRS_NETWORK, candidates
-from wfdb_symbolic.adapters.ecg.envelopes import Envelopes
+from wfdb_symbolic.adapters.ecg.beats.candidates import QRS_NETWORK, candidates
+from wfdb_symbolic.adapters.ecg.beats.envelopes import Envelopes
 
 from .excerpts import Excerpt, Sequence, excerpt_examples
 from .fitting import Examples, fit_sequences

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import joblib
 import numpy as np
-from wfdb_symbolic.adapters.ecg import learned_marks
-from wfdb_symbolic.adapters.ecg.learned_marks import (
+from wfdb_symbolic.adapters.ecg.qt import learned_marks
+from wfdb_symbolic.adapters.ecg.qt.learned_marks import (
     DRAWN,
     LEAD_DILATIONS,
     LUDB,
@@ -20,7 +20,7 @@ from wfdb_symbolic.adapters.ecg.learned_marks import (
 )
 
 from wfdb_symbolic.arrays import Floats, Ints
-from wfdb_symbolic.networks import Weights
+from wfdb_symbolic.labelling.networks import Weights
 
 from . import templates
 from .fitting import Rng, dense, fitted, muon, save, stack

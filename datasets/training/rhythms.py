@@ -12,7 +12,7 @@ from wfdb_symbolic.adapters.formats.wfdb.labels import BEATS, Rhythms, symbol_co
 from wfdb_symbolic.datasets.simulator import drift
 
 from wfdb_symbolic.arrays import Floats
-from wfdb_symbolic.labels import ECTOPIC, FIBRILLATION, NORMAL, PACED
+from wfdb_symbolic.beats.labels import ECTOPIC, FIBRILLATION, NORMAL, PACED
 
 from .fitting import Rng
 

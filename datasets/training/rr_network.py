@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
+from wfdb_symbolic.beats.lost_signal import GAP_MS
+from wfdb_symbolic.labelling.networks import Runs
 from wfdb_symbolic.labelling.timing import PADDING, RR_NETWORK, timing_inputs
-from wfdb_symbolic.lost_signal import GAP_MS
-from wfdb_symbolic.networks import Runs
 
 from . import rhythms
 from .fitting import Examples, Rng, fit_sequences

@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 import wfdb
 from scipy.ndimage import gaussian_filter1d
-from wfdb_symbolic.adapters.ecg.chunks import Chunk
-from wfdb_symbolic.adapters.ecg.matching import match_qrs
-from wfdb_symbolic.adapters.ecg.medians import median
-from wfdb_symbolic.adapters.ecg.signal import Ecg
+from wfdb_symbolic.adapters.ecg.signals.chunks import Chunk
+from wfdb_symbolic.adapters.ecg.signals.matching import match_qrs
+from wfdb_symbolic.adapters.ecg.signals.medians import median
+from wfdb_symbolic.adapters.ecg.signals.signal import Ecg
 
 from wfdb_symbolic.arrays import Floats
 

@@ -14,10 +14,10 @@ import numpy as np
 import pandas as pd
 import wfdb
 from label_accuracy import held_out, run_parts, stems
-from wfdb_symbolic.adapters.ecg import marking
+from wfdb_symbolic.adapters.ecg.qt import marking
 
 import wfdb_symbolic as ws
-from wfdb_symbolic.qt_quality import doubts
+from wfdb_symbolic.beats.qt_marks import doubts
 
 FAR_OFF_MS = 50
 

@@ -4,8 +4,8 @@ from helpers import series
 from hypothesis import given
 from hypothesis import strategies as st
 
-from wfdb_symbolic.protocols.day_night import DayNightRules
-from wfdb_symbolic.windows import beat_windows
+from wfdb_symbolic.analyses.daynight import DayNightRules
+from wfdb_symbolic.cleaning.windows import beat_windows
 
 correct = DayNightRules().correct
 BEFORE, AFTER = [780, 790, 800], [800, 810, 820]  # their mean is 800

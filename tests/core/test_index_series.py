@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from scipy.interpolate import make_interp_spline
 
 import wfdb_symbolic as ws
+from wfdb_symbolic.cleaning.kinds import retained
 from wfdb_symbolic.indices.sample_entropy import _matching_pairs
 from wfdb_symbolic.indices.spline import quadratic_spline, spline_gain
-from wfdb_symbolic.protocols.support import retained
 
 
 def test_exclusion_rules_by_hand():

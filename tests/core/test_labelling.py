@@ -10,10 +10,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import wfdb_symbolic as ws
+from wfdb_symbolic.beats.labels import NAMES
 from wfdb_symbolic.labelling import screening
+from wfdb_symbolic.labelling.networks import Runs
 from wfdb_symbolic.labelling.timing import RR_NETWORK
-from wfdb_symbolic.labels import NAMES
-from wfdb_symbolic.networks import Runs
 
 pytestmark = quiet
 ZERO_V = "HRV_Symbolic_MaxMin6_0V_All"

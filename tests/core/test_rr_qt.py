@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import wfdb_symbolic as ws
-from wfdb_symbolic.cleaning import tolerance_filter
+from wfdb_symbolic.cleaning.papers import tolerance_filter
 from wfdb_symbolic.symbolic.families import PATTERNS
 
 

@@ -6,8 +6,8 @@ import pytest
 from helpers import series
 
 import wfdb_symbolic as ws
-from wfdb_symbolic.clock import clock_hour, in_period, period_hours
-from wfdb_symbolic.series import on_grid
+from wfdb_symbolic.beats.clock import clock_hour, in_period, period_hours
+from wfdb_symbolic.beats.series import on_grid
 
 
 def test_frozen_and_independent_of_its_input():

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..analyses.output.summaries import group_means
 from ..arrays import Floats
-from ..display import group_means, html_card
+from ..cards import html_card
 from ..errors import Note, warn
 from ..rhythm.population import PopulationCosinor
 from . import group_tests as tests

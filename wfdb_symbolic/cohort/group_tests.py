@@ -10,7 +10,7 @@ import pandas as pd
 from scipy import optimize, special, stats
 
 from ..arrays import Floats
-from ..quality import is_flat
+from ..beats.constancy import is_flat
 from .effects import Effect, eta_squared, hedges_g, paired_g, rank_biserial
 
 Row = dict[str, Any]

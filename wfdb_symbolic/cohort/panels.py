@@ -9,8 +9,8 @@ import pandas as pd
 from scipy import stats
 
 from ..arrays import Bools, Floats, Ints
+from ..beats.constancy import is_flat
 from ..errors import InputError, Note
-from ..quality import is_flat
 from .design import SUBJECT, per_subject
 from .discriminant import MIN_GROUP, Discrimination, discriminated
 from .effects import auc

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Bools, Floats, as_floats
+from ..beats.constancy import is_flat
+from ..cards import html_card
 from ..checks import check_choice, check_number
-from ..display import html_card
 from ..errors import InputError, Note, warn
-from ..quality import is_flat
 from .design import covariate_matrix, names_of, set_aside, unnamed_repeats
 from .group_tests import corrected
 from .table import Columns, chosen_columns, numbers

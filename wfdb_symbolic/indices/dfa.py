@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..windows import Segments
+from ..cleaning.windows import Segments
 
 # NeuroKit2 leaves out boxes with no residual: under this share of the largest, or under this many square milliseconds.
 _NO_RESIDUAL_SHARE, _NO_RESIDUAL = 1e-8, 1e-9

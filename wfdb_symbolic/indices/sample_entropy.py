@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Bools, Floats, Ints
-from ..windows import Segments
+from ..cleaning.windows import Segments
 
 Bits = NDArray[np.uint64]
 _WORD = 64

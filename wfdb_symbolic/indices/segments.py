@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..arrays import TIE, Floats
+from ..cleaning.windows import Segments
 from ..symbolic.families import FAMILIES, family_codes
 from ..symbolic.quantisers import levels_from_edges, uniform_edges
-from ..windows import Segments
 
 
 def mean_and_sd(segments: Segments) -> tuple[Floats, Floats]:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.fft import irfft, rfft
 
 from ..arrays import Bools, Floats
-from ..windows import Segments
+from ..cleaning.windows import Segments
 from .spline import quadratic_spline, spline_gain
 
 RATE_HZ = 4

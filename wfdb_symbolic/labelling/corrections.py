@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ..beats.labels import BY_USER, EXCLUDED, JUDGED, NAMES
+from ..beats.moments import Moment, stretch_seconds
+from ..beats.series import BeatSeries, intervals_between, labels_of, part_of, relabelled
 from ..errors import InputError, Note
-from ..labels import BY_USER, EXCLUDED, JUDGED, NAMES
-from ..series import BeatSeries, intervals_between, labels_of, part_of, relabelled
-from ..stretches import Moment, stretch_seconds
 
 BY_CORRECTIONS = "your corrections"
 _SAME_BEAT_S = 0.5

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from ..arrays import Bools, Floats
-from ..labels import ARTEFACT, BY_USER, ECTOPIC, FIBRILLATION, NAMES, NORMAL, PACED
-from ..series import BeatSeries, labels_of
+from ..beats.labels import ARTEFACT, BY_USER, ECTOPIC, FIBRILLATION, NAMES, NORMAL, PACED
+from ..beats.series import BeatSeries, labels_of
 from .step import run_beginnings
 from .timing import judge_timing
 

@@ -4,9 +4,8 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from ..arrays import Bools
-from ..cleaning import long_stretches
-from ..series import BeatSeries
-from ..windows import spans
+from ..beats.runs import long_stretches, spans
+from ..beats.series import BeatSeries
 from .timing import judge_timing
 
 # The labels are a person's, so only what is long and clear overrules them.

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 from scipy.ndimage import median_filter, uniform_filter1d
 
 from ..arrays import Bools, Floats, Singles
-from ..labels import ARTEFACT, ECTOPIC, FIBRILLATION, NORMAL, OTHER, PACED, Codes
-from ..networks import Network, Runs
+from ..beats.labels import ARTEFACT, ECTOPIC, FIBRILLATION, NORMAL, OTHER, PACED, Codes
+from .networks import Network, Runs
 from .timing import PADDING, RR_NETWORK, Timing, running_vote, timing_inputs, with_next
 
 BEAT_NETWORK = Network("beat", __package__, dilations=(1, 2, 1, 4, 8, 16, 1))

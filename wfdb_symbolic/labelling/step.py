@@ -6,8 +6,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ..arrays import Bools
-from ..errors import Note
-from ..labels import (
+from ..beats.labels import (
     ARTEFACT,
     BEATS_JUDGED,
     BY_NETWORK,
@@ -21,8 +20,9 @@ from ..labels import (
     Labels,
     label_shares,
 )
-from ..lost_signal import GAP_MS
-from ..series import BeatSeries, labels_of, relabelled
+from ..beats.lost_signal import GAP_MS
+from ..beats.series import BeatSeries, labels_of, relabelled
+from ..errors import Note
 from .screening import sustained_fibrillation
 from .timing import RR_NETWORK, judge_timing, timing_labels
 

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.ndimage import median_filter, uniform_filter1d
 
 from ..arrays import Bools, Floats, Singles
-from ..labels import ARTEFACT, ECTOPIC, FIBRILLATION, NORMAL, Codes
-from ..networks import Network, Runs
+from ..beats.labels import ARTEFACT, ECTOPIC, FIBRILLATION, NORMAL, Codes
+from .networks import Network, Runs
 
 RR_NETWORK = Network("RR", __package__, dilations=(1, 2, 4, 1, 8, 16, 32, 2, 1))
 PADDING = max(RR_NETWORK.dilations)

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.special import fdtrc, stdtrit
 
 from ..arrays import Floats, Ints, as_floats
+from ..beats.constancy import is_flat
 from ..errors import InputError
 from ..limits import MAX_RHYTHM_POINTS
-from ..quality import is_flat
 
 CONFIDENCE = 0.95
 

@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from wfdb_symbolic.beats.series import BeatSeries
 from wfdb_symbolic.errors import InputError
-from wfdb_symbolic.series import BeatSeries
 
-from ...ecg.leads import ecg_leads, no_ecg, unnamed_leads
+from ...ecg.signals.leads import ecg_leads, no_ecg, unnamed_leads
 from ...files import read_bytes
 from ..options import ReadOptions
 from .libraries import parsing
 
 if TYPE_CHECKING:
-    from ...ecg.signal import Ecg
+    from ...ecg.signals.signal import Ecg
 
 _REVISIONS = range(30, 200)
 
@@ -29,7 +29,7 @@ def recognises(head: bytes) -> bool:
 
 
 def read(path: Path, options: ReadOptions) -> BeatSeries:
-    from ...ecg.beats import beats_and_qt  # NeuroKit2 is slow to import
+    from ...ecg.series import beats_and_qt  # NeuroKit2 is slow to import
 
     with opened(path, options) as ecg:
         return beats_and_qt(ecg, options.qt_method)
@@ -39,7 +39,7 @@ def read(path: Path, options: ReadOptions) -> BeatSeries:
 def opened(path: Path, options: ReadOptions) -> "Iterator[Ecg]":
     import bioread
 
-    from ...ecg.signal import Ecg
+    from ...ecg.signals.signal import Ecg
 
     data = read_bytes(path)
     with parsing(path, "AcqKnowledge file"):

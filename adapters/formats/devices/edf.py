@@ -12,17 +12,17 @@ import edfio
 import numpy as np
 
 from wfdb_symbolic.arrays import Floats
-from wfdb_symbolic.clock import clock_hour
+from wfdb_symbolic.beats.clock import clock_hour
+from wfdb_symbolic.beats.series import BeatSeries
 from wfdb_symbolic.errors import InputError, Note
-from wfdb_symbolic.series import BeatSeries
 
-from ...ecg.leads import ecg_leads, no_ecg, unnamed_leads
+from ...ecg.signals.leads import ecg_leads, no_ecg, unnamed_leads
 from ..options import ReadOptions
 from ..record import PLACEHOLDER_START
 from .libraries import parsing
 
 if TYPE_CHECKING:
-    from ...ecg.signal import Ecg
+    from ...ecg.signals.signal import Ecg
 
 
 def recognises(head: bytes) -> bool:
@@ -30,7 +30,7 @@ def recognises(head: bytes) -> bool:
 
 
 def read(path: Path, options: ReadOptions) -> BeatSeries:
-    from ...ecg.beats import beats_and_qt  # NeuroKit2 is slow to import
+    from ...ecg.series import beats_and_qt  # NeuroKit2 is slow to import
 
     ecg, edf, complaints = _parsed(path)
     options.check_rate(ecg.fs, path)
@@ -49,7 +49,7 @@ def opened(path: Path, options: ReadOptions) -> "Iterator[Ecg]":
 
 
 def _parsed(path: Path) -> tuple["Ecg", edfio.Edf, list[warnings.WarningMessage]]:
-    from ...ecg.signal import Ecg
+    from ...ecg.signals.signal import Ecg
 
     with _blaming(path) as complaints:
         edf = edfio.read_edf(path, lazy_load_data=True)

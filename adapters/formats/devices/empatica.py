@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
+from wfdb_symbolic.beats.plausibility import plausible
+from wfdb_symbolic.beats.series import BeatSeries
 from wfdb_symbolic.errors import InputError
-from wfdb_symbolic.plausibility import plausible
-from wfdb_symbolic.series import BeatSeries
 
 from ...files import decode, read_text
 from ..options import ReadOptions

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
+from wfdb_symbolic.beats.placing import series_from_intervals
+from wfdb_symbolic.beats.plausibility import plausible
+from wfdb_symbolic.beats.series import BeatSeries
 from wfdb_symbolic.errors import InputError, Note
-from wfdb_symbolic.plausibility import plausible
-from wfdb_symbolic.series import BeatSeries
-from wfdb_symbolic.timeline import series_from_intervals
 
 from ...files import read_bytes
 from ..options import ReadOptions

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from wfdb_symbolic.arrays import Floats
+from wfdb_symbolic.beats.labels import BEATS_JUDGED, ECTOPIC, NORMAL, OTHER, PACED, Labels
+from wfdb_symbolic.beats.plausibility import plausible
+from wfdb_symbolic.beats.series import BeatSeries, labelled_series, part_of
 from wfdb_symbolic.errors import InputError, Note
-from wfdb_symbolic.labels import BEATS_JUDGED, ECTOPIC, NORMAL, OTHER, PACED, Labels
 from wfdb_symbolic.limits import MAX_BEATS
-from wfdb_symbolic.plausibility import plausible
-from wfdb_symbolic.series import BeatSeries, labelled_series, part_of
 
 from ...files import first_bytes, opened, read_bytes
 from ..options import DETECT, ReadOptions
@@ -22,7 +22,7 @@ from ..record import PLACEHOLDER_START, without_qt
 from ..wfdb.labels import interval_codes
 
 if TYPE_CHECKING:
-    from ...ecg.signal import Ecg
+    from ...ecg.signals.signal import Ecg
 
 SIGNALS_MAGIC, ANNOTATIONS_MAGIC = b"ISHNE1.0", b"ANN  1.0"
 _HEADER_BYTES = 522
@@ -71,7 +71,7 @@ class IshneRecord:
         self.options.check_rate(header.fs, header.path)
         beats, notes = _annotated_beats(header) if annotated else None, header.facts.pop("notes")
         if beats is None or (self.signals and self.options.qt_method):
-            from ...ecg.beats import beats_and_qt  # NeuroKit2 is slow to import
+            from ...ecg.series import beats_and_qt  # NeuroKit2 is slow to import
 
             ecg, short = _ecg(_header(self.signals) if annotated and self.signals else header)
             beats, notes = beats_and_qt(ecg, self.options.qt_method, beats), notes + short
@@ -116,7 +116,7 @@ def _annotated_beats(header: _Header) -> BeatSeries:
 
 
 def _ecg(header: _Header) -> tuple["Ecg", tuple[Note, ...]]:
-    from ...ecg.signal import Ecg
+    from ...ecg.signals.signal import Ecg
 
     if not 1 <= header.leads <= 12:
         raise InputError(f"{header.path} is damaged: its header gives {header.leads} leads.")

@@ -4,8 +4,8 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+from wfdb_symbolic.beats.series import BeatSeries
 from wfdb_symbolic.errors import InputError, Note
-from wfdb_symbolic.series import BeatSeries
 
 from ...files import decode, read_text
 from ..options import ReadOptions

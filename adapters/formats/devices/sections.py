@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from wfdb_symbolic.arrays import Floats
-from wfdb_symbolic.clock import clock_hour
+from wfdb_symbolic.beats.clock import clock_hour
+from wfdb_symbolic.beats.placing import series_from_intervals
+from wfdb_symbolic.beats.plausibility import plausible
+from wfdb_symbolic.beats.series import BeatSeries
 from wfdb_symbolic.errors import InputError, Note
 from wfdb_symbolic.limits import MAX_BEATS
-from wfdb_symbolic.plausibility import plausible
-from wfdb_symbolic.series import BeatSeries
-from wfdb_symbolic.timeline import series_from_intervals
 
 from ..record import START
 

@@ -3,8 +3,8 @@
 import io
 from pathlib import Path
 
+from wfdb_symbolic.beats.series import BeatSeries
 from wfdb_symbolic.errors import InputError
-from wfdb_symbolic.series import BeatSeries
 
 from ...files import decode, read_bytes
 from ..options import ReadOptions

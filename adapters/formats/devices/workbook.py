@@ -6,9 +6,9 @@ import warnings
 from pathlib import Path
 from typing import Any
 
+from wfdb_symbolic.beats.series import BeatSeries
 from wfdb_symbolic.errors import InputError
 from wfdb_symbolic.limits import MAX_COLUMNS, MAX_FILE_BYTES
-from wfdb_symbolic.series import BeatSeries
 
 from ...files import read_bytes
 from ..options import ReadOptions

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wfdb_symbolic.beats.plausibility import is_plausible
 from wfdb_symbolic.errors import InputError, Note
-from wfdb_symbolic.plausibility import is_plausible
 
 from .cells import numbers, texts
 from .layout import Table

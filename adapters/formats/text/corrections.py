@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
+from wfdb_symbolic.beats.labels import NAMES
 from wfdb_symbolic.errors import InputError
 from wfdb_symbolic.labelling.corrections import Correction
-from wfdb_symbolic.labels import NAMES
 
 from ...files import read_text
 from .listings import LIMIT_BYTES

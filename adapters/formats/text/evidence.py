@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from wfdb_symbolic.arrays import Floats
+from wfdb_symbolic.beats.plausibility import is_plausible
+from wfdb_symbolic.beats.waveforms import check_intervals
 from wfdb_symbolic.errors import InputError, Note
-from wfdb_symbolic.plausibility import is_plausible
-from wfdb_symbolic.sampled import check_intervals
 
 from .cells import numbers, texts
 from .columns import kind_of, role_of, unit_of

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from wfdb_symbolic.arrays import Bools
-from wfdb_symbolic.errors import InputError, Note
-from wfdb_symbolic.labels import (
+from wfdb_symbolic.beats.labels import (
     ARTEFACT,
     BEATS_JUDGED,
     ECTOPIC,
@@ -20,7 +19,8 @@ from wfdb_symbolic.labels import (
     Labels,
     codes_of,
 )
-from wfdb_symbolic.series import BeatSeries, labels_of, relabelled
+from wfdb_symbolic.beats.series import BeatSeries, labels_of, relabelled
+from wfdb_symbolic.errors import InputError, Note
 
 from ..wfdb.labels import BEAT_CODES, SINUS
 from .cells import numbers, texts

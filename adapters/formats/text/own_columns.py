@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from wfdb_symbolic.arrays import Bools, Floats
-from wfdb_symbolic.labels import Labels, codes_of
-from wfdb_symbolic.qt_quality import QtMarks
-from wfdb_symbolic.series import BeatSeries, labels_of, relabelled, with_qt
+from wfdb_symbolic.beats.labels import Labels, codes_of
+from wfdb_symbolic.beats.qt_marks import QtMarks
+from wfdb_symbolic.beats.series import BeatSeries, labels_of, relabelled, with_qt
 
 from .cells import numbers, texts
 from .flags import BY_TABLE

@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
+from wfdb_symbolic.analyses.running.periods import Stretch
 from wfdb_symbolic.errors import InputError
-from wfdb_symbolic.periods import Stretch
 
 from ...files import read_text
 from .listings import LIMIT_BYTES

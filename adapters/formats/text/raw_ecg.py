@@ -13,12 +13,12 @@ from typing import IO, TYPE_CHECKING
 import numpy as np
 
 from wfdb_symbolic.arrays import Floats
+from wfdb_symbolic.beats.series import BeatSeries
+from wfdb_symbolic.beats.waveforms import is_ecg_like
 from wfdb_symbolic.errors import InputError, Note
 from wfdb_symbolic.limits import ECG_RATES_HZ
-from wfdb_symbolic.sampled import is_ecg_like
-from wfdb_symbolic.series import BeatSeries
 
-from ...ecg.leads import unnamed_leads
+from ...ecg.signals.leads import unnamed_leads
 from ...files import decode, text_chunks
 from ..options import RATE_SLACK, ReadOptions
 from .cells import numbers
@@ -29,7 +29,7 @@ from .table import is_header, stamps_of
 from .titles import stated_start, title_of
 
 if TYPE_CHECKING:
-    from ...ecg.signal import Ecg
+    from ...ecg.signals.signal import Ecg
 
 _CHUNK = 4_000_000
 _RATE = re.compile(
@@ -61,7 +61,7 @@ def recognises(head: bytes) -> bool:
 
 
 def read(path: Path, options: ReadOptions) -> BeatSeries:
-    from ...ecg.beats import beats_and_qt  # NeuroKit2 is slow to import
+    from ...ecg.series import beats_and_qt  # NeuroKit2 is slow to import
 
     with opened(path, options) as ecg:
         beats = beats_and_qt(ecg, options.qt_method)
@@ -72,7 +72,7 @@ def read(path: Path, options: ReadOptions) -> BeatSeries:
 @contextmanager
 def opened(path: Path, options: ReadOptions) -> "Iterator[Ecg]":
     """The text is parsed once, a chunk at a time, into a scratch file of numbers."""
-    from ...ecg.signal import Ecg
+    from ...ecg.signals.signal import Ecg
 
     chunks = text_chunks(path, _CHUNK)
     text = next(chunks, "")

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from wfdb_symbolic.arrays import Floats
+from wfdb_symbolic.beats.series import BeatSeries
 from wfdb_symbolic.errors import InputError
 from wfdb_symbolic.limits import MAX_RATE_HZ
-from wfdb_symbolic.series import BeatSeries
 
 from ...files import decode, read_text
 from ..options import ReadOptions

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from wfdb_symbolic.arrays import Floats
+from wfdb_symbolic.beats.placing import series_from_intervals
+from wfdb_symbolic.beats.plausibility import plausible
+from wfdb_symbolic.beats.series import BeatSeries
 from wfdb_symbolic.errors import InputError, Note
-from wfdb_symbolic.plausibility import plausible
-from wfdb_symbolic.series import BeatSeries
-from wfdb_symbolic.timeline import series_from_intervals
 
 from ...files import decode, read_text
 from ..options import ReadOptions

@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple, TypeVar
 
-from wfdb_symbolic.clock import clock_hour
+from wfdb_symbolic.analyses.running.periods import Stretch
+from wfdb_symbolic.beats.clock import clock_hour
 from wfdb_symbolic.errors import InputError
 from wfdb_symbolic.labelling.corrections import Correction
-from wfdb_symbolic.periods import Stretch
 
 from .listings import record_finder, split_listing
 

@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from wfdb_symbolic.arrays import Floats
+from wfdb_symbolic.beats.plausibility import is_plausible, is_plausible_qt
 from wfdb_symbolic.errors import InputError
-from wfdb_symbolic.plausibility import is_plausible, is_plausible_qt
 
 MS_IN = {"ms": 1.0, "s": 1e3, "min": 6e4, "h": 3.6e6}
 # Narrower than what a heart can do: below this, samples of a 360 Hz recorder would pass for milliseconds.

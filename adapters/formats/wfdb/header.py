@@ -7,7 +7,7 @@ from typing import Any
 
 from wfdb.io.header import parse_header_content
 
-from wfdb_symbolic.clock import clock_hour
+from wfdb_symbolic.beats.clock import clock_hour
 from wfdb_symbolic.errors import InputError, Note
 from wfdb_symbolic.limits import MAX_RATE_HZ
 

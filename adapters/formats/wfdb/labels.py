@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wfdb_symbolic.arrays import Bools, Floats, Ints
-from wfdb_symbolic.errors import InputError, Note
-from wfdb_symbolic.labels import (
+from wfdb_symbolic.beats.labels import (
     ARTEFACT,
     BEATS_JUDGED,
     ECTOPIC,
@@ -23,8 +22,9 @@ from wfdb_symbolic.labels import (
     Labels,
     between_beats,
 )
-from wfdb_symbolic.plausibility import plausible
-from wfdb_symbolic.series import BeatSeries, labelled_series
+from wfdb_symbolic.beats.plausibility import plausible
+from wfdb_symbolic.beats.series import BeatSeries, labelled_series
+from wfdb_symbolic.errors import InputError, Note
 
 from .annotations import Annotations
 

@@ -6,18 +6,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import wfdb
 
-from wfdb_symbolic.clock import clock_hour
+from wfdb_symbolic.beats.clock import clock_hour
+from wfdb_symbolic.beats.series import BeatSeries, with_qt
 from wfdb_symbolic.errors import InputError, Note
-from wfdb_symbolic.series import BeatSeries, with_qt
 
-from ...ecg.leads import ecg_leads, no_ecg, unnamed_leads
+from ...ecg.signals.leads import ecg_leads, no_ecg, unnamed_leads
 from .annotations import Annotations, standard_symbol
 from .header import comment_facts
 from .labels import annotated_series
 from .qt_marks import marked_qt
 
 if TYPE_CHECKING:
-    from ...ecg.signal import Ecg
+    from ...ecg.signals.signal import Ecg
 
 
 def annotation_series(annotation: wfdb.Annotation, fs: float) -> BeatSeries:
@@ -48,7 +48,7 @@ def _descriptions(custom_labels: Any) -> dict[str, str]:
 
 def record_series(record: wfdb.Record) -> BeatSeries:
     """The beats that are found in its signals."""
-    from ...ecg.beats import detected_beats  # NeuroKit2 is slow to import
+    from ...ecg.series import detected_beats  # NeuroKit2 is slow to import
 
     beats = detected_beats(record_ecg(record), str(record.record_name))
     start_hour = None if record.base_time is None else clock_hour(record.base_time)
@@ -56,7 +56,7 @@ def record_series(record: wfdb.Record) -> BeatSeries:
 
 
 def record_ecg(record: wfdb.Record) -> "Ecg":
-    from ...ecg.signal import Ecg
+    from ...ecg.signals.signal import Ecg
 
     name = f"the record {record.record_name}"
     signal = next((s for s in (getattr(record, key, None) for key in ("p_signal", "d_signal")) if s is not None), None)

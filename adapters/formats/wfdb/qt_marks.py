@@ -3,8 +3,8 @@
 import numpy as np
 
 from wfdb_symbolic.arrays import Floats
-from wfdb_symbolic.plausibility import plausible_qt
-from wfdb_symbolic.qt_quality import QtMarks
+from wfdb_symbolic.beats.plausibility import plausible_qt
+from wfdb_symbolic.beats.qt_marks import QtMarks
 
 from .annotations import Annotations
 from .labels import BEATS, one_lead

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from wfdb_symbolic.datasets.catalogue import Database
 
+from wfdb_symbolic.beats.series import BeatSeries, with_qt
 from wfdb_symbolic.errors import InputError, Note
-from wfdb_symbolic.series import BeatSeries, with_qt
 
 from ..options import DETECT, ReadOptions
 from ..record import START
@@ -23,7 +23,7 @@ from .rhythm_sources import with_catalogued_rhythm, with_others_notes
 from .saved import is_ours, saved_series
 
 if TYPE_CHECKING:
-    from ...ecg.signal import Ecg
+    from ...ecg.signals.signal import Ecg
 
 
 def beside(stem: Path, ending: str) -> Path:
@@ -109,7 +109,7 @@ class WfdbRecord:
             beats = with_catalogued_rhythm(beats, self.database) if self.database else beats
             return with_others_notes(beats, self.others, header.fs if header else None)
         # Importing NeuroKit2 takes longer than analysing a day of annotations.
-        from ...ecg.beats import detected_beats
+        from ...ecg.series import detected_beats
 
         with self._ecg(header) as ecg:
             self.options.check_rate(ecg.fs, self.stem)
@@ -127,7 +127,7 @@ class WfdbRecord:
             if np.isfinite(marks.qt_ms).any():
                 return with_qt(beats, marks)
         with self._ecg(header) as ecg:
-            from ...ecg.beats import with_measured_qt
+            from ...ecg.series import with_measured_qt
 
             return with_measured_qt(ecg, beats, str(self.options.qt_method))
 

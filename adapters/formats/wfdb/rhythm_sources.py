@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 from wfdb_symbolic.datasets.catalogue import Database
 
+from wfdb_symbolic.beats.labels import FIBRILLATION, NORMAL, PACED, RHYTHM_JUDGED, between_beats
+from wfdb_symbolic.beats.series import BeatSeries, labels_of
 from wfdb_symbolic.errors import InputError, Note
 from wfdb_symbolic.labelling.step import with_added
-from wfdb_symbolic.labels import FIBRILLATION, NORMAL, PACED, RHYTHM_JUDGED, between_beats
-from wfdb_symbolic.series import BeatSeries, labels_of
 
 from .annotations import read_annotations
 from .labels import Rhythms

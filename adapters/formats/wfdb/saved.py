@@ -17,10 +17,10 @@ from typing import Any
 import numpy as np
 
 from wfdb_symbolic.arrays import Ints
+from wfdb_symbolic.beats.labels import NAMES, NORMAL, Labels, between_beats
+from wfdb_symbolic.beats.qt_marks import QtMarks
+from wfdb_symbolic.beats.series import BeatSeries, part_of, with_qt
 from wfdb_symbolic.errors import InputError, Note
-from wfdb_symbolic.labels import NAMES, NORMAL, Labels, between_beats
-from wfdb_symbolic.qt_quality import QtMarks
-from wfdb_symbolic.series import BeatSeries, part_of, with_qt
 
 from .annotations import Annotations
 from .labels import Rhythms, beat_places, symbol_codes

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from wfdb_symbolic.arrays import Bools, Floats, Ints
-from wfdb_symbolic.labels import EXCLUDED, FIBRILLATION, NAMES, NORMAL, PACED, Codes, between_beats
+from wfdb_symbolic.beats.labels import EXCLUDED, FIBRILLATION, NAMES, NORMAL, PACED, Codes, between_beats
+from wfdb_symbolic.beats.lost_signal import lost_signal
+from wfdb_symbolic.beats.qt_marks import QtMarks
+from wfdb_symbolic.beats.series import BeatSeries, exact_time_s, labels_of, qt_marks_of
 from wfdb_symbolic.limits import MAX_RATE_HZ
-from wfdb_symbolic.lost_signal import lost_signal
-from wfdb_symbolic.qt_quality import QtMarks
-from wfdb_symbolic.series import BeatSeries, exact_time_s, labels_of, qt_marks_of
 
 from .annotations import Annotation, encoded
 from .labels import symbol_codes

@@ -15,8 +15,8 @@ import wfdb
 from wfdb_symbolic.arrays import Floats
 from wfdb_symbolic.errors import InputError
 
-from ...ecg.leads import ecg_leads, unnamed_leads
-from ...ecg.signal import Ecg
+from ...ecg.signals.leads import ecg_leads, unnamed_leads
+from ...ecg.signals.signal import Ecg
 from .header import Header, read_header
 
 _BITS = {"8": 8, "16": 16, "24": 24, "32": 32, "61": 16, "80": 8, "160": 16, "212": 12, "310": 32 / 3, "311": 32 / 3}

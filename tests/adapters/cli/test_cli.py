@@ -7,7 +7,7 @@ import sys
 import numpy as np
 import pytest
 from helpers import table, write_record
-from wfdb_symbolic.adapters.study.folder import ResultsFolder
+from wfdb_symbolic.adapters.study.folder.ownership import ResultsFolder
 
 import wfdb_symbolic as ws
 

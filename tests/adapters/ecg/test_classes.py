@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from wfdb_symbolic.adapters.ecg.chunks import pieces
-from wfdb_symbolic.adapters.ecg.classes import Complexes
+from wfdb_symbolic.adapters.ecg.beats.classes import Complexes
+from wfdb_symbolic.adapters.ecg.signals.chunks import pieces
 
 
 @given(

@@ -6,7 +6,7 @@ import pytest
 import qt_accuracy
 import wfdb
 from helpers import quiet, table
-from wfdb_symbolic.adapters.ecg.leads import ecg_leads
+from wfdb_symbolic.adapters.ecg.signals.leads import ecg_leads
 
 import wfdb_symbolic as ws
 

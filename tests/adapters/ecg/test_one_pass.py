@@ -6,10 +6,11 @@ from helpers import quiet
 from rich.console import Console
 from scipy.signal import butter, sosfiltfilt
 from wfdb_symbolic.adapters import progress
-from wfdb_symbolic.adapters.ecg import peak_labels, signal
-from wfdb_symbolic.adapters.ecg.beats import detected_beats
+from wfdb_symbolic.adapters.ecg.beats import peak_labels
 from wfdb_symbolic.adapters.ecg.delineate import array_ecg
-from wfdb_symbolic.adapters.ecg.medians import median, median_nearby
+from wfdb_symbolic.adapters.ecg.series import detected_beats
+from wfdb_symbolic.adapters.ecg.signals import signal
+from wfdb_symbolic.adapters.ecg.signals.medians import median, median_nearby
 
 import wfdb_symbolic as ws
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 import qt_accuracy
 from helpers import drawn_ecg, quiet, reasons
-from wfdb_symbolic.adapters.ecg import template
+from wfdb_symbolic.adapters.ecg.qt import template
 
 import wfdb_symbolic as ws
 

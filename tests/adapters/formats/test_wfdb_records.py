@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from wfdb_symbolic.adapters.formats import recognition
 from wfdb_symbolic.adapters.formats.wfdb.annotations import read_annotations
-from wfdb_symbolic.adapters.study import work
+from wfdb_symbolic.adapters.study.running import work
 
 import wfdb_symbolic as ws
 

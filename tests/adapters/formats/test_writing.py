@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import wfdb_symbolic as ws
-from wfdb_symbolic.labels import NAMES
+from wfdb_symbolic.beats.labels import NAMES
 
 pytestmark = quiet
 

@@ -13,7 +13,7 @@ from helpers import noisy, quiet, series
 from wfdb_symbolic.adapters.neurokit.inputs import as_beats
 
 import wfdb_symbolic as ws
-from wfdb_symbolic.analyses import ANALYSES
+from wfdb_symbolic.analyses.running.plan import ANALYSES
 
 RR = noisy(400)
 

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from helpers import chromium, quiet, table, write_record
 from wfdb_symbolic.adapters.cli import app
-from wfdb_symbolic.adapters.study.subjects import read_subjects
+from wfdb_symbolic.adapters.study.groups.subjects import read_subjects
 
 import wfdb_symbolic as ws
 

@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 from helpers import quiet, table, write_record
 from wfdb_symbolic.adapters.sources import transfer
-from wfdb_symbolic.adapters.study import downloading, music
+from wfdb_symbolic.adapters.study.groups import music
+from wfdb_symbolic.adapters.study.running import downloading
 
 import wfdb_symbolic as ws
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import table, write_record
-from wfdb_symbolic.adapters.study import work
+from wfdb_symbolic.adapters.study.running import work
 
 import wfdb_symbolic as ws
 
@@ -94,7 +94,7 @@ def test_a_cluster_that_loses_a_worker(cohort, tmp_path):
 
 
 def test_no_scheduler(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr("wfdb_symbolic.adapters.study.cluster._CONNECT_S", 0.2)
+    monkeypatch.setattr("wfdb_symbolic.adapters.study.running.cluster._CONNECT_S", 0.2)
     closed = os.environ["WFDB_SYMBOLIC_MIRROR"].replace("http", "tcp")
     status, printed = cli("analyze", write_record(tmp_path), "--out", tmp_path / "out", "--scheduler", closed)
     assert (status, "no Dask scheduler answers" in printed) == (2, True)

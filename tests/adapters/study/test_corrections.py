@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import noisy, quiet, reasons, series, table
-from wfdb_symbolic.adapters.ecg import beats as ecg_beats
+from wfdb_symbolic.adapters.ecg import series as ecg_beats
 
 import wfdb_symbolic as ws
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from helpers import quiet, table, write_record
-from wfdb_symbolic.adapters.study import swapping
+from wfdb_symbolic.adapters.study.folder import swapping
 
 import wfdb_symbolic as ws
 

@@ -1,0 +1,1 @@
+"""Finding the beats of an ECG, and labelling them by their shapes."""

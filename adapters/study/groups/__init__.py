@@ -1,0 +1,1 @@
+"""The table of subjects, and the statistics of the groups that it makes."""

@@ -1,0 +1,55 @@
+"""Two small tables of each record, from which the report draws its labelled day and its marked beats."""
+
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+
+from wfdb_symbolic.beats.clock import hours_at
+from wfdb_symbolic.beats.labels import NAMES
+from wfdb_symbolic.beats.lost_signal import GAP_MS
+from wfdb_symbolic.beats.series import BeatSeries, labels_of, qt_marks_of
+from wfdb_symbolic.errors import InputError
+
+from ...formats.record import Record
+
+_SLICES, _FEWEST_BEATS = 96, 10
+_STRIP_BEATS, _STRIP_LEADS = 4, 2
+
+
+def label_profile(beats: BeatSeries) -> pd.DataFrame:
+    """For equal slices of the record's time: the share of each label, and the mean of the intervals."""
+    slices = int(np.clip(len(beats) // _FEWEST_BEATS, 1, _SLICES))
+    edges_s = np.linspace(beats.time_s[0], beats.time_s[-1], slices + 1)
+    number = np.searchsorted(edges_s[1:-1], beats.time_s, "right")
+    counts = np.bincount(number * len(NAMES) + labels_of(beats).codes, minlength=slices * len(NAMES)).reshape(
+        slices, -1
+    )
+    real, middle_s = beats.rr_ms <= GAP_MS, (edges_s[1:] + edges_s[:-1]) / 2
+    with np.errstate(invalid="ignore"):
+        mean_ms = np.bincount(number, beats.rr_ms * real, slices) / np.bincount(number, real, slices)
+        shares = counts / counts.sum(axis=1, keepdims=True)
+    when = {"time_s": middle_s, "clock_hour": hours_at(middle_s, beats.start_hour)}
+    return pd.DataFrame(when | {"mean_rr_ms": mean_ms} | dict(zip(NAMES, shares.T, strict=True)))
+
+
+def qt_strip(beats: BeatSeries, record: Record) -> pd.DataFrame:
+    """A row for each sample of a few beats with a typical QT. Those of the beats also have their marks."""
+    marks = qt_marks_of(beats)
+    if marks is None or len(beats) < _STRIP_BEATS:
+        return pd.DataFrame()
+    usable_ms = pd.Series(np.where(beats.normal & np.isfinite(marks.onset_ms), marks.qt_ms, np.nan))
+    if usable_ms.count():
+        distance = (usable_ms - usable_ms.median()).abs().fillna(1000).rolling(_STRIP_BEATS).sum()
+        shown = slice(distance.idxmin() - _STRIP_BEATS + 1, distance.idxmin() + 1)
+        with suppress(InputError), record.ecg() as ecg:
+            first = int(np.clip((beats.time_s[shown][0] - 0.4) * ecg.fs, 0, ecg.length - 1))
+            stop, step = min(ecg.length, int((beats.time_s[shown][-1] + 0.8) * ecg.fs)), ecg.ratio[1]
+            leads = ecg.read(first, stop)[::step, :_STRIP_LEADS].astype(float)
+            strip = pd.DataFrame({"time_s": np.arange(first, stop, step) / ecg.fs})
+            strip[[f"lead_{k + 1}" for k in range(leads.shape[1])]] = leads
+            rows = np.searchsorted(strip["time_s"], beats.time_s[shown]).clip(0, len(strip) - 1)
+            strip.loc[rows, "onset_s"] = beats.time_s[shown] + marks.onset_ms[shown] / 1000
+            strip.loc[rows, "qt_ms"] = marks.qt_ms[shown]
+            return strip
+    return pd.DataFrame()

@@ -1,0 +1,235 @@
+"""Pattern families by day and by night, after Porta et al."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Bools, Floats
+from ..beats.clock import Period, hours_at, in_period, period_hours
+from ..beats.constancy import CONSTANT, is_constant
+from ..beats.lost_signal import GAP_MS, SINUS_RANGE_MS
+from ..beats.series import BeatSeries
+from ..beats.sinus_time import recorded_s, sinus_share
+from ..checks import check_choice, check_number, check_range
+from ..cleaning.kinds import Cleaning, with_known_rhythm
+from ..cleaning.omit import MIN_MEASURED, heartbeat_track, measured
+from ..cleaning.papers import correct_ectopics
+from ..cleaning.windows import Track, Windows, beat_windows
+from ..errors import InputError
+from ..symbolic.families import FAMILIES, family_rates
+from ..symbolic.quantisers import Quantiser
+from ..symbolic.words import check_words
+from .output.results import Result, named, noted, undefined
+from .parts.conditions import (
+    MIN_PERIOD_MINUTES,
+    why_no_windows,
+    why_too_little_of_period,
+    window_length,
+    window_verdicts,
+)
+from .parts.cures import CHECK_LABELS, NO_CLOCK, lower_limit
+from .parts.daynight_tables import Part, covered_hours, example_table, period_tables, window_table, window_words
+from .parts.slowest_hours import MIN_HOURS, slowest_hours
+
+
+@dataclass(frozen=True)
+class DayNightRules:
+    """
+    day, night
+        Each two clock times. A window belongs to the period in which its middle lies.
+    estimate_night
+        For a record with no clock, take its slowest hours for the night. The names then end in
+        ``_DayEstimated`` and ``_NightEstimated``.
+    quantiser, levels, sigma
+        "maxmin" (6 levels by default), "equalprob" (4) or "sigma" (edges at the mean and `sigma` from it).
+    window_beats, overlap
+        The length of a window, and the share of it that the next one repeats.
+    distribution_length
+        Symbols in a word of the word distribution. The four families are always of three.
+    max_jump
+        An interval that differs from the one before by more than this share is an artefact.
+    rr_range_ms
+        So is one outside this range.
+    neighbours
+        The good intervals on each side whose mean replaces an artefact.
+    max_bad_s
+        A longer bad stretch is a gap.
+    max_replaced
+        A window with a larger share of replaced beats is left out.
+    min_sinus
+        The share of the recorded time that must be sinus rhythm, by day and by night.
+    min_coverage
+        The share of a period's recorded time that usable windows must cover. Thin cover is always noted.
+    min_period_minutes
+        So much of the day, and of the night, must have been recorded, unless that period holds most of the record.
+    min_measured
+        Under the cleaning "omit", the share of its words that a window needs. That cleaning replaces nothing, so it
+        does not use `max_jump`, `neighbours`, `max_bad_s` and `max_replaced`.
+    """
+
+    day: Period = ("09:00", "19:00")
+    night: Period = ("00:00", "05:00")
+    estimate_night: bool = False
+    quantiser: str = "maxmin"
+    levels: int | None = None
+    sigma: float = 0.05
+    window_beats: int = 300
+    overlap: float = 0.5
+    distribution_length: int = 3
+    max_jump: float = 0.3
+    rr_range_ms: tuple[float, float] = SINUS_RANGE_MS
+    neighbours: int = 3
+    max_bad_s: float = GAP_MS / 1000
+    max_replaced: float = 0.2
+    min_sinus: float = 0.5
+    min_coverage: float = 0.0
+    min_period_minutes: float = MIN_PERIOD_MINUTES
+    min_measured: float = MIN_MEASURED
+
+    def __post_init__(self) -> None:
+        day, night = self.periods.values()
+        if in_period(np.array(day[0]), night) or in_period(np.array(night[0]), day):
+            raise InputError(f"day {self.day} and night {self.night} overlap; give separate periods.")
+        check_choice("estimate_night", self.estimate_night, (True, False))
+        check_words("distribution_length", self.distribution_length, self.quantise.levels)
+        check_number("window_beats", self.window_beats, max(3, self.distribution_length), 1e6, whole=True)
+        check_number("overlap", self.overlap, 0, 0.999)
+        check_number("max_jump", self.max_jump, 0.01, np.inf)
+        check_range("rr_range_ms", self.rr_range_ms, 1, np.inf)
+        check_number("neighbours", self.neighbours, 1, 50, whole=True)
+        check_number("max_bad_s", self.max_bad_s, 0, 600)
+        check_number("max_replaced", self.max_replaced, 0, 1)
+        check_number("min_sinus", self.min_sinus, 0, 1)
+        check_number("min_coverage", self.min_coverage, 0, 1)
+        check_number("min_period_minutes", self.min_period_minutes, 0, 1440)
+        check_number("min_measured", self.min_measured, 0.01, 1)
+
+    @property
+    def periods(self) -> dict[str, tuple[float, float]]:
+        return {"Day": period_hours(self.day, "day"), "Night": period_hours(self.night, "night")}
+
+    @property
+    def quantise(self) -> Quantiser:
+        return Quantiser.of(self.quantiser, self.levels, self.sigma)
+
+    def names(self, *periods: str) -> list[str]:
+        return [f"HRV_Symbolic_{self.quantise.label}_{family}_{period}" for period in periods for family in FAMILIES]
+
+    def correct(self, beats: BeatSeries, cleaning: Cleaning = "paper") -> Track:
+        if cleaning == "omit":
+            return heartbeat_track(beats, measured(beats, self.rr_range_ms), self.window_beats)
+        return correct_ectopics(
+            beats,
+            max_jump=self.max_jump,
+            neighbours=self.neighbours,
+            max_bad_s=self.max_bad_s,
+            rr_range_ms=self.rr_range_ms,
+        )
+
+
+def day_night(beats: BeatSeries, rules: DayNightRules, cleaning: Cleaning, *, tables: bool = True) -> Result:
+    """The median rate of each pattern family by day, by night and over all windows."""
+    cleaned, recorded = rules.correct(beats, cleaning), with_known_rhythm(beats, cleaning)
+    length, short = window_length("daynight", cleaned, rules.window_beats)
+    windows = beat_windows(cleaned, length, rules.overlap)
+    status = window_verdicts(windows, rules.max_replaced, rules.min_measured)
+    used = status == "used"
+    symbols, rates = rules.quantise(windows.values[used]), np.full((len(used), len(FAMILIES)), np.nan)
+    rates[used] = family_rates(symbols, windows.whole_words(3)[used])
+
+    result, periods = Result(dict.fromkeys(rules.names("Day", "Night", "All"), np.nan)) | short, {}
+    if is_constant(cleaned.present, beats.fs):
+        result |= noted("daynight", CONSTANT)
+    elif not used.any() and not sinus_share(beats, recorded) < rules.min_sinus:
+        result |= noted("daynight", why_no_windows(beats, windows, status))
+    else:
+        start_hour, mark, clock_note = _clock(beats, cleaned, rules)
+        periods = _periods(beats, recorded, windows, used, start_hour, mark, rules)
+        for name in periods:
+            result |= _medians(name, periods, windows, rates, rules)
+        result |= clock_note
+    if not tables:
+        return result
+
+    words = window_words(windows, used, symbols, rules.quantise.levels, rules.distribution_length)
+    clock_hours = hours_at(windows.middle_s, beats.start_hour)
+    made = {"daynight_windows": window_table(windows, periods, status, rates, words.missing, clock_hours)}
+    if periods:
+        made |= period_tables(periods, windows, words)
+        made["daynight_examples"] = example_table(periods, windows, rates, clock_hours, rules.quantise)
+    return result | Result(tables=made)
+
+
+def _periods(
+    beats: BeatSeries,
+    recorded: Bools,
+    windows: Windows,
+    used: Bools,
+    start_hour: float | None,
+    mark: str,
+    rules: DayNightRules,
+) -> dict[str, Part]:
+    """The whole record first; then, if there is a clock, its day and its night."""
+
+    def part(inside: Bools, during: Bools, length_h: float) -> Part:
+        return Part(inside, used & inside, sinus_share(beats, during), recorded_s(beats, during) / 3600, length_h)
+
+    periods = {"All": part(np.ones(len(used), bool), recorded, 0)}
+    if start_hour is not None:
+        window_hours, beat_hours = hours_at(windows.middle_s, start_hour), hours_at(beats.time_s, start_hour)
+        for name, period in rules.periods.items():
+            during = recorded & in_period(beat_hours, period)
+            periods[name + mark] = part(in_period(window_hours, period), during, period[1])
+    return periods
+
+
+def _clock(beats: BeatSeries, cleaned: Track, rules: DayNightRules) -> tuple[float | None, str, Result]:
+    """The start hour to go by, the mark that its results carry, and what must be said about it."""
+    if beats.start_hour is not None:
+        return beats.start_hour, "", Result()
+    if not rules.estimate_night:
+        why = f"{NO_CLOCK}, or ask for estimate_night (--estimate-night)"
+        return None, "", noted("daynight, Day and Night", why)
+    first_hour, length_h = rules.periods["Night"]
+    offset_h = slowest_hours(beats, cleaned, length_h)
+    if offset_h is None:
+        why = f"{NO_CLOCK}; an estimate needs {MIN_HOURS} h of beats"
+        return None, "", undefined(rules.names("DayEstimated", "NightEstimated"), "daynight, Day and Night", why)
+    said = f"no clock: the night is estimated as the slowest {length_h:g} h, from {offset_h:.1f} h into the record"
+    return (first_hour - offset_h) % 24, "Estimated", noted("daynight, Day and Night", said)
+
+
+def _medians(name: str, periods: dict[str, Part], windows: Windows, rates: Floats, rules: DayNightRules) -> Result:
+    part, what = periods[name], f"daynight, {name}"
+    covered_h = covered_hours(windows, part.windows)
+    if why := _why_no_medians(name, periods, covered_h, rules):
+        return undefined(rules.names(name), what, why)
+    result = Result(named(rules.names(name), np.median(rates[part.windows], axis=0)))
+    if covered_h < max(part.length_h, part.recorded_h if name == "All" else 0) / 4:
+        result |= noted(what, f"the medians rest on only {part.windows.sum()} window(s), {covered_h:.1f} h in all")
+    return result
+
+
+def _why_no_medians(name: str, periods: dict[str, Part], covered_h: float, rules: DayNightRules) -> str | None:
+    part = periods[name]
+    # The rates are those of single windows. So a short record may stand for the period in which most of it lies.
+    min_minutes = min(rules.min_period_minutes, 60 * periods["All"].recorded_h / 2)
+    too_little = why_too_little_of_period("daynight", part.recorded_h, part.length_h, min_minutes)
+    if name != "All" and too_little:
+        return too_little
+    # The paper admits a record only if both periods pass. One that was barely recorded speaks for itself alone.
+    judges = [name] if name == "All" else [name, *(n for n, p in periods.items() if n != "All" and not p.partial)]
+    worst = min(judges, key=lambda judge: periods[judge].sinus)
+    if (sinus := periods[worst].sinus) < rules.min_sinus:
+        where = "the record" if worst == "All" else f"the period {worst}"
+        cure = lower_limit("daynight", "min_sinus", sinus) if part.windows.any() else CHECK_LABELS
+        return f"only {sinus:.1%} of {where} is sinus rhythm, and {rules.min_sinus:.0%} is needed; {cure}"
+    if not part.windows.any():
+        return f"no usable window lies in this period; {CHECK_LABELS}"
+    if covered_h < rules.min_coverage * part.recorded_h:
+        cure = lower_limit("daynight", "min_coverage", covered_h / part.recorded_h)
+        return (
+            f"usable windows cover only {covered_h:.1f} of its {part.recorded_h:.1f} h, too little to stand for it; "
+            f"{cure}"
+        )
+    return None

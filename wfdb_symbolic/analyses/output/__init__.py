@@ -1,0 +1,1 @@
+"""What an analysis declares and returns, and how that is shown to readers."""

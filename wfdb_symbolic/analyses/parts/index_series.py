@@ -1,0 +1,167 @@
+"""The rhythmometry paper's indices for each 15 minutes, with the pattern families, RMSSD and QT."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ...arrays import Bools, Floats, Ints
+from ...beats.clock import hours_at
+from ...beats.constancy import are_constant
+from ...beats.lost_signal import SINUS_RANGE_MS
+from ...beats.series import BeatSeries
+from ...beats.sinus_time import sinus_beats
+from ...checks import check_number, check_range
+from ...cleaning.kinds import Cleaning, retained
+from ...cleaning.omit import MIN_MEASURED
+from ...cleaning.papers import kept, within
+from ...cleaning.windows import Segments, time_segments
+from ...indices.dfa import dfa_alpha
+from ...indices.qt import corrected_qt
+from ...indices.sample_entropy import sample_entropy
+from ...indices.segments import large_differences, mean_and_sd, rmssd, scale_to_whole_segments, segment_family_rates
+from ...indices.spectral import band_powers
+from ...limits import MAX_LEVELS
+from ...symbolic.families import FAMILIES
+
+_PAPERS = ("MeanNN", "SDNN", "NN50", "LF", "HF", "LFn", "HFn", "LFnu", "HFnu", "LFHF", "DFA_alpha1", "SampEn")
+_QT = ("QT_Mean", "QT_QTcFridericia")
+_MIN_INTERVALS, _MIN_QT_SHARE = 30, 0.5
+_BLOCK_BEATS = 30_000  # small enough to stay in the processor's cache
+
+
+@dataclass(frozen=True)
+class SegmentRules:
+    """
+    segment_minutes
+        The length of a segment.
+    rr_range_ms, max_jump
+        An interval outside this range, or further than this share from both its neighbours, is removed.
+    min_sinus, min_recorded
+        A segment needs more than this share of sinus beats, and beats for this share of its time.
+    nn_ms
+        The difference that NN50 counts from.
+    lf_hz, hf_hz
+        The spectral bands.
+    dfa_beats
+        The smallest and the largest box of DFA alpha1.
+    sampen_dimension, sampen_tolerance
+        The template's length, and the tolerance as a share of the segment's SD.
+    levels
+        Of the pattern families.
+    min_measured
+        Under the cleaning "omit", a segment needs normal intervals for this share of its time. That takes the place
+        of `max_jump`, `min_sinus` and `min_recorded`.
+    """
+
+    segment_minutes: float = 15.0
+    rr_range_ms: tuple[float, float] = SINUS_RANGE_MS
+    max_jump: float = 0.2
+    min_sinus: float = 0.8
+    min_recorded: float = 0.8
+    nn_ms: int = 50
+    lf_hz: tuple[float, float] = (0.04, 0.15)
+    hf_hz: tuple[float, float] = (0.15, 0.4)
+    dfa_beats: tuple[int, int] = (3, 16)
+    sampen_dimension: int = 2
+    sampen_tolerance: float = 0.2
+    levels: int = 6
+    min_measured: float = MIN_MEASURED
+
+    def __post_init__(self) -> None:
+        check_number("segment_minutes", self.segment_minutes, 2, 120)
+        check_range("rr_range_ms", self.rr_range_ms, 50, np.inf)
+        check_number("max_jump", self.max_jump, 0.01, np.inf)
+        check_number("min_sinus", self.min_sinus, 0, 0.999)
+        check_number("min_recorded", self.min_recorded, 0.1, 1)
+        check_number("nn_ms", self.nn_ms, 1, 1000, whole=True)
+        check_range("lf_hz", self.lf_hz, 0, 0.5)
+        check_range("hf_hz", self.hf_hz, self.lf_hz[1], 0.5)
+        check_range("dfa_beats", self.dfa_beats, 3, 128, whole=True)
+        check_number("sampen_dimension", self.sampen_dimension, 1, 8, whole=True)
+        check_number("sampen_tolerance", self.sampen_tolerance, 0.001, 5)
+        check_number("levels", self.levels, 2, MAX_LEVELS, whole=True)
+        check_number("min_measured", self.min_measured, 0.01, 1)
+
+    def index_names(self, with_qt: bool) -> list[str]:
+        papers = [name.replace("NN50", f"NN{self.nn_ms}") for name in _PAPERS]
+        return [*papers, *(f"Symbolic_MaxMin{self.levels}_{family}" for family in FAMILIES), "RMSSD", *_QT * with_qt]
+
+
+def segment_table(beats: BeatSeries, rules: SegmentRules, cleaning: Cleaning) -> pd.DataFrame:
+    """One row for each segment from the start of the recording; a rejected one keeps its row, with NaN."""
+    keep, length_s = retained(beats, rules.rr_range_ms, rules.max_jump, cleaning), rules.segment_minutes * 60
+    number = (np.maximum(beats.time_s - 1e-9, 0) / length_s).astype(int)
+    start_s = np.arange(number[-1] + 1) * length_s
+    firsts = np.searchsorted(number, np.arange(len(start_s)))
+    intervals = np.diff(firsts, append=len(beats))
+
+    def totals(values: Floats | Bools) -> Floats:
+        return np.add.reduceat(values, firsts, dtype=float) * (intervals > 0)
+
+    sinus = totals(sinus_beats(keep, beats.after_gap)) / np.where(intervals > 0, intervals, np.nan)
+    recorded = totals(beats.rr_ms * within(beats.rr_ms, rules.rr_range_ms)) / (1000 * length_s)
+    measured_time = np.minimum(totals(beats.rr_ms * keep) / (1000 * length_s), 1)
+    if cleaning == "omit":
+        is_gap, is_sinus = recorded < rules.min_measured, measured_time >= rules.min_measured
+    else:
+        is_gap, is_sinus = recorded < rules.min_recorded, sinus > rules.min_sinus
+    enough = is_sinus & (totals(keep) >= _MIN_INTERVALS)
+    status = np.select([is_gap, ~enough], ["gap", "not sinus"], "used").astype(object)
+
+    names = rules.index_names(beats.qt_ms is not None)
+    indices = np.full((len(start_s), len(names)), np.nan)
+    keep &= (status == "used").repeat(intervals)
+    for rows, segments in time_segments(kept(beats, keep), number[keep], _BLOCK_BEATS):
+        flat = are_constant(segments.extremes(), beats.fs)
+        values = _indices(segments, start_s[rows], rules, cleaning)
+        indices[rows[~flat], : values.shape[1]] = values[~flat]
+        status[rows[flat]] = "flat"
+    if beats.qt_ms is not None:
+        indices[:, -len(_QT) :] = _qt_means(beats.qt_ms, beats.rr_ms, keep & (status == "used")[number], number)
+    middle_s = start_s + length_s / 2
+    return pd.DataFrame(
+        {
+            "start_s": start_s,
+            "hours": (beats.start_hour or 0) + middle_s / 3600,
+            "clock_hour": hours_at(middle_s, beats.start_hour),
+            "status": status,
+            "sinus": sinus,
+            **{f"HRV_{name}": column for name, column in zip(names, indices.T, strict=True)},
+            "measured": measured_time,
+        }
+    )
+
+
+def _indices(segments: Segments, start_s: Floats, rules: SegmentRules, cleaning: Cleaning) -> Floats:
+    (mean, sd), length_s = mean_and_sd(segments), rules.segment_minutes * 60
+    nn50 = large_differences(segments, rules.nn_ms)
+    if cleaning == "omit":
+        nn50 *= scale_to_whole_segments(segments, length_s)
+    lf, hf, total = band_powers(
+        segments, start_s, length_s, rules.lf_hz, rules.hf_hz, bridges_holes=cleaning == "paper"
+    )
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratios = np.array([lf / total, hf / total, lf / (lf + hf), hf / (lf + hf), lf / hf])
+    return np.column_stack(
+        [
+            mean,
+            sd,
+            nn50,
+            lf,
+            hf,
+            *np.where(np.isfinite(ratios), ratios, np.nan),
+            dfa_alpha(segments, rules.dfa_beats),
+            sample_entropy(segments, rules.sampen_dimension, rules.sampen_tolerance * sd),
+            segment_family_rates(segments, rules.levels),
+            rmssd(segments),
+        ]
+    )
+
+
+def _qt_means(qt_ms: Floats, rr_ms: Floats, keep: Bools, number: Ints) -> Floats:
+    measured, rows = keep & np.isfinite(qt_ms), number[-1] + 1
+    count = np.bincount(number, measured)
+    divisor = np.where(count > _MIN_QT_SHARE * np.bincount(number, keep), count, np.nan)
+    series = (qt_ms[measured], corrected_qt(qt_ms[measured], rr_ms[measured], 1 / 3))
+    return np.column_stack([np.bincount(number[measured], values, rows) / divisor for values in series])

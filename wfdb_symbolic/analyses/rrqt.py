@@ -1,0 +1,211 @@
+"""Patterns of RR and QT; and beyond that paper, QTc, QT variability and joint words."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..arrays import Bools, Floats
+from ..beats.clock import hours_at
+from ..beats.constancy import CONSTANT, is_constant
+from ..beats.lost_signal import GAP_MS, SINUS_RANGE_MS
+from ..beats.runs import long_stretches, run_numbers
+from ..beats.series import BeatSeries
+from ..checks import check_choice, check_number, check_range
+from ..cleaning.kinds import Cleaning
+from ..cleaning.omit import MIN_MEASURED, heartbeat_track, measured
+from ..cleaning.papers import tolerance_filter, within
+from ..cleaning.windows import Track, Windows, beat_windows
+from ..errors import InputError
+from ..limits import MAX_LEVELS
+from ..symbolic.entropy import entropies, entropy_names
+from ..symbolic.families import PATTERNS, pattern_rates
+from ..symbolic.quantisers import levels_from_edges, uniform_edges
+from ..symbolic.words import check_words
+from .output.results import Result, named, noted, undefined
+from .parts.conditions import cure_for_few, why_no_windows, window_length, window_verdicts
+from .parts.cures import CHECK_QT
+from .parts.qt_indices import qt_indices
+
+_MAIN_PATTERNS = [PATTERNS.index(name) for name in ("P0", "P1", "P2")]
+_MIN_BEATS = 5
+_MANY_REPLACED = 0.2
+
+
+@dataclass(frozen=True)
+class RrQtRules:
+    """
+    tolerance, previous
+        A value further than this share from the mean of so many previous normal values is replaced by that mean.
+        The cleaning "omit" leaves such a QT out, and judges RR by its labels alone.
+    rr_range_ms
+        So is an interval outside this range, like one that is labelled as not normal. Neither enters the mean.
+    max_bad_s
+        A longer stretch without sinus intervals is a gap. One without QT leaves its windows without QT.
+    window_beats, overlap
+        The length of a window, and the share of it that the next one repeats.
+    levels, span
+        An even number of levels, over the range of each "window" or of the whole "record".
+    renyi
+        The orders of the Renyi entropies.
+    max_replaced, max_missing
+        A window with a larger share of replaced beats is left out; for QT, also one with more unmeasured beats.
+    qtvi_epoch_s
+        The length of the epochs of the QT variability index.
+    joint_length
+        Differences in a joint word.
+    min_measured
+        Under the cleaning "omit", the share of its words that a window needs. That takes the place of `max_bad_s`,
+        `max_replaced` and `max_missing`.
+    """
+
+    tolerance: float = 0.15
+    previous: int = 5
+    rr_range_ms: tuple[float, float] = SINUS_RANGE_MS
+    max_bad_s: float = GAP_MS / 1000
+    window_beats: int = 300
+    overlap: float = 0.0
+    levels: int = 6
+    span: str = "window"
+    renyi: tuple[float, ...] = (0.1, 0.15, 0.2, 0.25, 2, 4, 6)
+    max_replaced: float = 1.0
+    max_missing: float = 0.2
+    qtvi_epoch_s: float = 256.0
+    joint_length: int = 3
+    min_measured: float = MIN_MEASURED
+
+    def __post_init__(self) -> None:
+        check_number("tolerance", self.tolerance, 0.001, np.inf)
+        check_number("previous", self.previous, 1, 100, whole=True)
+        check_range("rr_range_ms", self.rr_range_ms, 1, np.inf)
+        check_number("max_bad_s", self.max_bad_s, 0, 600)
+        check_number("window_beats", self.window_beats, 3, 1e6, whole=True)
+        check_number("overlap", self.overlap, 0, 0.999)
+        check_number("levels", self.levels, 2, MAX_LEVELS, whole=True)
+        if self.levels % 2:
+            raise InputError(f"levels is {self.levels}; P0u and P0d are halves, so it must be even.")
+        check_choice("span", self.span, ("window", "record"))
+        entropy_names(self.renyi)
+        check_number("max_replaced", self.max_replaced, 0, 1)
+        check_number("max_missing", self.max_missing, 0, 1)
+        check_number("qtvi_epoch_s", self.qtvi_epoch_s, 10, 86400)
+        check_words("joint_length", self.joint_length, 4)
+        check_number("min_measured", self.min_measured, 0.01, 1)
+
+    def pattern_names(self, series: str) -> list[str]:
+        return [f"HRV_{series}Pattern_{index}" for index in (*PATTERNS, *entropy_names(self.renyi))]
+
+
+@dataclass(frozen=True)
+class _Cleaned:
+    """RR or QT after cleaning: the `track` for its windows, and which of the record's own beats are `trusted`.
+
+    Those are sinus beats whose value was measured and not replaced. The indices that need no window use only them.
+    """
+
+    track: Track
+    trusted: Bools
+    unmeasured: Bools | None = None  # along the track, where a value was filled in because it had none
+
+
+def rr_qt(beats: BeatSeries, rules: RrQtRules, cleaning: Cleaning) -> Result:
+    """Pattern rates and entropies, averaged over windows that hold the same beats for RR and for QT."""
+    rr, qt = _omitting(beats, rules) if cleaning == "omit" else _filtered(beats, rules)
+    length, short = window_length("rrqt", rr.track, rules.window_beats)
+    rules = replace(rules, window_beats=length)
+    if is_constant(beats.rr_ms[rr.trusted], beats.fs):
+        result = undefined([*rules.pattern_names("RR"), "HRV_RR_Mean", "HRV_RR_SD"], "rrqt, RR", CONSTANT)
+    else:
+        result = _patterns("RR", beats, rr, rules) | _rr_summary(beats, rr.trusted)
+    result |= short
+    if qt is None:
+        return result
+    result |= _patterns("QT", beats, qt, rules)
+    return result | qt_indices(beats, qt.trusted, rules.qtvi_epoch_s, rules.joint_length, cleaning)
+
+
+def _filtered(beats: BeatSeries, rules: RrQtRules) -> tuple[_Cleaned, _Cleaned | None]:
+    """The paper's rule: a value that is far from the previous ones is replaced by their mean."""
+    in_range = within(beats.rr_ms, rules.rr_range_ms)
+    keep = ~long_stretches(beats, ~(beats.normal & in_range), rules.max_bad_s)
+    rr, rr_trusted = _with_filter(beats, np.where(in_range, beats.rr_ms, np.nan), keep, rules)
+    if beats.qt_ms is None:
+        return _Cleaned(rr, rr_trusted), None
+    qt, qt_trusted = _with_filter(beats, beats.qt_ms, keep, rules)
+    missing = np.isnan(beats.qt_ms)
+    qt = replace(qt, values=np.where(long_stretches(beats, missing, rules.max_bad_s)[keep], np.nan, qt.values))
+    return _Cleaned(rr, rr_trusted), _Cleaned(qt, rr_trusted & qt_trusted, missing[keep])
+
+
+def _omitting(beats: BeatSeries, rules: RrQtRules) -> tuple[_Cleaned, _Cleaned | None]:
+    """Labels decide about RR. No label tells of a wrong mark, so a QT that the filter would replace is omitted."""
+    keep = measured(beats, rules.rr_range_ms)
+    rr = _Cleaned(heartbeat_track(beats, keep, rules.window_beats), keep)
+    if beats.qt_ms is None:
+        return rr, None
+    _, trusted = _with_filter(beats, np.where(keep, beats.qt_ms, np.nan), np.ones(len(beats), bool), rules)
+    qt_ms = np.where(trusted, beats.qt_ms, np.nan)
+    return rr, _Cleaned(heartbeat_track(beats, keep, rules.window_beats, qt_ms), trusted)
+
+
+def _with_filter(beats: BeatSeries, values: Floats, keep: Bools, rules: RrQtRules) -> tuple[Track, Bools]:
+    """The filtered track of the kept beats, and the beats that the filter left as they were.
+
+    A beat that is labelled as not normal is always replaced. It would pull the filter's mean down, and stretch the
+    levels of its window.
+    """
+    normal_values, run = np.where(beats.normal, values, np.nan)[keep], run_numbers(keep, beats.after_gap)
+    track = tolerance_filter(normal_values, beats.time_s[keep], run, rules.tolerance, rules.previous)
+    untouched = keep.copy()
+    untouched[keep] = ~track.replaced
+    return track, untouched
+
+
+def _verdicts(series: _Cleaned, windows: Windows, rules: RrQtRules) -> NDArray[np.str_]:
+    status = window_verdicts(windows, rules.max_replaced, rules.min_measured)
+    if series.unmeasured is None:
+        return status
+    filled = beat_windows(replace(series.track, replaced=series.unmeasured), rules.window_beats, rules.overlap)
+    return np.where((filled.replaced_share > rules.max_missing) | (windows.omitted_share > 0), "unmeasured", status)
+
+
+def _patterns(series: str, beats: BeatSeries, cleaned: _Cleaned, rules: RrQtRules) -> Result:
+    names, what = rules.pattern_names(series), f"rrqt, {series} patterns"
+    windows = beat_windows(cleaned.track, rules.window_beats, rules.overlap)
+    status = _verdicts(cleaned, windows, rules)
+    used = status == "used"
+    if not used.any() and series == "QT" and np.isin(status, ["unmeasured", "holes"]).any():
+        return undefined(names, what, f"too few beats in each window were measured; {CHECK_QT}")
+    if not used.any():
+        return undefined(names, what, why_no_windows(beats, windows, status))
+    values = windows.values[used]
+    edges = uniform_edges(values if rules.span == "window" else values.ravel(), rules.levels)
+    rates = pattern_rates(levels_from_edges(values, edges), rules.levels, windows.whole_words(3)[used])
+    indices = np.full((len(used), len(names)), np.nan)
+    indices[used] = np.hstack([rates, entropies(rates[:, _MAIN_PATTERNS], rules.renyi)])
+    table = pd.DataFrame(
+        {
+            "start_s": windows.start_s,
+            "end_s": windows.end_s,
+            "clock_hour": hours_at(windows.middle_s, beats.start_hour),
+            "status": status,
+            "replaced": windows.replaced_share,
+            **{name.rpartition("_")[2]: column for name, column in zip(names, indices.T, strict=True)},
+            "measured": windows.measured_share.clip(0),
+        }
+    )
+    result = Result(named(names, indices[used].mean(axis=0)), {f"{series.lower()}_windows": table})
+    if (share := windows.replaced_share[used].mean()) > _MANY_REPLACED:
+        result |= noted(what, f"{share:.0%} of the values are replaced ones; max_replaced leaves such windows out")
+    if used.sum() * rules.window_beats * (1 - rules.overlap) < len(beats) / 4:
+        result |= noted(what, f"they rest on only {used.sum()} window(s), under a quarter of the record")
+    return result
+
+
+def _rr_summary(beats: BeatSeries, trusted: Bools) -> Result:
+    names, rr_ms = ["HRV_RR_Mean", "HRV_RR_SD"], beats.rr_ms[trusted]
+    if len(rr_ms) < _MIN_BEATS:
+        why = f"only {len(rr_ms)} sinus intervals pass the filter; {cure_for_few(beats, len(rr_ms))}"
+        return undefined(names, "rrqt, RR", why)
+    return Result(named(names, [rr_ms.mean(), rr_ms.std(ddof=1)]))

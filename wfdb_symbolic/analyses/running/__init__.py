@@ -1,0 +1,1 @@
+"""Running the chosen analyses on a record, or on its periods."""

@@ -1,0 +1,82 @@
+"""Named periods of a record, such as rest and tilt, each analysed on its own."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...beats.clock import Period, in_period, period_hours
+from ...beats.moments import Moment, stretch_seconds
+from ...beats.series import BeatSeries, intervals_between, part_of
+from ...errors import InputError, Note
+from .plan import Plan
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Its ends are as `between` takes them. All stretches of one name make one period. `where` is for messages."""
+
+    start: Moment
+    stop: Moment
+    name: str
+    where: str = field(repr=False)
+
+
+def period_features(
+    beats: BeatSeries, stretches: Sequence[Stretch], plan: Plan
+) -> tuple[pd.DataFrame, tuple[Note, ...]]:
+    """A row for each period. The whole record is labelled first, and all its periods get the same cleaning."""
+    beats, rows = plan.label(beats), []
+    plan, cleaning_notes = plan.for_record(beats)
+    notes = list(cleaning_notes)
+    for name in dict.fromkeys(stretch.name for stretch in stretches):
+        inside = np.zeros(len(beats), bool)
+        for stretch in (stretch for stretch in stretches if stretch.name == name):
+            try:
+                inside[intervals_between(beats, stretch.start, stretch.stop)] = True
+            except InputError as error:
+                raise InputError(f"{stretch.where}: {error}") from None
+        result = plan.run(part_of(beats, inside), needs_tables=False)
+        rows.append({"period": name} | result.features)
+        notes += [Note(f"{name}: {note.what}", note.why) for note in result.notes]
+    return pd.DataFrame(rows), tuple(notes)
+
+
+def with_own_night(plan: Plan, beats: BeatSeries, stretches: Sequence[Stretch]) -> tuple[Plan, tuple[Note, ...]]:
+    """Periods named "night" and "day" take the place of the fixed ones, from their first start to their last stop."""
+    own = {}
+    for name in ("day", "night") if beats.start_hour is not None else ():
+        span_s = (beats.time_s[0], beats.time_s[-1])
+        ends_s = [
+            stretch_seconds(s.start, s.stop, beats.start_hour, span_s) for s in stretches if s.name.lower() == name
+        ]
+        if ends_s:
+            hours = np.array([np.min(ends_s), np.max(ends_s)]).clip(*span_s) / 3600 + (beats.start_hour or 0)
+            if np.ptp(hours) >= 24:
+                raise InputError(f"the periods named {name} span more than a day; give them another name.")
+            own[name] = tuple((hours % 24).tolist())
+    if not own:
+        return plan, ()
+    rules = {
+        name: replace(old, **_apart(old, own)) if hasattr(old, "night") else old for name, old in plan.rules.items()
+    }
+    return replace(plan, rules=rules), (
+        Note("periods", f"the record's own {' and '.join(own)} is used, not the fixed one"),
+    )
+
+
+def _apart(rules: Any, own: dict[str, Any]) -> dict[str, Period]:
+    """A fixed period gives way to the record's own, so that one who sleeps till ten has a day that begins then."""
+    if len(own) == 2:
+        return own
+    [(name, period)] = own.items()
+    other = "day" if name == "night" else "night"
+    first, length = period_hours(getattr(rules, other), other)
+    minutes = first + np.arange(round(60 * length) + 1) / 60
+    free = ~in_period(minutes % 24, period_hours(period, name))
+    longest = max(np.split(minutes[free], np.flatnonzero(np.diff(minutes[free]) > 1.5 / 60) + 1), key=len)
+    if len(longest) < 2:
+        raise InputError(f"the record's own {name} covers the fixed {other}; give it a period named {other} too.")
+    return own if free.all() else own | {other: (float(longest[0] % 24), float(longest[-1] % 24))}

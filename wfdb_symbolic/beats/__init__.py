@@ -1,0 +1,1 @@
+"""A record's beats as they were measured: their intervals, labels, times and clock."""
