@@ -13,7 +13,7 @@ from scipy.signal import lfilter
 
 from wfdb_symbolic.arrays import Floats, Ints, as_floats
 from wfdb_symbolic.beats.clock import Start, clock_hour
-from wfdb_symbolic.beats.labels import BEATS_JUDGED, ECTOPIC, NORMAL, Labels, between_beats
+from wfdb_symbolic.beats.labels import ECTOPIC, NORMAL, SOURCE, Labels, between_beats
 from wfdb_symbolic.beats.series import BeatSeries, labelled_series
 from wfdb_symbolic.checks import check_choice, check_number
 from wfdb_symbolic.errors import InputError
@@ -59,8 +59,8 @@ class SimulatedRecord:
     @property
     def beats(self) -> BeatSeries:
         """The series that reading the written record gives."""
-        labels = Labels.of(between_beats(np.where(self.labels == "N", NORMAL, ECTOPIC)), BEATS_JUDGED)
-        beats = labelled_series(self.name, self.samples, self.fs, labels, "the simulator")
+        labels = Labels.of(between_beats(np.where(self.labels == "N", NORMAL, ECTOPIC)), SOURCE, "the simulator")
+        beats = labelled_series(self.name, self.samples, self.fs, labels)
         return replace(beats, start_hour=self.start_hour, simulated=True)
 
     def ecg(

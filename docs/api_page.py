@@ -20,14 +20,17 @@ def on_startup(**_):
 
 
 class AsInHelp(griffe.Extension):
-    """The hrv_* functions get their analysis's parameters, and the text on them, when they are imported."""
+    """A function gets its options, and the text on them, when it is imported."""
 
     def on_function_instance(self, *, func, **_):
-        if func.name in ws.__all__ and "rules" in func.parameters:
-            imported = getattr(ws, func.name)
-            func.docstring.value = inspect.getdoc(imported)
-            del func.parameters["rules"]
+        home = ws.plots if ".plots." in func.path else ws
+        if func.name not in home.__all__ or not func.decorators or ".cli" in func.path or not func.parent.is_module:
+            return
+        imported = getattr(home, func.name)
+        func.docstring.value = inspect.getdoc(imported)
+        if "options" in func.parameters:
+            del func.parameters["options"]
             for name, parameter in inspect.signature(imported).parameters.items():
                 if name not in func.parameters:
-                    kind = griffe.ParameterKind.keyword_only
+                    kind = griffe.ParameterKind[parameter.kind.name.lower()]
                     func.parameters.add(griffe.Parameter(name, kind=kind, default=repr(parameter.default)))

@@ -16,7 +16,7 @@ from helpers import quiet
 
 import wfdb_symbolic as ws
 from wfdb_symbolic.analyses.output.codebook import index_meaning, meaning
-from wfdb_symbolic.analyses.running.plan import ANALYSES
+from wfdb_symbolic.analyses.output.declaration import declared_analyses
 from wfdb_symbolic.beats.qt_marks import QtMarks
 from wfdb_symbolic.beats.series import with_qt
 
@@ -161,7 +161,7 @@ def test_readable_tables_by_hand():
 def test_every_public_name_and_parameter_is_in_the_manual():
     assert set(PUBLIC) <= set(re.findall(r"^::: [\w.]+\.(\w+)$", (DOCS / "api.md").read_text("utf-8"), re.M))
     methods = "".join(page.read_text("utf-8") for page in (DOCS / "methods").iterdir())
-    rules = [field.name for analysis in ANALYSES.values() for field in dataclasses.fields(analysis.rules)]
+    rules = [field.name for analysis in declared_analyses().values() for field in dataclasses.fields(analysis.rules)]
     assert [name for name in rules if not re.search(rf"`{name}[`=]", methods)] == []
 
 

@@ -40,3 +40,8 @@ def as_floats(values: Any, what: str) -> Floats:
     if array.ndim != 1:
         raise InputError(f"{what} must be one sequence of numbers, but its shape is {array.shape}.")
     return array
+
+
+def read_only(array: NDArray[Any]) -> NDArray[Any]:
+    array.flags.writeable = False
+    return array

@@ -7,36 +7,15 @@ import os
 import sys
 import warnings
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from wfdb_symbolic import __version__
 from wfdb_symbolic.errors import AllFailedError, AnalysisWarning, InputError
 
-from .flags import (
-    Adjust,
-    Annotator,
-    Clock,
-    Column,
-    Corrections,
-    Dayfirst,
-    Event,
-    Groups,
-    Jobs,
-    Labels,
-    NoReport,
-    Out,
-    Qt,
-    QtFrom,
-    Reference,
-    SamplingRate,
-    Subject,
-    Time,
-    Timezone,
-    Unit,
-    listed,
-)
+from ..options import DesignOptions, ReviewOptions, StudyOptions, WorkerOptions
+from .flags import NoReport, Out, listed, with_flags
 from .printing import printable
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -59,64 +38,18 @@ def _options(
 
 
 @app.command()
+@with_flags(StudyOptions)
 def analyze(
     sources: Annotated[list[str], typer.Argument(metavar="SOURCE...", help="Records, files, folders or databases.")],
     out: Out,
-    start: Clock = None,
-    estimate_night: Annotated[
-        bool,
-        typer.Option("--estimate-night", help="Where there is no clock, take the slowest hours for the night."),
-    ] = False,
-    annotator: Annotator = None,
-    unit: Unit = None,
-    column: Column = None,
-    timezone: Timezone = None,
-    dayfirst: Dayfirst = None,
-    sampling_rate: SamplingRate = None,
-    qt: Qt = False,
-    qt_from: QtFrom = None,
-    only: Annotated[
-        str | None,
-        typer.Option(metavar="A,B", help="Some of: patterns, daynight, dominance, words, rrqt, rhythm, standard."),
-    ] = None,
     settings: Annotated[
         list[str] | None,
         typer.Option(
-            "--set",
-            metavar="ANALYSIS.NAME=VALUE",
-            help="A parameter, such as dominance.length=5. Repeatable.",
+            "--set", metavar="ANALYSIS.NAME=VALUE", help="A parameter, such as dominance.length=5. Repeatable."
         ),
-    ] = None,
-    grid_hz: Annotated[float | None, typer.Option(metavar="HZ", help="Move all beats to a grid of this rate.")] = None,
-    labels: Labels = "auto",
-    cleaning: Annotated[
-        str,
-        typer.Option(
-            metavar="WHICH",
-            help="paper: each paper's own rule. omit: fill in nothing. auto: paper, or omit if holes are many.",
-        ),
-    ] = "auto",
-    corrections: Corrections = None,
-    groups: Groups = None,
-    reference: Reference = None,
-    subject: Subject = None,
-    adjust: Adjust = None,
-    time: Time = None,
-    event: Event = None,
-    periods: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A table of period, start, stop and perhaps record.")
-    ] = None,
-    where: Annotated[
-        list[str] | None, typer.Option(metavar="CONDITION", help="Only such subjects, as in age>=60. Repeatable.")
-    ] = None,
-    discard_signals: Annotated[
-        bool, typer.Option("--discard-signals", help="Do not keep the signals that are downloaded.")
-    ] = False,
-    jobs: Jobs = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run the records on this Dask cluster.")
     ] = None,
     no_report: NoReport = False,
+    **options: Any,
 ) -> None:
     """Analyse records. Each folder or database is a group.
 
@@ -128,124 +61,60 @@ def analyze(
     from .display import show_study
     from .settings import parse_settings
 
-    found = study(
-        sources,
-        out=out,
-        start=start,
-        estimate_night=estimate_night,
-        annotator=annotator,
-        unit=unit,
-        column=column,
-        timezone=timezone,
-        dayfirst=dayfirst,
-        sampling_rate=sampling_rate,
-        qt=qt_from or qt,
-        only=only,
-        grid_hz=grid_hz,
-        labels=labels,
-        cleaning=cleaning,
-        corrections=corrections,
-        groups=groups,
-        reference=reference,
-        subject=subject,
-        covariates=listed(adjust),
-        time=time,
-        event=event,
-        periods=periods,
-        where=where,
-        discard_signals=discard_signals,
-        jobs=jobs,
-        scheduler=scheduler,
-        report=not no_report,
-        **parse_settings(settings or []),
-    )
+    found = study(sources, out=out, report=not no_report, **options, **parse_settings(settings or []))
     raise typer.Exit(show_study(found, out))
 
 
 @app.command()
+@with_flags(DesignOptions)
 def compare(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The results folder of an earlier run.")],
-    groups: Groups = None,
     by: Annotated[
-        str, typer.Option(metavar="COLUMN", help="Group by this column of FILE or of records.csv.")
+        str, typer.Option(metavar="COLUMN", help="Group by this column of --groups or of records.csv.")
     ] = "group",
-    reference: Reference = None,
-    subject: Subject = None,
-    adjust: Adjust = None,
-    time: Time = None,
-    event: Event = None,
     features: Annotated[
         str | None, typer.Option(metavar="A,B", help="Only these features; patterns such as 'HRV_Dominance*' work.")
     ] = None,
     no_report: NoReport = False,
+    **options: Any,
 ) -> None:
     """Make the statistics and the report again, with other groups or features. No record is read."""
     from ..study.results import load
     from .display import show_results
 
-    found = load(folder).regroup(
-        groups,
-        by=by,
-        reference=reference,
-        columns=listed(features),
-        subject=subject,
-        covariates=listed(adjust),
-        time=time,
-        event=event,
-    )
+    found = load(folder).regroup(by=by, columns=listed(features), **options)
     found.save(report=not no_report)
     show_results(found, folder)
 
 
 @app.command()
+@with_flags(ReviewOptions)
 def review(
     source: Annotated[str, typer.Argument(metavar="SOURCE", help="One record.")],
     out: Annotated[Path, typer.Option(metavar="PAGE", help="The page to write, such as page.html.")],
-    start: Clock = None,
-    annotator: Annotator = None,
-    unit: Unit = None,
-    column: Column = None,
-    timezone: Timezone = None,
-    dayfirst: Dayfirst = None,
-    sampling_rate: SamplingRate = None,
-    qt: Qt = False,
-    qt_from: QtFrom = None,
-    labels: Labels = "auto",
-    corrections: Corrections = None,
+    **options: Any,
 ) -> None:
     """Write a page on which to see a record's beats and correct their labels. It opens offline."""
     from ..study.reviewing import review
     from .display import say
 
-    page = review(
-        source,
-        out,
-        start=start,
-        annotator=annotator,
-        unit=unit,
-        column=column,
-        timezone=timezone,
-        dayfirst=dayfirst,
-        sampling_rate=sampling_rate,
-        qt=qt_from or qt,
-        labels=labels,
-        corrections=corrections,
-    )
+    page = review(source, out, **options)
     say(f"Open {page} in a browser. Give the file that it saves to analyze, as --corrections.")
 
 
 @app.command()
+@with_flags(WorkerOptions)
 def demo(
     out: Out = Path("demo-results"),
     seed: Annotated[int, typer.Option(min=0, max=10**9, metavar="N", help="Chooses the simulated cohort.")] = 0,
-    jobs: Jobs = None,
+    **options: Any,
 ) -> None:
     """Simulate a cohort as WFDB files, and analyse it. Needs no network."""
     from ..study.demo import demo_study
     from .display import say, show_study
 
     say(f"Writing simulated 24 h records to {out / 'records'}")
-    raise typer.Exit(show_study(demo_study(out, seed, jobs), out))
+    raise typer.Exit(show_study(demo_study(out, seed, **options), out))
 
 
 @app.command()

@@ -1,51 +1,51 @@
-"""The flags that several commands share."""
+"""The flags of the commands, made from the declared options."""
 
+import functools
+import inspect
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+from ..options.declaring import Option, declared_options, keyword
+
+Command = Callable[..., None]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The results folder: new, empty, or from an earlier run.")]
-Jobs = Annotated[
-    int | None,
-    typer.Option(min=1, metavar="N", help="Worker processes. Default: up to 8, as cores and records allow."),
-]
-Groups = Annotated[Path | None, typer.Option(metavar="FILE", help="A table of record, group and any clinical columns.")]
-Reference = Annotated[str | None, typer.Option(metavar="GROUP", help="The reference group. Default: the first.")]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Write the tables only.")]
-Clock = Annotated[str | None, typer.Option(metavar="HH:MM", help="The clock at the start of every record.")]
-Annotator = Annotated[str | None, typer.Option(metavar="EXT", help="The ending of the beat annotation files.")]
-Unit = Annotated[
-    str | None, typer.Option("--unit", metavar="UNIT", help="Of text tables: ms, s, bpm, or a rate such as 360Hz.")
+_QtFrom = Annotated[
+    str | None, typer.Option(metavar="NAME", help="QT by template, dwt or prominence, or from an annotator's marks.")
 ]
-Column = Annotated[str | None, typer.Option(metavar="NAME", help="Their column of intervals, by name or number.")]
-Timezone = Annotated[str | None, typer.Option(metavar="ZONE", help="Of Unix times, such as Europe/Rome. Default: UTC.")]
-Dayfirst = Annotated[
-    bool | None,
-    typer.Option("--dayfirst/--monthfirst", help="The order in dates such as 01/02/2024.", show_default=False),
-]
-SamplingRate = Annotated[float | None, typer.Option(metavar="HZ", help="The text files hold a raw ECG of this rate.")]
-Qt = Annotated[bool, typer.Option("--qt", help="Also measure QT, beat by beat. Needs the signals.")]
-QtFrom = Annotated[
-    str | None,
-    typer.Option(metavar="NAME", help="QT by template, dwt or prominence, or from an annotator's marks."),
-]
-Labels = Annotated[
-    str, typer.Option(metavar="WHICH", help="auto: label the beats that have no labels. given: add none.")
-]
-Corrections = Annotated[
-    list[Path] | None,
-    typer.Option(
-        metavar="FILE",
-        help="Your own labels: a table of record, start, stop and label, or a folder of such. Repeatable.",
-    ),
-]
-Subject = Annotated[
-    str | None, typer.Option(metavar="COLUMN", help="Whose each record is, where some share a subject.")
-]
-Adjust = Annotated[str | None, typer.Option(metavar="A,B", help="Columns to adjust the tests for, such as age,sex.")]
-Time = Annotated[str | None, typer.Option(metavar="COLUMN", help="The time of follow-up, for Cox's model.")]
-Event = Annotated[str | None, typer.Option(metavar="COLUMN", help="1 where that ended in the event, else 0.")]
+
+
+def with_flags(options: type) -> Callable[[Command], Command]:
+    """For a command with ``**options``: a flag for each, whose value it gets as the Python function takes it."""
+    flags = [_flag(name, option) for name, option in declared_options(options).items()]
+    # A flag either takes a value or does not, so the option qt needs two.
+    flags += [keyword("qt_from", None, _QtFrom)] * ("qt" in declared_options(options))
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def with_values(**given: Any) -> None:
+            if method := given.pop("qt_from", None):
+                given["qt"] = method
+            if "covariates" in given:
+                given["covariates"] = listed(given["covariates"])
+            command(**given)
+
+        own = list(inspect.signature(command).parameters.values())[:-1]
+        with_values.__signature__ = inspect.Signature([*own, *flags])  # type: ignore[attr-defined]
+        with_values.__annotations__ = {parameter.name: parameter.annotation for parameter in (*own, *flags)}
+        return with_values
+
+    return decorate
+
+
+def _flag(name: str, option: Option) -> inspect.Parameter:
+    spelling = option.flag or "--" + name.replace("_", "-")
+    text = " ".join(option.help.split())
+    flag = typer.Option(spelling, metavar=option.metavar, help=text, show_default=bool(option.default))
+    return keyword(name, option.default, Annotated[option.flag_type or option.kind, flag])
 
 
 def listed(text: str | None) -> list[str] | None:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from contextlib import suppress
 from typing import Any
 
-from wfdb_symbolic.analyses.running.plan import ANALYSES
+from wfdb_symbolic.analyses import ANALYSIS_NAMES
 from wfdb_symbolic.checks import check_choice
 from wfdb_symbolic.errors import InputError
 
@@ -17,7 +17,7 @@ def parse_settings(settings: list[str]) -> dict[str, Any]:
         analysis, _, parameter = name.strip().partition(".")
         if not parameter or not text:
             raise InputError(f"--set {setting}: write ANALYSIS.NAME=VALUE, such as dominance.length=5.")
-        check_choice("the analysis", analysis, ANALYSES)
+        check_choice("the analysis", analysis, ANALYSIS_NAMES)
         values = [_value(part.strip()) for part in text.split(",") if part.strip()]
         options[analysis][parameter] = tuple(values) if "," in text or not values else values[0]
     return options

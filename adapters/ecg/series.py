@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.ndimage import median_filter
 
-from wfdb_symbolic.beats.labels import BY_NETWORK, JUDGED, NORMAL, OTHER, Codes, Labels
+from wfdb_symbolic.beats.labels import NETWORK, NORMAL, OTHER, Codes, Labels
 from wfdb_symbolic.beats.plausibility import plausible
 from wfdb_symbolic.beats.series import BeatSeries, labelled_series, with_qt
 from wfdb_symbolic.errors import InputError
@@ -28,9 +28,8 @@ def detected_beats(ecg: Ecg, name: str, qt_method: str | None = None) -> BeatSer
     if peaks.typical.sum() < max(2, _MIN_TYPICAL * len(peaks.samples)):
         raise InputError(f"{ecg.name}: no regular heartbeats were found; the signals are flat, noise or no ECG.")
     additions = (QRS_NETWORK.title, RR_NETWORK.title, BEAT_NETWORK.title)
-    codes = peaks.codes[1:]
-    labels = Labels(codes, _flagged(peaks), np.full(len(codes), JUDGED | BY_NETWORK), additions)
-    beats = labelled_series(name, peaks.samples, ecg.fs, labels, "; ".join(["detector", *additions]))
+    flags = Labels.of(_flagged(peaks), NETWORK, "; ".join(["detector", *additions]), rhythm_judged=True)
+    beats = labelled_series(name, peaks.samples, ecg.fs, replace(flags, codes=peaks.codes[1:], additions=additions))
     beats = plausible(replace(beats, notes=ecg.notes), ecg.name, f"Check that it is an ECG of {ecg.fs:g} Hz.")
     return with_qt(beats, measured.qt[1:]) if measured else beats
 

@@ -1,10 +1,12 @@
 """What every reader is told."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
 from zoneinfo import ZoneInfo
 
-from wfdb_symbolic.beats.clock import Start, clock_hour
+from wfdb_symbolic.beats.clock import clock_hour
 from wfdb_symbolic.checks import check_choice, check_number
 from wfdb_symbolic.errors import InputError
 from wfdb_symbolic.limits import MAX_RATE_HZ
@@ -20,7 +22,7 @@ _UNIT_NAMES = dict.fromkeys(("s", "sec", "seconds"), "s") | dict.fromkeys(("ms",
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """The parameters of `read`."""
+    """The checked values of `ReadingOptions`, which has their help."""
 
     annotator: str | None = None
     start_hour: float | None = None
@@ -46,35 +48,28 @@ class ReadOptions:
         return QT_METHODS[0] if self.qt is True else self.qt if self.qt in QT_METHODS else None
 
 
-def read_options(
-    annotator: str | None,
-    start: Start | None,
-    unit: str | None,
-    qt: bool | str,
-    column: str | int | None,
-    timezone: str | None,
-    dayfirst: bool | None,
-    sampling_rate: float | None = None,
-) -> ReadOptions:
+def read_options(given: Mapping[str, Any]) -> ReadOptions:
     """The options as a user gave them, checked."""
-    if annotator is not None and not _is_ending(annotator):
-        raise InputError(f"annotator is {annotator!r}; give the ending of the annotation file, such as 'atr'.")
-    if not isinstance(qt, bool) and not _is_ending(qt):
-        raise InputError(f"qt is {qt!r}; give True, one of {', '.join(QT_METHODS)}, or an annotator such as 'pu0'.")
-    unit = _UNIT_NAMES.get(str(unit).lower(), unit)
+    options = ReadOptions(**{name: value for name, value in given.items() if hasattr(ReadOptions, name)})
+    if options.annotator is not None and not _is_ending(options.annotator):
+        raise InputError(f"annotator is {options.annotator!r}; give the ending of the annotation file, such as 'atr'.")
+    if not isinstance(options.qt, bool) and not _is_ending(options.qt):
+        methods = ", ".join(QT_METHODS)
+        raise InputError(f"qt is {options.qt!r}; give True, one of {methods}, or an annotator such as 'pu0'.")
+    unit = _UNIT_NAMES.get(str(options.unit).lower(), options.unit)
     if unit not in (None, "ms", "s", "bpm") and not rate_of(str(unit)):
         raise InputError(f"unit is {unit!r}; give 'ms', 's', 'bpm', or a rate such as '360Hz' for samples.")
     try:
-        if timezone is not None:
-            ZoneInfo(timezone)
+        if options.timezone is not None:
+            ZoneInfo(options.timezone)
     except (KeyError, ValueError, TypeError, OSError):
-        raise InputError(f"timezone is {timezone!r}; give a name such as 'Europe/Rome' or 'UTC'.") from None
-    check_choice("dayfirst", dayfirst, (True, False, None))
-    if sampling_rate is not None:
-        check_number("sampling_rate", sampling_rate, 1, MAX_RATE_HZ)
-    start_hour = None if start is None else clock_hour(start)
-    return ReadOptions(
-        annotator and annotator.lstrip("."), start_hour, qt, unit, column, timezone, dayfirst, sampling_rate
+        raise InputError(f"timezone is {options.timezone!r}; give a name such as 'Europe/Rome' or 'UTC'.") from None
+    check_choice("dayfirst", options.dayfirst, (True, False, None))
+    if options.sampling_rate is not None:
+        check_number("sampling_rate", options.sampling_rate, 1, MAX_RATE_HZ)
+    start_hour = None if given["start"] is None else clock_hour(given["start"])
+    return replace(
+        options, annotator=options.annotator and options.annotator.lstrip("."), start_hour=start_hour, unit=unit
     )
 
 

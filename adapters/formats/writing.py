@@ -12,6 +12,7 @@ from wfdb_symbolic.beats.series import BeatSeries, labels_of, qt_marks_of, with_
 from wfdb_symbolic.errors import InputError
 
 from ..files import first_bytes, read_text, write_whole
+from .judged import judged_numbers
 from .recognition import may_be_annotator
 from .wfdb.annotations import MAX_BYTES, read_annotations
 from .wfdb.header import parsed_header, read_header
@@ -65,7 +66,7 @@ def _table_file(beats: BeatSeries, path: Path) -> dict[Path, bytes]:
     table, labels, marks = beats.to_frame(), labels_of(beats), qt_marks_of(beats)
     if marks and marks.noise_ms is not None:
         table = table.assign(qt_uncertainty_ms=marks.uncertainty_ms, qt_noise_ms=marks.noise_ms)
-    table = table.assign(as_given=np.array(NAMES)[labels.given], judged=labels.judged, rate_hz=beats.fs)
+    table = table.assign(as_given=np.array(NAMES)[labels.given], judged=judged_numbers(labels), rate_hz=beats.fs)
     return {path: table.to_csv(index=False, lineterminator="\n").encode()}
 
 

@@ -1,15 +1,16 @@
 """Labelling a record, and running every analysis on it."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, Unpack
 
 from wfdb_symbolic.analyses.output.results import Result
 from wfdb_symbolic.analyses.running.plan import Plan
-from wfdb_symbolic.beats.clock import Start
-from wfdb_symbolic.beats.series import BeatSeries
+from wfdb_symbolic.beats.series import BeatSeries, labels_of, relabelled
 from wfdb_symbolic.errors import warn
-from wfdb_symbolic.labelling.step import adopted, label_notes, labelled
+from wfdb_symbolic.labelling.step import label_notes, labelled
 
+from ..options import FeatureOptions
+from ..options.declaring import declared_options, takes
 from .inputs import as_beats
 
 
@@ -37,26 +38,16 @@ def label_beats(data: Any, sampling_rate: float | None = None, *, corrections: A
     """
     beats = labelled(as_beats(data, sampling_rate, corrections=corrections))
     warn(beats.name, label_notes(beats))
-    return adopted(beats)
+    return relabelled(beats, labels_of(beats).adopted())
 
 
-def analyze(
-    data: Any,
-    sampling_rate: float | None = None,
-    *,
-    start: Start | None = None,
-    only: str | Iterable[str] | None = None,
-    grid_hz: float | None = None,
-    labels: str = "auto",
-    cleaning: str = "auto",
-    corrections: Any = None,
-    **options: Mapping[str, Any],
-) -> Result:
+@takes(FeatureOptions)
+def analyze(data: Any, sampling_rate: float | None = None, **options: Unpack[FeatureOptions]) -> Result:
     """As `features`, but with the tables behind the features, and with notes in place of warnings.
 
     Parameters
     ----------
-    data, sampling_rate, start, only, grid_hz, labels, cleaning, corrections, **options
+    data, sampling_rate, **options
         As for `features`.
 
     Returns
@@ -73,32 +64,18 @@ def analyze(
     1    Day      311
     2  Night      131
     """
-    plan = Plan.of(only, options, grid_hz, labels, cleaning)
-    return plan.run(as_beats(data, sampling_rate, start, corrections))
+    plan = plan_of(options, FeatureOptions)
+    return plan.run(as_beats(data, sampling_rate, options["start"], options["corrections"]))
 
 
-def features(
-    data: Any,
-    sampling_rate: float | None = None,
-    *,
-    start: Start | None = None,
-    only: str | Iterable[str] | None = None,
-    grid_hz: float | None = None,
-    labels: str = "auto",
-    cleaning: str = "auto",
-    corrections: Any = None,
-    **options: Mapping[str, Any],
-) -> dict[str, float]:
+@takes(FeatureOptions)
+def features(data: Any, sampling_rate: float | None = None, **options: Unpack[FeatureOptions]) -> dict[str, float]:
     """The features of every analysis that applies. One that cannot be computed is NaN, with a warning.
 
     Parameters
     ----------
-    data, sampling_rate, start, labels, cleaning, corrections
+    data, sampling_rate
         As for the ``hrv_*`` functions.
-    only
-        The analyses to run, named as their functions without ``hrv_``; all by default.
-    grid_hz
-        First move the beats to a grid of this rate, to compare records that were sampled differently.
     **options
         For any analysis, a dict of its parameters: ``dominance={"length": 5}``.
 
@@ -113,8 +90,15 @@ def features(
     >>> round(features["HRV_Symbolic_MaxMin6_0V_Night"], 2)
     0.13
     """
-    plan, beats = Plan.of(only, options, grid_hz, labels, cleaning), as_beats(data, sampling_rate, start, corrections)
+    plan = plan_of(options, FeatureOptions)
+    beats = as_beats(data, sampling_rate, options["start"], options["corrections"])
     return run_with_warnings(plan, beats, needs_tables=False).features
+
+
+def plan_of(options: Mapping[str, Any], declared: type) -> Plan:
+    """Any name that is not among the `declared` options is taken for that of an analysis."""
+    parameters = {name: own for name, own in options.items() if name not in declared_options(declared)}
+    return Plan.of(options["only"], parameters, options["grid_hz"], options["labels"], options["cleaning"])
 
 
 def run_with_warnings(plan: Plan, beats: BeatSeries, *, needs_tables: bool) -> Result:

@@ -1,27 +1,25 @@
 """One function for each analysis: NeuroKit2's inputs in, ``HRV_`` columns out."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
 from wfdb_symbolic.analyses.parts.index_series import SegmentRules, segment_table
-from wfdb_symbolic.analyses.running.plan import ANALYSES, Plan, checked_rules
-from wfdb_symbolic.beats.clock import Start
-from wfdb_symbolic.beats.series import BeatSeries
+from wfdb_symbolic.analyses.running.plan import Plan, checked_rules
 from wfdb_symbolic.checks import check_choice
 from wfdb_symbolic.errors import Note, warn
 from wfdb_symbolic.labelling.corrections import without_excluded
 
+from ..options import HrvOptions
+from ..options.declaring import declared_options, takes
 from .all_analyses import run_with_warnings
 from .inputs import as_beats
-from .signatures import takes
+from .signatures import hrv_function
 
 
-def _row(
-    analysis: str, rules: Mapping[str, Any], labels: str, cleaning: str, show: bool, beats: BeatSeries
-) -> pd.DataFrame:
-    plan = Plan.of([analysis], {analysis: rules}, labels=labels, cleaning=cleaning)
+def _row(analysis: str, data: Any, sampling_rate: float | None, show: bool, options: dict[str, Any]) -> pd.DataFrame:
+    beats = as_beats(data, sampling_rate, options["start"], options["corrections"])
+    plan = Plan.of([analysis], {analysis: _rules_in(options)}, labels=options["labels"], cleaning=options["cleaning"])
     check_choice("show", show, (True, False))
     result = run_with_warnings(plan, beats, needs_tables=show)
     if show:
@@ -32,18 +30,12 @@ def _row(
     return pd.DataFrame([result.features])
 
 
-@takes(ANALYSES["patterns"].rules)
-def hrv_patterns(
-    data: Any,
-    sampling_rate: float | None = None,
-    show: bool = False,
-    *,
-    start: Start | None = None,
-    labels: str = "auto",
-    cleaning: str = "auto",
-    corrections: Any = None,
-    **rules: Any,
-) -> pd.DataFrame:
+def _rules_in(options: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if name not in declared_options(HrvOptions)}
+
+
+@hrv_function
+def hrv_patterns(data: Any, sampling_rate: float | None = None, show: bool = False, **options: Any) -> pd.DataFrame:
     """The rates of 0V, 1V, 2LV and 2UV words over the whole series, as one row.
 
     These are the numbers of ``nk.hrv_symbolic``, except that no word spans a gap or a beat labelled as not sinus,
@@ -55,11 +47,6 @@ def hrv_patterns(
     pandas.DataFrame
         One row of ``HRV_Symbolic_<levels>_<family>``, as fractions of 1.
 
-    References
-    ----------
-    Porta A, D'Addio G, Pinna GD, et al. Symbolic analysis of 24h Holter heart period variability series: comparison
-    between normal and heart failure patients.
-
     Examples
     --------
     >>> rr_ms = [800, 810, 815, 850, 890, 920, 880, 845, 840, 870, 830, 805]
@@ -70,21 +57,11 @@ def hrv_patterns(
     HRV_Symbolic_MaxMin6_2LV  0.4
     HRV_Symbolic_MaxMin6_2UV  0.2
     """
-    return _row("patterns", rules, labels, cleaning, show, as_beats(data, sampling_rate, start, corrections))
+    return _row("patterns", data, sampling_rate, show, options)
 
 
-@takes(ANALYSES["daynight"].rules)
-def hrv_daynight(
-    data: Any,
-    sampling_rate: float | None = None,
-    show: bool = False,
-    *,
-    start: Start | None = None,
-    labels: str = "auto",
-    cleaning: str = "auto",
-    corrections: Any = None,
-    **rules: Any,
-) -> pd.DataFrame:
+@hrv_function
+def hrv_daynight(data: Any, sampling_rate: float | None = None, show: bool = False, **options: Any) -> pd.DataFrame:
     """The median rates of 0V, 1V, 2LV and 2UV words over the windows of the day, the night and all, as one row.
 
     After Porta et al. Unlike in the paper, counts are divided by the words in the window, a long bad stretch is a
@@ -95,11 +72,6 @@ def hrv_daynight(
     pandas.DataFrame
         One row of ``HRV_Symbolic_<levels>_<family>_<period>``, as fractions of 1.
 
-    References
-    ----------
-    Porta A, D'Addio G, Pinna GD, et al. Symbolic analysis of 24h Holter heart period variability series: comparison
-    between normal and heart failure patients.
-
     Examples
     --------
     >>> ws.hrv_daynight(ws.simulate().beats).filter(like="0V").T.round(2)
@@ -108,21 +80,11 @@ def hrv_daynight(
     HRV_Symbolic_MaxMin6_0V_Night  0.13
     HRV_Symbolic_MaxMin6_0V_All    0.24
     """
-    return _row("daynight", rules, labels, cleaning, show, as_beats(data, sampling_rate, start, corrections))
+    return _row("daynight", data, sampling_rate, show, options)
 
 
-@takes(ANALYSES["dominance"].rules)
-def hrv_dominance(
-    data: Any,
-    sampling_rate: float | None = None,
-    show: bool = False,
-    *,
-    start: Start | None = None,
-    labels: str = "auto",
-    cleaning: str = "auto",
-    corrections: Any = None,
-    **rules: Any,
-) -> pd.DataFrame:
+@hrv_function
+def hrv_dominance(data: Any, sampling_rate: float | None = None, show: bool = False, **options: Any) -> pd.DataFrame:
     """The shares of words of RR differences that S, A, O, D or V dominates, and their kurtosis, as one row.
 
     After D'Addio et al. The kurtosis is Pearson's, of the six shares with Mixed, and lies between 1 and 4.2.
@@ -132,10 +94,6 @@ def hrv_dominance(
     pandas.DataFrame
         One row of ``HRV_Dominance<length>_<class>``, as fractions of 1, and the kurtosis.
 
-    References
-    ----------
-    D'Addio et al., on dominance words in normal, post-infarction, heart failure and transplanted subjects.
-
     Examples
     --------
     >>> rr_ms = [800, 810, 815, 850, 890, 920, 880, 845, 840, 870, 830, 805]
@@ -144,21 +102,11 @@ def hrv_dominance(
        HRV_Dominance3_D  HRV_Dominance3_A
     0              0.44              0.33
     """
-    return _row("dominance", rules, labels, cleaning, show, as_beats(data, sampling_rate, start, corrections))
+    return _row("dominance", data, sampling_rate, show, options)
 
 
-@takes(ANALYSES["words"].rules)
-def hrv_words(
-    data: Any,
-    sampling_rate: float | None = None,
-    show: bool = False,
-    *,
-    start: Start | None = None,
-    labels: str = "auto",
-    cleaning: str = "auto",
-    corrections: Any = None,
-    **rules: Any,
-) -> pd.DataFrame:
+@hrv_function
+def hrv_words(data: Any, sampling_rate: float | None = None, show: bool = False, **options: Any) -> pd.DataFrame:
     """The word indices of Voss and Wessel, as one row.
 
     Entropies (bits), forbidden words, wpsum02, wpsum13 and wsdvar of four symbols around the mean of the whole
@@ -169,32 +117,17 @@ def hrv_words(
     pandas.DataFrame
         One row of ``HRV_Words_<index>``.
 
-    References
-    ----------
-    Voss A, Kurths J, Kleiner HJ, et al. The application of methods of non-linear dynamics for the improved and
-    predictive recognition of patients threatened by sudden cardiac death. Cardiovasc Res 1996;31:419-433.
-
     Examples
     --------
     >>> ws.hrv_words(ws.simulate(hours=1).beats)[["HRV_Words_Shannon", "HRV_Words_Wpsum02"]].round(2)
        HRV_Words_Shannon  HRV_Words_Wpsum02
     0               4.37               0.34
     """
-    return _row("words", rules, labels, cleaning, show, as_beats(data, sampling_rate, start, corrections))
+    return _row("words", data, sampling_rate, show, options)
 
 
-@takes(ANALYSES["rrqt"].rules)
-def hrv_rrqt(
-    data: Any,
-    sampling_rate: float | None = None,
-    show: bool = False,
-    *,
-    start: Start | None = None,
-    labels: str = "auto",
-    cleaning: str = "auto",
-    corrections: Any = None,
-    **rules: Any,
-) -> pd.DataFrame:
+@hrv_function
+def hrv_rrqt(data: Any, sampling_rate: float | None = None, show: bool = False, **options: Any) -> pd.DataFrame:
     """Pattern rates and entropies (bits) of RR and QT, with QTc, QTVI and their joint words, as one row.
 
     QT comes from ``read(..., qt=True)``, from the table of `delineate_qt`, or from a ``QT_ms`` entry beside the
@@ -205,10 +138,6 @@ def hrv_rrqt(
     pandas.DataFrame
         One row of ``HRV_RRPattern_``, ``HRV_QTPattern_``, ``HRV_RR_``, ``HRV_QT_`` and ``HRV_Joint_`` features.
 
-    References
-    ----------
-    The study of RR and QT patterns and cardiac death in the MUSIC cohort.
-
     Examples
     --------
     >>> ecg = ws.simulate(hours=0.1).ecg()
@@ -217,21 +146,11 @@ def hrv_rrqt(
        HRV_RRPattern_P0  HRV_QTPattern_P0
     0               0.4               0.4
     """
-    return _row("rrqt", rules, labels, cleaning, show, as_beats(data, sampling_rate, start, corrections))
+    return _row("rrqt", data, sampling_rate, show, options)
 
 
-@takes(ANALYSES["rhythm"].rules)
-def hrv_rhythm(
-    data: Any,
-    sampling_rate: float | None = None,
-    show: bool = False,
-    *,
-    start: Start | None = None,
-    labels: str = "auto",
-    cleaning: str = "auto",
-    corrections: Any = None,
-    **rules: Any,
-) -> pd.DataFrame:
+@hrv_function
+def hrv_rhythm(data: Any, sampling_rate: float | None = None, show: bool = False, **options: Any) -> pd.DataFrame:
     """The rhythm of each index of `index_series`, as one row.
 
     Amplitude and Acrophase (a clock hour) are those of the 24 h wave. Harmonics, Infradian and Fluctuations count the
@@ -242,10 +161,6 @@ def hrv_rhythm(
     pandas.DataFrame
         One row of ``HRV_Rhythm_<index>_<parameter>``.
 
-    References
-    ----------
-    Rhythmometric analysis of heart rate variability indices during long term monitoring.
-
     Examples
     --------
     >>> beats = ws.simulate(hours=72, rhythms=[(24, 100, 3)]).beats  # RR peaks at 03:00
@@ -254,21 +169,11 @@ def hrv_rhythm(
        HRV_Rhythm_MeanNN_Amplitude  HRV_Rhythm_MeanNN_Acrophase
     0                        106.0                          3.0
     """
-    return _row("rhythm", rules, labels, cleaning, show, as_beats(data, sampling_rate, start, corrections))
+    return _row("rhythm", data, sampling_rate, show, options)
 
 
-@takes(ANALYSES["standard"].rules)
-def hrv_standard(
-    data: Any,
-    sampling_rate: float | None = None,
-    show: bool = False,
-    *,
-    start: Start | None = None,
-    labels: str = "auto",
-    cleaning: str = "auto",
-    corrections: Any = None,
-    **rules: Any,
-) -> pd.DataFrame:
+@hrv_function
+def hrv_standard(data: Any, sampling_rate: float | None = None, show: bool = False, **options: Any) -> pd.DataFrame:
     """MeanNN, SDNN, RMSSD, pNN50, SD1, SD2, SDANN, the SDNN index, LF and HF for all, the day and the night.
 
     No difference spans a gap or a removed beat. pNN50 is a share of the differences, and LF and HF are in ms².
@@ -286,23 +191,19 @@ def hrv_standard(
     HRV_Standard_RMSSD_Day    19.0
     HRV_Standard_RMSSD_Night  32.0
     """
-    return _row("standard", rules, labels, cleaning, show, as_beats(data, sampling_rate, start, corrections))
+    return _row("standard", data, sampling_rate, show, options)
 
 
-@takes(SegmentRules)
-def index_series(
-    data: Any,
-    sampling_rate: float | None = None,
-    *,
-    start: Start | None = None,
-    labels: str = "auto",
-    cleaning: str = "auto",
-    corrections: Any = None,
-    **rules: Any,
-) -> pd.DataFrame:
+@takes(HrvOptions, SegmentRules)
+def index_series(data: Any, sampling_rate: float | None = None, **options: Any) -> pd.DataFrame:
     """Conventional and symbolic indices for each 15 minutes; NaN where ``status`` is not "used".
 
     ``hours`` is the middle of the segment, from the first midnight, or from the start if there is no clock.
+
+    Parameters
+    ----------
+    data, sampling_rate
+        As for the ``hrv_*`` functions.
 
     Returns
     -------
@@ -323,9 +224,9 @@ def index_series(
     1  9.375   used       787.0
     2  9.625   used       752.0
     """
-    checked = checked_rules(SegmentRules, "index_series", rules)
-    plan = Plan.of(labels=labels, cleaning=cleaning)
-    beats = plan.label(as_beats(data, sampling_rate, start, corrections))
+    checked = checked_rules(SegmentRules, "index_series", _rules_in(options))
+    plan = Plan.of(labels=options["labels"], cleaning=options["cleaning"])
+    beats = plan.label(as_beats(data, sampling_rate, options["start"], options["corrections"]))
     chosen, cleaning_notes = plan.cleaning_of(beats)
     table = segment_table(without_excluded(beats), checked, chosen)
     warn(beats.name, plan.notes_on_labels(beats) + cleaning_notes)

@@ -12,7 +12,7 @@ import wfdb
 
 from wfdb_symbolic.arrays import Bools, Floats, as_floats
 from wfdb_symbolic.beats.clock import Start, clock_hour
-from wfdb_symbolic.beats.labels import JUDGED, NAMES, Labels, codes_of
+from wfdb_symbolic.beats.labels import NAMES, SOURCE, Labels, codes_of
 from wfdb_symbolic.beats.placing import peak_samples, series_from_intervals
 from wfdb_symbolic.beats.plausibility import is_plausible, plausible, plausible_qt
 from wfdb_symbolic.beats.series import BeatSeries, labels_of, relabelled, with_qt
@@ -129,7 +129,7 @@ def _with_own_labels(beats: BeatSeries, table: Any, rows: Bools) -> BeatSeries:
     if names.shape != rows.shape or not pd.Series(names).isin(NAMES).any():
         return beats
     codes = np.maximum(codes_of(names[rows], f"{_NAME}, label"), labels_of(beats).codes)
-    return relabelled(beats, Labels.of(codes, JUDGED), labelled_by="the column label")
+    return relabelled(beats, Labels.of(codes, SOURCE, "the column label", rhythm_judged=True))
 
 
 def _qt(table: Any, count: int, of: str) -> Floats | None:

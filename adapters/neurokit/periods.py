@@ -1,33 +1,25 @@
 """`by_period`."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, Unpack
 
 import pandas as pd
 
 from wfdb_symbolic.analyses.running.periods import Stretch, period_features
-from wfdb_symbolic.analyses.running.plan import Plan
-from wfdb_symbolic.beats.clock import Start
 from wfdb_symbolic.beats.series import BeatSeries
 from wfdb_symbolic.errors import InputError, warn
 
 from ..formats.text.periods import read_periods
 from ..formats.text.timed_rows import for_one_record
+from ..options import FeatureOptions
+from ..options.declaring import takes
+from .all_analyses import plan_of
 from .inputs import as_beats, own_name
 
 
+@takes(FeatureOptions)
 def by_period(
-    data: Any,
-    periods: Any = None,
-    sampling_rate: float | None = None,
-    *,
-    start: Start | None = None,
-    only: str | Iterable[str] | None = None,
-    grid_hz: float | None = None,
-    labels: str = "auto",
-    cleaning: str = "auto",
-    corrections: Any = None,
-    **options: Mapping[str, Any],
+    data: Any, periods: Any = None, sampling_rate: float | None = None, **options: Unpack[FeatureOptions]
 ) -> pd.DataFrame:
     """One row of features for each period of a record, which the column ``period`` names.
 
@@ -38,7 +30,7 @@ def by_period(
     periods
         Such as ``{"rest": (0, 300), "night": ("23:10", "06:40")}``, with ends as for `BeatSeries.between`, or a list
         of such pairs for one period; a table or a file of ``period``, ``start`` and ``stop``; or NeuroKit2's epochs.
-    sampling_rate, start, only, grid_hz, labels, cleaning, corrections, **options
+    sampling_rate, **options
         As for `features`.
 
     Returns
@@ -55,7 +47,7 @@ def by_period(
     0  evening                    800.0
     1    sleep                    923.0
     """
-    plan = Plan.of(only, options, grid_hz, labels, cleaning)
+    plan, start, corrections = plan_of(options, FeatureOptions), options["start"], options["corrections"]
     whole: list[tuple[BeatSeries, tuple[Stretch, ...]]]
     if periods is None and _are_epochs(data):
         whole = [

@@ -7,7 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from wfdb_symbolic.analyses.running.plan import ANALYSES, Plan
+from wfdb_symbolic.analyses import ANALYSIS_NAMES
+from wfdb_symbolic.analyses.running.plan import Plan
 from wfdb_symbolic.beats.series import BeatSeries
 from wfdb_symbolic.errors import InputError, Note, warn
 
@@ -86,7 +87,7 @@ def _holders() -> list[Any]:
 
 
 def _functions() -> dict[str, Callable[..., pd.DataFrame]]:
-    return {f"hrv_{name}": getattr(our, f"hrv_{name}") for name in ANALYSES}
+    return {f"hrv_{name}": getattr(our, f"hrv_{name}") for name in ANALYSIS_NAMES}
 
 
 def _extended(original: Callable[..., pd.DataFrame]) -> Callable[..., pd.DataFrame]:

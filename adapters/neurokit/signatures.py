@@ -1,46 +1,47 @@
-"""The parameters that the ``hrv_*`` functions share, and those of each analysis, in their help and signatures."""
+"""The parameters that the ``hrv_*`` functions share, for their help and for editors."""
 
-import inspect
+import textwrap
 from collections.abc import Callable
-from dataclasses import fields
-from typing import Any, TypeVar
+from typing import Any, Protocol
 
-_Function = TypeVar("_Function", bound=Callable[..., Any])
-_LEADING = """
+import pandas as pd
 
-Parameters
-----------
-data
+from wfdb_symbolic.analyses.output.declaration import declared_analyses
+from wfdb_symbolic.beats.clock import Start
+
+from ..options import HrvOptions
+from ..options.declaring import takes, with_parameters
+
+_HELP_WIDTH = 112
+_DATA = """data
     A BeatSeries, a source for `read`, what ``nk.hrv_time`` takes, a Series or a table with intervals named RR, RRI
     or IBI, or a ``wfdb.Annotation`` or ``wfdb.Record``.
 sampling_rate
     In hertz; needed for peaks that do not bring their own.
-start
-    The clock at the start of the recording: "HH:MM", "HH:MM:SS", a time or a datetime.
-labels
-    "auto" labels the beats that have no labels, as `label_beats` does; "given" adds none.
-cleaning
-    "paper" follows each paper's own rule for beats that are not normal. "omit" fills in nothing, and uses what was
-    measured. "auto" is "paper", unless that cannot use most of the record's sinus rhythm; a note then says so.
-corrections
-    Your own labels, which win over all others, as for `read`.
-"""
-_SHOW = """show
-    Also draw a figure of the result.
-"""
+show
+    Also draw a figure of the result."""
 
 
-def takes(rules: type[Any]) -> Callable[[_Function], _Function]:
-    """Show an analysis's parameters, which are defined once in its rules, in a function's help and signature."""
+class HrvFunction(Protocol):
+    """What editors show. They cannot join `HrvOptions` with the rules of an analysis, so it names those options."""
 
-    def decorate(function: _Function) -> _Function:
-        signature = inspect.signature(function)
-        leading = [p for p in signature.parameters.values() if p.kind != p.VAR_KEYWORD]
-        own = [inspect.Parameter(f.name, inspect.Parameter.KEYWORD_ONLY, default=f.default) for f in fields(rules)]
-        function.__signature__ = signature.replace(parameters=leading + own)  # type: ignore[attr-defined]
-        shows = _SHOW * ("show" in signature.parameters)
-        summary, returns, rest = str(inspect.getdoc(function)).partition("\n\nReturns\n")
-        function.__doc__ = f"{summary}{_LEADING}{shows}{inspect.getdoc(rules)}{returns}{rest}"
-        return function
+    def __call__(
+        self,
+        data: Any,
+        sampling_rate: float | None = None,
+        show: bool = False,
+        *,
+        start: Start | None = None,
+        labels: str = "auto",
+        cleaning: str = "auto",
+        corrections: Any = None,
+        **rules: Any,
+    ) -> pd.DataFrame: ...
 
-    return decorate
+
+def hrv_function(function: Callable[..., pd.DataFrame]) -> HrvFunction:
+    """For ``hrv_NAME(data, sampling_rate, show, **options)``, where NAME is that of an analysis."""
+    analysis = declared_analyses()[function.__name__.removeprefix("hrv_")]
+    references = f"\n\nReferences\n----------\n{textwrap.fill(analysis.reference, _HELP_WIDTH)}\n\nExamples\n"
+    function.__doc__ = with_parameters(function, _DATA).replace("\n\nExamples\n", references)
+    return takes(HrvOptions, analysis.rules)(function)

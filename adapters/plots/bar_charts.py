@@ -16,6 +16,7 @@ from wfdb_symbolic.cohort.comparison import Comparison
 from wfdb_symbolic.errors import InputError
 from wfdb_symbolic.symbolic.dominance import CLASSES
 
+from .help import with_shared_help
 from .style import DAY, GREY, NIGHT, axes, colour, finished, plain
 
 
@@ -73,22 +74,14 @@ def _share_label(source: Comparison | Result) -> str:
     return "Share of words (%)" if isinstance(source, Result) else "Share of words (%), mean + SD"
 
 
+@with_shared_help
 def group_bars(comparison: Comparison, ax: Axes | None = None, *, features: Sequence[str]) -> Figure:
     """Mean and SD of features with one unit. Stars are for ``p_family`` against the reference group.
 
     Parameters
     ----------
-    comparison
-        Of `compare`.
-    ax
-        The Axes to draw on; by default a new figure's.
     features
         Their names.
-
-    Returns
-    -------
-    matplotlib.figure.Figure
-        The figure of those Axes.
 
     Examples
     --------
@@ -106,20 +99,9 @@ def group_bars(comparison: Comparison, ax: Axes | None = None, *, features: Sequ
     return finished(ax, "", f"Mean + SD ({unit})" if unit else "Mean + SD")
 
 
+@with_shared_help
 def dominance(source: Comparison | Result, ax: Axes | None = None) -> Figure:
     """The share of each class of dominance words, by group or in one record.
-
-    Parameters
-    ----------
-    source
-        A record's `Result`, or what `compare` gave.
-    ax
-        The Axes to draw on; by default a new figure's.
-
-    Returns
-    -------
-    matplotlib.figure.Figure
-        The figure of those Axes.
 
     Examples
     --------
@@ -132,22 +114,14 @@ def dominance(source: Comparison | Result, ax: Axes | None = None) -> Figure:
     return finished(ax, "Dominant symbol, from fast shortening (S) to fast lengthening (V)", _share_label(source))
 
 
+@with_shared_help
 def pattern_bars(source: Comparison | Result, ax: Axes | None = None, *, series: str = "RR") -> Figure:
     """The 13 pattern rates of "RR" or "QT", by group or in one record.
 
     Parameters
     ----------
-    source
-        A record's `Result`, or what `compare` gave.
-    ax
-        The Axes to draw on; by default a new figure's.
     series
         "RR" or "QT".
-
-    Returns
-    -------
-    matplotlib.figure.Figure
-        The figure of those Axes.
 
     Examples
     --------
@@ -160,22 +134,14 @@ def pattern_bars(source: Comparison | Result, ax: Axes | None = None, *, series:
     return finished(ax, f"{series} pattern", _share_label(source))
 
 
+@with_shared_help
 def day_night_bars(comparison: Comparison, ax: Axes | None = None, *, group: str | None = None) -> Figure:
     """Each family by day and at night in one group, by default the reference. Stars are for the paired test.
 
     Parameters
     ----------
-    comparison
-        Of `compare`.
-    ax
-        The Axes to draw on; by default a new figure's.
     group
         The group to show.
-
-    Returns
-    -------
-    matplotlib.figure.Figure
-        The figure of those Axes.
 
     Examples
     --------

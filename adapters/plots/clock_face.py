@@ -14,9 +14,11 @@ from wfdb_symbolic.cohort.comparison import Comparison
 from wfdb_symbolic.errors import InputError
 from wfdb_symbolic.rhythm.population import PopulationCosinor
 
+from .help import with_shared_help
 from .style import GREY, axes, colour, finished, plain
 
 
+@with_shared_help
 def acrophases(
     source: Comparison | Mapping[str, PopulationCosinor], ax: Any = None, *, index: str = "MeanNN"
 ) -> Figure:
@@ -28,15 +30,8 @@ def acrophases(
     ----------
     source
         What `compare` gave, or a dict of what `population_cosinor` gave for each group.
-    ax
-        The Axes to draw on; by default a new figure's.
     index
         The column of `index_series` whose rhythm is shown.
-
-    Returns
-    -------
-    matplotlib.figure.Figure
-        The figure of those Axes.
 
     Examples
     --------

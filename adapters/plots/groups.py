@@ -11,25 +11,18 @@ from wfdb_symbolic.checks import check_choice
 from wfdb_symbolic.cohort.comparison import Comparison
 from wfdb_symbolic.cohort.discriminant import Discrimination
 
+from .help import with_shared_help
 from .style import GREY, axes, colour, finished, plain
 
 
+@with_shared_help
 def boxes(comparison: Comparison, ax: Axes | None = None, *, feature: str) -> Figure:
     """Each record's value, with the median, the quartiles and the 10th and 90th percentiles of its group.
 
     Parameters
     ----------
-    comparison
-        Of `compare`.
-    ax
-        The Axes to draw on; by default a new figure's.
     feature
         Its name.
-
-    Returns
-    -------
-    matplotlib.figure.Figure
-        The figure of those Axes.
 
     Examples
     --------
@@ -56,6 +49,7 @@ def boxes(comparison: Comparison, ax: Axes | None = None, *, feature: str) -> Fi
     return finished(ax, "", plain(shown.with_unit, 48))
 
 
+@with_shared_help
 def roc(found: Discrimination | Mapping[str, Discrimination], ax: Axes | None = None) -> Figure:
     """The ROC curve of one discrimination, or of several by name.
 
@@ -63,13 +57,6 @@ def roc(found: Discrimination | Mapping[str, Discrimination], ax: Axes | None = 
     ----------
     found
         Of `discriminate`, or a dict of several.
-    ax
-        The Axes to draw on; by default a new figure's.
-
-    Returns
-    -------
-    matplotlib.figure.Figure
-        The figure of those Axes.
 
     Examples
     --------

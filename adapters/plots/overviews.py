@@ -26,7 +26,7 @@ Panel = Callable[[Axes], object]
 def overview(analysis: str, result: Result, rules: Any) -> Figure | None:
     """A figure with one or two panels; None if the result has no value to draw."""
     known = {name: value for name, value in result.features.items() if not np.isnan(value)}
-    panels = _PANELS[analysis](result, known, rules) if known else []
+    panels = _PANELS.get(analysis, _bars_by_unit)(result, known, rules) if known else []
     if not panels:
         return None
     figure = pyplot.figure(figsize=(SIZE[0] * len(panels), SIZE[1]), layout="constrained")
@@ -47,12 +47,20 @@ def _family_bars(known: dict[str, float], by_period: bool, ax: Axes) -> None:
     finished(ax, "Pattern family", "Share of words (%)", columns=3)
 
 
-def _word_bars(known: dict[str, float], unit: str, ylabel: str, ax: Axes) -> None:
-    shown = {name: meaning(name) for name in known if meaning(name).shown_unit == unit}
-    values = np.array([known[name] * own.scale for name, own in shown.items()])
-    ticks = [name.rpartition("_")[2] for name in shown]
-    bars(ax, ticks, [(None, colour(0), values, np.full(len(values), np.nan), [""] * len(values))])
+def _feature_bars(values: dict[str, float], ylabel: str, ax: Axes) -> None:
+    ticks, heights = [name.rpartition("_")[2] for name in values], np.array(list(values.values()))
+    bars(ax, ticks, [(None, colour(0), heights, np.full(len(values), np.nan), [""] * len(values))])
     finished(ax, "", ylabel)
+
+
+def _in_unit(known: dict[str, float], unit: str) -> dict[str, float]:
+    return {name: value * meaning(name).scale for name, value in known.items() if meaning(name).shown_unit == unit}
+
+
+def _bars_by_unit(result: Result, known: dict[str, float], rules: Any) -> list[Panel]:
+    """For an analysis that has no figure of its own."""
+    units = dict.fromkeys(meaning(name).shown_unit for name in known)
+    return [partial(_feature_bars, _in_unit(known, unit), f"Value ({unit})" if unit else "Value") for unit in units]
 
 
 def _standard_bars(known: dict[str, float], ax: Axes) -> None:
@@ -80,8 +88,8 @@ _PANELS: dict[str, Callable[[Result, dict[str, float], Any], list[Panel]]] = {
     "daynight": lambda result, known, _: [partial(_family_bars, known, True), partial(tachogram, result)],
     "dominance": lambda result, *_: [partial(dominance, result)],
     "words": lambda _, known, __: [
-        partial(_word_bars, known, "%", "Share of words (%)"),
-        partial(_word_bars, known, "bits", "Entropy of the words (bits)"),
+        partial(_feature_bars, _in_unit(known, "%"), "Share of words (%)"),
+        partial(_feature_bars, _in_unit(known, "bits"), "Entropy of the words (bits)"),
     ],
     "rrqt": lambda result, known, _: [
         partial(pattern_bars, result, series=series) for series in ("RR", "QT") if f"HRV_{series}Pattern_P0" in known

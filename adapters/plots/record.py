@@ -14,6 +14,7 @@ from wfdb_symbolic.checks import check_choice, check_number
 from wfdb_symbolic.errors import InputError
 from wfdb_symbolic.symbolic.families import FAMILIES, family_rates
 
+from .help import with_shared_help
 from .style import COLOURS, GREY, axes, colour, finished, period_colour, period_name
 
 
@@ -34,22 +35,14 @@ def _whole_words(window: pd.DataFrame, length: int) -> Bools:
     return (window["rr_ms"].rolling(length).count() == length).to_numpy()[length - 1 :]
 
 
+@with_shared_help
 def tachogram(result: Result, ax: Axes | None = None, *, period: str | None = None) -> Figure:
     """A typical window of the period ("Day", "Night" or, with no clock, "All"), with the edges of its levels.
 
     Parameters
     ----------
-    result
-        Of `analyze`, with the analysis "daynight".
-    ax
-        The Axes to draw on; by default a new figure's.
     period
         By default the first that has windows.
-
-    Returns
-    -------
-    matplotlib.figure.Figure
-        The figure of those Axes.
 
     Examples
     --------
@@ -80,6 +73,7 @@ def window_families(result: Result, ax: Axes, *, period: str) -> Figure:
     return finished(ax, "Pattern family", "Share of words (%)")
 
 
+@with_shared_help
 def word_distribution(
     result: Result, ax: Axes | None = None, *, period: str | None = None, pooled: bool = False
 ) -> Figure:
@@ -87,19 +81,10 @@ def word_distribution(
 
     Parameters
     ----------
-    result
-        Of `analyze`, with the analysis "daynight".
-    ax
-        The Axes to draw on; by default a new figure's.
     period
         As for `tachogram`.
     pooled
         Whether to count the words of all its windows.
-
-    Returns
-    -------
-    matplotlib.figure.Figure
-        The figure of those Axes.
 
     Examples
     --------
@@ -126,22 +111,14 @@ def word_distribution(
     return finished(ax, "Word, in order of its levels (the flat words are marked)", "Share of words (%)")
 
 
+@with_shared_help
 def day_night(result: Result, ax: Axes | None = None, *, family: str = "0V") -> Figure:
     """The distribution of one family's rate over the windows of the day and of the night, with the medians.
 
     Parameters
     ----------
-    result
-        Of `analyze`, with the analysis "daynight".
-    ax
-        The Axes to draw on; by default a new figure's.
     family
         "0V", "1V", "2LV" or "2UV".
-
-    Returns
-    -------
-    matplotlib.figure.Figure
-        The figure of those Axes.
 
     Examples
     --------
@@ -167,6 +144,7 @@ def day_night(result: Result, ax: Axes | None = None, *, family: str = "0V") -> 
     return finished(ax, f"{family} words in a window (%)", "Share of windows (%)")
 
 
+@with_shared_help
 def qt_marks(
     ecg: Any, sampling_rate: float, marks: pd.DataFrame, ax: Axes | None = None, *, first: int = 0, beats: int = 4
 ) -> Figure:
@@ -178,15 +156,8 @@ def qt_marks(
         As they were given to `delineate_qt`.
     marks
         What it returned.
-    ax
-        The Axes to draw on; by default a new figure's.
     first, beats
         The first row to show, and how many.
-
-    Returns
-    -------
-    matplotlib.figure.Figure
-        The figure of those Axes.
 
     Examples
     --------

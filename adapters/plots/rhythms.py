@@ -9,6 +9,7 @@ from wfdb_symbolic.analyses.output.codebook import index_meaning
 from wfdb_symbolic.beats.clock import Period, period_hours
 from wfdb_symbolic.rhythm.model import RhythmFit
 
+from .help import with_shared_help
 from .style import COLOURS, GREY, axes, clock_axis, finished, plain
 
 _MOST_POINTS = 3000
@@ -18,26 +19,11 @@ def _night(night: Period | None) -> tuple[float, float] | None:
     return None if night is None else period_hours(night, "night")
 
 
+@with_shared_help
 def rhythm(
     fit: RhythmFit, ax: Axes | None = None, *, index: str = "Value", night: Period | None = DayNightRules.night
 ) -> Figure:
     """The series over the days, its model, and the nights. For a record with no clock, pass ``night=None``.
-
-    Parameters
-    ----------
-    fit
-        Of `fit_rhythm`.
-    ax
-        The Axes to draw on; by default a new figure's.
-    index
-        What was fitted, for the label and the unit: a column of `index_series`, or any text.
-    night
-        The clock times to shade; None for a record with no clock.
-
-    Returns
-    -------
-    matplotlib.figure.Figure
-        The figure of those Axes.
 
     Examples
     --------
@@ -56,26 +42,11 @@ def rhythm(
     return finished(ax, clock_axis(ax, hours[0], hours[-1], _night(night)), plain(shown.with_unit), columns=3)
 
 
+@with_shared_help
 def profile(
     fit: RhythmFit, ax: Axes | None = None, *, index: str = "Value", night: Period | None = DayNightRules.night
 ) -> Figure:
     """The average day, with a band of one SD from day to day where there are several days.
-
-    Parameters
-    ----------
-    fit
-        Of `fit_rhythm`.
-    ax
-        The Axes to draw on; by default a new figure's.
-    index
-        What was fitted, for the label and the unit: a column of `index_series`, or any text.
-    night
-        The clock times to shade; None for a record with no clock.
-
-    Returns
-    -------
-    matplotlib.figure.Figure
-        The figure of those Axes.
 
     Examples
     --------
@@ -94,22 +65,9 @@ def profile(
     )
 
 
+@with_shared_help
 def spectrum(fit: RhythmFit, ax: Axes | None = None, *, index: str = "Value") -> Figure:
     """The amplitude spectrum of the data and of the model.
-
-    Parameters
-    ----------
-    fit
-        Of `fit_rhythm`.
-    ax
-        The Axes to draw on; by default a new figure's.
-    index
-        What was fitted, for the label and the unit: a column of `index_series`, or any text.
-
-    Returns
-    -------
-    matplotlib.figure.Figure
-        The figure of those Axes.
 
     Examples
     --------

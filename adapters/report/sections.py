@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from wfdb_symbolic.analyses.output.codebook import index_meaning, meaning
+from wfdb_symbolic.analyses.output.declaration import declared_analyses
 from wfdb_symbolic.analyses.running.plan import rules_for
 from wfdb_symbolic.cohort.comparison import Comparison
 from wfdb_symbolic.cohort.courses import daily_course, mean_spectrum, time_course
@@ -29,40 +30,6 @@ from .statistics import (
 
 _STARS = "Stars: family p under 0.05, 0.01 and 0.001"
 _BOXES = "Each record, with median, quartiles and 10th and 90th percentiles."
-_ABOUT = {
-    "daynight": (
-        "Pattern families by day and night",
-        "Words of three beats are flat (0V), change once (1V), rise or fall twice (2LV), or form a peak or a valley "
-        "(2UV).",
-    ),
-    "dominance": (
-        "Dominance words",
-        "Each word of RR differences is classed by its most frequent symbol: a large or small shortening (S, A), no "
-        "change (O), or a small or large lengthening (D, V). The kurtosis rises as one class takes over.",
-    ),
-    "rrqt": (
-        "RR and QT patterns",
-        "Words of three beats with no (P0), one (P1) or two changes (P2), each up, down or equal.",
-    ),
-    "words": (
-        "Word indices",
-        "How varied the words of levels around the mean are, and how common very quiet or lively runs are.",
-    ),
-    "rhythm": (
-        "Rhythms",
-        "Each index over the day, as a mean level (mesor) and a 24 h wave with any further waves that the data "
-        "support.",
-    ),
-    "standard": (
-        "Standard indices",
-        "The conventional indices of time, Poincaré plot and spectrum, of normal intervals.",
-    ),
-    "patterns": (
-        "Pattern families over the whole series",
-        "As NeuroKit2 computes them. One artefact can stretch the MaxMin levels, so prefer the windowed rates.",
-    ),
-    "clinical": ("Clinical columns", "From the headers and the groups file."),
-}
 
 
 def sections(
@@ -87,7 +54,11 @@ def sections(
 def _analyses(
     details: Details, rules: dict[str, Any], comparison: Comparison, tables: dict[str, pd.DataFrame]
 ) -> list[Section]:
-    made = {key: Section(key, *about) for key, about in _ABOUT.items()}
+    """Every analysis has a section with the tables of its features. Some also have figures."""
+    # Indices that go by no labels are the least to be trusted, and come last.
+    analyses = sorted(declared_analyses().items(), key=lambda item: item[1].as_in_neurokit)
+    made = {name: Section(name, analysis.title, analysis.about) for name, analysis in analyses}
+    made["clinical"] = Section("clinical", "Clinical columns", "From the headers and the groups file.")
     single, stars = len(comparison.features) == 1, _stars(comparison)
     source = record_result(details, comparison.features.iloc[0]) if single else comparison
     if len(comparison.groups) <= MOST_GROUPS:
@@ -104,8 +75,9 @@ def _analyses(
     if "rhythm" in rules:
         draw_rhythm_examples(made["rhythm"], details, comparison, rules)
 
-    made["daynight"].tables += [day_night_table(comparison, "daynight"), change_table(comparison)]
-    made["standard"].tables.append(day_night_table(comparison, "standard"))
+    for name, section in made.items():
+        section.tables.append(day_night_table(comparison, name))
+    made["daynight"].tables.append(change_table(comparison))
     made["rhythm"].tables.extend(rhythm_tables(comparison))
     for key, section in made.items():
         if not (single and key in ("rhythm", "clinical")):

@@ -9,7 +9,7 @@ import pandas as pd
 from rich.progress import MofNCompleteColumn
 
 from wfdb_symbolic.analyses.running.plan import Plan
-from wfdb_symbolic.checks import check_choice
+from wfdb_symbolic.checks import check_choice, check_number
 from wfdb_symbolic.cohort.statistics import Statistics
 from wfdb_symbolic.errors import AllFailedError, InputError, Note, failure_lines
 
@@ -52,6 +52,11 @@ class Request:
     own_tables: list[Path] = field(default_factory=list)  # the files of those two, which are no records
     where: tuple[str, ...] = ()
     discard_signals: bool = False
+
+    def __post_init__(self) -> None:
+        if self.workers is not None:
+            check_number("jobs (--jobs)", self.workers, 1, 10_000, whole=True)
+        check_choice("discard_signals", self.discard_signals, (True, False))
 
 
 def run_batch(folder: ResultsFolder, request: Request, scratch: object = None) -> Study:

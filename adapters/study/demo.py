@@ -16,7 +16,7 @@ _GROUPS = {"healthy": "simulated-healthy", "heart_failure": "simulated-heart-fai
 _STARTS = ("08:30", "09:15", "10:00", "11:40", "13:05", "14:20", "09:45", "12:10")
 
 
-def demo_study(out: Path, seed: int, workers: int | None) -> Study:
+def demo_study(out: Path, seed: int, jobs: int | None) -> Study:
     """Write the records as WFDB files into `out`/records, and analyse them."""
     with ResultsFolder.claim(out) as folder:
         with folder.staging() as stage:
@@ -25,4 +25,4 @@ def demo_study(out: Path, seed: int, workers: int | None) -> Study:
                     record = simulate(kind, seed=100 * seed + number, start=start, name=f"sim_{kind}_{number}")
                     record.write(stage / "records" / group)
         sources = [str(out / "records" / group) for group in _GROUPS.values()]
-        return run_batch(folder, Request(sources, ReadOptions(), Plan.of(), workers, seeds={"simulation": seed}))
+        return run_batch(folder, Request(sources, ReadOptions(), Plan.of(), jobs, seeds={"simulation": seed}))

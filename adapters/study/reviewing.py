@@ -2,10 +2,9 @@
 
 import os
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 from wfdb_symbolic.analyses.running.plan import Plan
-from wfdb_symbolic.beats.clock import Start
 from wfdb_symbolic.beats.qt_marks import doubts
 from wfdb_symbolic.errors import InputError, Note, warn
 from wfdb_symbolic.labelling.corrections import corrected
@@ -15,39 +14,26 @@ from ..files import first_bytes, write_whole
 from ..formats.options import read_options
 from ..formats.record import on_clock
 from ..formats.text.corrections import of_one_record
+from ..options import ReviewOptions
+from ..options.declaring import takes
 from ..sources.finder import Source
 from ..sources.reading import one_record
 
 _DOUBTFUL, _ORDINARY, _MEDIANS = 24, 8, 12
 
 
-def review(
-    source: Source,
-    out: str | os.PathLike[str],
-    *,
-    start: Start | None = None,
-    annotator: str | None = None,
-    unit: str | None = None,
-    column: str | int | None = None,
-    timezone: str | None = None,
-    dayfirst: bool | None = None,
-    sampling_rate: float | None = None,
-    qt: bool | str = False,
-    labels: str = "auto",
-    corrections: Any = None,
-) -> Path:
+@takes(ReviewOptions)
+def review(source: Source, out: str | os.PathLike[str], **options: Unpack[ReviewOptions]) -> Path:
     """Write a page on which to see a record's beats, ECG and QT marks, and to correct their labels.
+
+    The page starts from any `corrections` made so far, and saves them with the new ones.
 
     Parameters
     ----------
-    source, start, annotator, unit, column, timezone, dayfirst, sampling_rate, qt
+    source
         As for `read`.
     out
         The page: one file that opens offline.
-    labels
-        As for `features`.
-    corrections
-        Those made so far. The page starts from them, and saves them with the new ones.
 
     Returns
     -------
@@ -62,16 +48,13 @@ def review(
     """
     from ..report.review import Review, review_page  # it imports matplotlib and plotly
 
-    options, plan = (
-        read_options(annotator, start, unit, qt, column, timezone, dayfirst, sampling_rate),
-        Plan.of(labels=labels),
-    )
+    reading, plan = read_options(options), Plan.of(labels=options["labels"])
     target = Path(out).expanduser()
     if target.exists() and not first_bytes(target, 100).lower().startswith(b"<!doctype html"):
         raise InputError(f"{target} exists and is no page; name a new file, such as page.html.")
-    record = one_record(source, options)
-    beats = plan.label(on_clock(record.read(), options.start_hour)[0])
-    so_far = of_one_record(corrections, beats.name)
+    record = one_record(source, reading)
+    beats = plan.label(on_clock(record.read(), reading.start_hour)[0])
+    so_far = of_one_record(options["corrections"], beats.name)
     doubtful, ordinary = places_to_look(corrected(beats, so_far), _DOUBTFUL, _ORDINARY)
     notes = beats.notes + plan.notes_on_labels(beats) + doubts(beats.qt_uncertainty_ms)
     warn(beats.name, notes)

@@ -1,16 +1,20 @@
 """Pattern families by day and by night, after Porta et al."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
+from itertools import product
+from typing import Annotated
 
 import numpy as np
 
 from ..arrays import Bools, Floats
-from ..beats.clock import Period, hours_at, in_period, period_hours
+from ..beats.clock import Period, clock_text, hours_at, in_period, period_hours
 from ..beats.constancy import CONSTANT, is_constant
 from ..beats.lost_signal import GAP_MS, SINUS_RANGE_MS
 from ..beats.series import BeatSeries
 from ..beats.sinus_time import recorded_s, sinus_share
-from ..checks import check_choice, check_number, check_range
+from ..checks import Between, RangeMs, Rules, Share, SomeShare, check_choice, check_number
 from ..cleaning.kinds import Cleaning, with_known_rhythm
 from ..cleaning.omit import MIN_MEASURED, heartbeat_track, measured
 from ..cleaning.papers import correct_ectopics
@@ -19,6 +23,7 @@ from ..errors import InputError
 from ..symbolic.families import FAMILIES, family_rates
 from ..symbolic.quantisers import Quantiser
 from ..symbolic.words import check_words
+from .output.declaration import SHARE, Analysis, Feature
 from .output.results import Result, named, noted, undefined
 from .parts.conditions import (
     MIN_PERIOD_MINUTES,
@@ -30,10 +35,11 @@ from .parts.conditions import (
 from .parts.cures import CHECK_LABELS, NO_CLOCK, lower_limit
 from .parts.daynight_tables import Part, covered_hours, example_table, period_tables, window_table, window_words
 from .parts.slowest_hours import MIN_HOURS, slowest_hours
+from .parts.wording import FAMILY_MEANINGS, LEVEL_NAMES, PERIOD_PHRASES, PORTA, levels_text, percent_text, span_text
 
 
 @dataclass(frozen=True)
-class DayNightRules:
+class DayNightRules(Rules):
     """
     day, night
         Each two clock times. A window belongs to the period in which its middle lies.
@@ -74,35 +80,26 @@ class DayNightRules:
     levels: int | None = None
     sigma: float = 0.05
     window_beats: int = 300
-    overlap: float = 0.5
+    overlap: Annotated[float, Between(0, 0.999)] = 0.5
     distribution_length: int = 3
-    max_jump: float = 0.3
-    rr_range_ms: tuple[float, float] = SINUS_RANGE_MS
-    neighbours: int = 3
-    max_bad_s: float = GAP_MS / 1000
-    max_replaced: float = 0.2
-    min_sinus: float = 0.5
-    min_coverage: float = 0.0
-    min_period_minutes: float = MIN_PERIOD_MINUTES
-    min_measured: float = MIN_MEASURED
+    max_jump: Annotated[float, Between(0.01)] = 0.3
+    rr_range_ms: RangeMs = SINUS_RANGE_MS
+    neighbours: Annotated[int, Between(1, 50)] = 3
+    max_bad_s: Annotated[float, Between(0, 600)] = GAP_MS / 1000
+    max_replaced: Share = 0.2
+    min_sinus: Share = 0.5
+    min_coverage: Share = 0.0
+    min_period_minutes: Annotated[float, Between(0, 1440)] = MIN_PERIOD_MINUTES
+    min_measured: SomeShare = MIN_MEASURED
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         day, night = self.periods.values()
         if in_period(np.array(day[0]), night) or in_period(np.array(night[0]), day):
             raise InputError(f"day {self.day} and night {self.night} overlap; give separate periods.")
         check_choice("estimate_night", self.estimate_night, (True, False))
         check_words("distribution_length", self.distribution_length, self.quantise.levels)
         check_number("window_beats", self.window_beats, max(3, self.distribution_length), 1e6, whole=True)
-        check_number("overlap", self.overlap, 0, 0.999)
-        check_number("max_jump", self.max_jump, 0.01, np.inf)
-        check_range("rr_range_ms", self.rr_range_ms, 1, np.inf)
-        check_number("neighbours", self.neighbours, 1, 50, whole=True)
-        check_number("max_bad_s", self.max_bad_s, 0, 600)
-        check_number("max_replaced", self.max_replaced, 0, 1)
-        check_number("min_sinus", self.min_sinus, 0, 1)
-        check_number("min_coverage", self.min_coverage, 0, 1)
-        check_number("min_period_minutes", self.min_period_minutes, 0, 1440)
-        check_number("min_measured", self.min_measured, 0.01, 1)
 
     @property
     def periods(self) -> dict[str, tuple[float, float]]:
@@ -233,3 +230,51 @@ def _why_no_medians(name: str, periods: dict[str, Part], covered_h: float, rules
             f"{cure}"
         )
     return None
+
+
+def _methods(r: DayNightRules, by_paper: bool) -> str:
+    day, night = (f"{clock_text(first)} to {clock_text(first + length)}" for first, length in r.periods.values())
+    cleaning = (
+        "The intervals around a single ectopic beat were averaged. Runs of ectopic beats, intervals outside "
+        f"{span_text(r.rr_range_ms)} ms and jumps of over {percent_text(r.max_jump)} were replaced by the mean of "
+        f"{r.neighbours} good intervals on each side, and a bad stretch over {r.max_bad_s:g} s was a gap. A window "
+        f"had at most {percent_text(r.max_replaced)} replaced beats. "
+    )
+    return (
+        f"For pattern families by day and night (Porta et al.), windows of {r.window_beats} beats with "
+        f"{percent_text(r.overlap)} overlap were quantised to {levels_text(r.quantise)}. {cleaning * by_paper}"
+        f"Rates are medians over the windows of the day ({day}) and the night ({night}), in records with "
+        f"{percent_text(r.min_sinus)} sinus rhythm in both"
+        + (f" and windows that cover {percent_text(r.min_coverage)} of the period" if r.min_coverage > 0 else "")
+        + "."
+        + (" Where a record had no clock, its slowest hours were taken for the night." if r.estimate_night else "")
+    )
+
+
+def _features() -> Iterator[Feature]:
+    periods = PERIOD_PHRASES | {"All": "in all windows"}
+    periods |= {"DayEstimated": "by estimated day", "NightEstimated": "at estimated night"}
+    # Only the statistics of a cohort have these.
+    changes = {"Change": "from day to night", "ChangeEstimated": "from estimated day to night"}
+    for levels, (period, phrase), family in product(LEVEL_NAMES, (periods | changes).items(), FAMILIES):
+        how = "This is its median" if period in periods else "This is the change of its median"
+        sentences = f"{FAMILY_MEANINGS[family]}. {how} {phrase}."
+        usual = ("6",) if levels.startswith("MaxMin") and period in periods else ()
+        yield Feature(f"HRV_Symbolic_{levels}_{family}_{period}", f"{family} {phrase}", SHARE, sentences, usual)
+
+
+ANALYSIS = Analysis(
+    title="Pattern families by day and night",
+    about="Words of three beats are flat (0V), change once (1V), rise or fall twice (2LV), or form a peak or a valley "
+    "(2UV).",
+    rules=DayNightRules,
+    run=day_night,
+    run_without_tables=partial(day_night, tables=False),
+    features=list(_features()),
+    methods=_methods,
+    reference=PORTA,
+    doubts={
+        f"daynight, {period}": [f"HRV_Symbolic_*_{period}"]
+        for period in ("All", "Day", "Night", "DayEstimated", "NightEstimated")
+    },
+)

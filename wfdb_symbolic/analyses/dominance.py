@@ -1,7 +1,8 @@
 """Dominance words, after D'Addio et al."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 import pandas as pd
@@ -10,21 +11,23 @@ from ..arrays import Floats, Ints, as_floats
 from ..beats.lost_signal import SINUS_RANGE_MS
 from ..beats.runs import unbroken
 from ..beats.series import BeatSeries
-from ..checks import check_number, check_range
+from ..checks import Between, RangeMs, Rules, check_number
 from ..cleaning.kinds import Cleaning, normal_intervals
 from ..errors import InputError
 from ..limits import MAX_BEATS
 from ..symbolic.dominance import CLASSES, MIXED, chi_square, difference_symbols, kurtosis, word_classes
 from ..symbolic.words import shares
+from .output.declaration import SHARE, Analysis, Feature
 from .output.results import Result, named, noted, undefined
 from .parts.conditions import if_enough_words
 from .parts.cures import LONGER_RECORD
+from .parts.wording import list_text, span_text
 
 _HIGH_KURTOSIS = 3.4  # above the paper's mean in heart failure
 
 
 @dataclass(frozen=True)
-class DominanceRules:
+class DominanceRules(Rules):
     """
     length
         Differences in a word, 3 to 7; or several such numbers.
@@ -40,21 +43,19 @@ class DominanceRules:
     """
 
     length: int | tuple[int, ...] = 3
-    thresholds_ms: tuple[float, float] = (10.0, 50.0)
+    thresholds_ms: Annotated[tuple[float, float], Between(0.001)] = (10.0, 50.0)
     reference: Any = None
-    rr_range_ms: tuple[float, float] = SINUS_RANGE_MS
-    min_words: int = 5
+    rr_range_ms: RangeMs = SINUS_RANGE_MS
+    min_words: Annotated[int, Between(1, MAX_BEATS)] = 5
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         for length in self.lengths or [self.length]:
             check_number("length", length, 3, 7, whole=True)
         if len(self.lengths) > 1 and self.reference is not None:
             raise InputError(
                 "a reference belongs to one length of word; give one, or let compare make the chi-squares."
             )
-        check_range("thresholds_ms", self.thresholds_ms, 0.001, np.inf)
-        check_range("rr_range_ms", self.rr_range_ms, 1, np.inf)
-        check_number("min_words", self.min_words, 1, MAX_BEATS, whole=True)
         if self.reference is not None:
             object.__setattr__(self, "reference", tuple(_reference_shares(self.reference, self.prefix).tolist()))
 
@@ -125,3 +126,43 @@ def _reference_shares(reference: Any, prefix: str) -> Floats:
             f"reference is {values.tolist()}; give the shares of S, A, O, D and V as fractions of 1, not percent."
         )
     return values[:MIXED]
+
+
+def _methods(r: DominanceRules, by_paper: bool) -> str:
+    return (
+        f"Dominance words (D'Addio et al.) had {list_text(r.lengths)} differences of normal intervals of "
+        f"{span_text(r.rr_range_ms)} "
+        f"ms, with thresholds of {r.thresholds_ms[0]:g} and {r.thresholds_ms[1]:g} ms; the kurtosis is Pearson's, of "
+        "the six class shares."
+    )
+
+
+def _features(length: str, in_label: str) -> Iterator[Feature]:
+    prefix, words = f"HRV_Dominance{length}_", f"The share of words of {length} RR differences in which"
+    for name, dominating in {
+        "S": "large shortenings dominate",
+        "A": "small shortenings dominate",
+        "O": "the interval mostly stays the same. It is high in a failing heart",
+        "D": "small lengthenings dominate",
+        "V": "large lengthenings dominate",
+        "Mixed": "no kind of difference dominates",
+    }.items():
+        yield Feature(prefix + name, f"{name} words{in_label}", SHARE, f"{words} {dominating}.")
+    takes_over = "How far one class of dominance words takes over, from 1 to 4.2."
+    yield Feature(prefix + "Kurtosis", f"Dominance kurtosis{in_label}", "", takes_over)
+    distance = "How far the shares of the dominance words lie from those of a reference group."
+    yield Feature(prefix + "ChiSquare", f"Dominance chi-square{in_label}", "", distance)
+
+
+ANALYSIS = Analysis(
+    title="Dominance words",
+    about="Each word of RR differences is classed by its most frequent symbol: a large or small shortening (S, A), no "
+    "change (O), or a small or large lengthening (D, V). The kurtosis rises as one class takes over.",
+    rules=DominanceRules,
+    run=dominance,
+    features=[*_features("3", ""), *_features("{n}", ", length {n}")],
+    methods=_methods,
+    reference="D'Addio G, Romano M, Maestri R, Bifulco P, Cesarelli M. Indices of symbolic dynamic distribution in "
+    "cardiac patients. Computing in Cardiology 2013.",
+    doubts={"dominance": ["HRV_Dominance*"]},
+)

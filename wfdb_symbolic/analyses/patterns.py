@@ -1,6 +1,7 @@
 """Pattern families over the whole series, as NeuroKit2's hrv_symbolic gives them."""
 
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from ..arrays import Bools, Floats
 from ..beats.lost_signal import GAP_MS, SINUS_RANGE_MS, lost_signal
 from ..beats.runs import unbroken
 from ..beats.series import BeatSeries
-from ..checks import check_number, check_range
+from ..checks import Between, RangeMs, Rules
 from ..cleaning.kinds import Cleaning
 from ..cleaning.papers import kept, within
 from ..cleaning.windows import Track
@@ -16,12 +17,14 @@ from ..limits import MAX_BEATS
 from ..symbolic.families import FAMILIES, family_codes
 from ..symbolic.quantisers import KINDS, Quantiser
 from ..symbolic.words import shares
+from .output.declaration import SHARE, Analysis, Feature
 from .output.results import Result, named, noted
 from .parts.conditions import if_enough_words
+from .parts.wording import FAMILY_MEANINGS, LEVEL_NAMES, PORTA, levels_text, span_text
 
 
 @dataclass(frozen=True)
-class PatternRules:
+class PatternRules(Rules):
     """
     quantiser
         "maxmin", "equalprob" or "sigma"; None gives all three.
@@ -39,13 +42,12 @@ class PatternRules:
     quantiser: str | None = None
     levels: int | None = None
     sigma: float = 0.05
-    rr_range_ms: tuple[float, float] = (1.0, GAP_MS)
-    min_words: int = 5
+    rr_range_ms: RangeMs = (1.0, GAP_MS)
+    min_words: Annotated[int, Between(1, MAX_BEATS)] = 5
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         self.quantisers()
-        check_range("rr_range_ms", self.rr_range_ms, 1, np.inf)
-        check_number("min_words", self.min_words, 1, MAX_BEATS, whole=True)
 
     def quantisers(self) -> list[Quantiser]:
         kinds = KINDS if self.quantiser is None else [self.quantiser]
@@ -86,3 +88,33 @@ def _doubts(track: Track, lost_ms: Floats, rules: PatternRules) -> Result:
     if len(lost_ms):
         why = f"{len(lost_ms):,} interval(s) of up to {lost_ms.max():.0f} ms were left out as lost signal, and {why}"
     return noted("patterns, MaxMin", why)
+
+
+def _methods(r: PatternRules, by_paper: bool) -> str:
+    return (
+        f"Pattern families over the whole series used normal intervals of {span_text(r.rr_range_ms)} ms and "
+        f"{'; '.join(map(levels_text, r.quantisers()))}."
+    )
+
+
+ANALYSIS = Analysis(
+    title="Pattern families over the whole series",
+    about="As NeuroKit2 computes them. One artefact can stretch the MaxMin levels, so prefer the windowed rates.",
+    rules=PatternRules,
+    run=patterns,
+    features=[
+        Feature(
+            f"HRV_Symbolic_{levels}_{family}",
+            f"{family}, {levels}, whole series",
+            SHARE,
+            f"{words}. The levels span the whole series.",
+            usual=(number,),
+        )
+        for levels, number in LEVEL_NAMES.items()
+        for family, words in FAMILY_MEANINGS.items()
+    ],
+    methods=_methods,
+    reference=PORTA,
+    doubts={"patterns": ["HRV_Symbolic_*V"], "patterns, MaxMin": ["HRV_Symbolic_MaxMin*V"]},
+    as_in_neurokit=True,
+)

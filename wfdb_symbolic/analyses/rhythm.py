@@ -1,7 +1,7 @@
 """The rhythm of each index over the days."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 import pandas as pd
@@ -9,16 +9,27 @@ import pandas as pd
 from ..beats.constancy import CONSTANT, is_flat
 from ..beats.series import BeatSeries
 from ..beats.sinus_time import sinus_beats
-from ..checks import check_choice, check_number
+from ..checks import Between, check_choice
 from ..cleaning.kinds import Cleaning, retained
 from ..errors import InputError, Note
 from ..rhythm.model import COMPONENT_COLUMNS, STEP_COLUMNS, ModelRules, RhythmFit, component_rows, fitted, step_rows
+from .output.declaration import SHARE, Analysis, Feature
 from .output.results import Result, named, noted
 from .parts.cures import CHECK_LABELS, LONGER_RECORD, NO_CLOCK, lower_limit
-from .parts.index_series import SegmentRules, segment_table
+from .parts.index_series import SEGMENT_INDICES, SegmentRules, segment_table
+from .parts.slowest_hours import MIN_HOURS
+from .parts.wording import UNVERIFIED, list_text, percent_text, span_text
 
-PARAMETERS = ("Mesor", "Amplitude", "Acrophase", "Harmonics", "Infradian", "Fluctuations", "Explained")
-_MIN_HOURS = 18
+# The unit of each, where it is not that of the index, and its meaning.
+_PARAMETERS = {
+    "Mesor": (None, "The mean level of {} around which its rhythm swings."),
+    "Amplitude": (None, "How far the 24 h wave of {} rises above its mean level."),
+    "Acrophase": ("h", "The clock hour at which the 24 h wave of {} peaks."),
+    "Harmonics": ("", "The number of waves of 24 h or shorter in the rhythm of {}."),
+    "Infradian": ("", "The number of waves longer than 24 h in the rhythm of {}."),
+    "Fluctuations": ("", "The number of side bands, which let the rhythm of {} change from day to day."),
+    "Explained": (SHARE, "The share of the variance of {} that its rhythm explains."),
+}
 _MIN_USABLE_UNDER_OMIT = 0.5
 
 
@@ -39,7 +50,7 @@ class RhythmRules(SegmentRules):
     """
 
     indices: tuple[str, ...] | None = None
-    min_usable: float = 0.8
+    min_usable: Annotated[float, Between(0, 0.999)] = 0.8
     selection: str = ModelRules.selection
     seed: int = ModelRules.seed
     harmonics: int = ModelRules.harmonics
@@ -54,7 +65,6 @@ class RhythmRules(SegmentRules):
             for index in indices:
                 check_choice("an index", index, self.index_names(with_qt=True))
             object.__setattr__(self, "indices", indices)
-        check_number("min_usable", self.min_usable, 0, 0.999)
         object.__setattr__(self, "infradian_h", self.model.infradian_h)
 
     @property
@@ -93,7 +103,7 @@ def rhythmometry(beats: BeatSeries, rules: RhythmRules, cleaning: Cleaning) -> R
 
 
 def _names(index: str) -> list[str]:
-    return [f"HRV_Rhythm_{index}_{parameter}" for parameter in PARAMETERS]
+    return [f"HRV_Rhythm_{index}_{parameter}" for parameter in _PARAMETERS]
 
 
 def _min_usable(rules: RhythmRules, cleaning: Cleaning) -> float:
@@ -102,8 +112,8 @@ def _min_usable(rules: RhythmRules, cleaning: Cleaning) -> float:
 
 def _why_not(beats: BeatSeries, table: pd.DataFrame, rules: RhythmRules, cleaning: Cleaning) -> str | None:
     hours = (beats.time_s[-1] - beats.time_s[0]) / 3600
-    needs_more = f"and a rhythm needs {_MIN_HOURS}; {LONGER_RECORD}"
-    if hours < _MIN_HOURS - 0.01:
+    needs_more = f"and a rhythm needs {MIN_HOURS}; {LONGER_RECORD}"
+    if hours < MIN_HOURS - 0.01:
         return f"the record is too short: it has {hours:.1f} h of beats, {needs_more}"
     if cleaning == "paper":
         sinus = sinus_beats(retained(beats, rules.rr_range_ms, rules.max_jump, cleaning), beats.after_gap).mean()
@@ -115,7 +125,7 @@ def _why_not(beats: BeatSeries, table: pd.DataFrame, rules: RhythmRules, cleanin
         return CONSTANT
     used_hours, segment_h = table["hours"][table["status"] == "used"], rules.segment_minutes / 60
     spanned_h = np.ptp(used_hours) + segment_h if len(used_hours) else 0
-    spans_the_day = spanned_h >= _MIN_HOURS - 2 * segment_h  # the segment at each end may be incomplete
+    spans_the_day = spanned_h >= MIN_HOURS - 2 * segment_h  # the segment at each end may be incomplete
     if (usable := (status == "used").mean()) <= (needed := _min_usable(rules, cleaning)):
         cure = lower_limit("rhythm", "min_usable", usable) if spans_the_day else CHECK_LABELS
         return f"only {usable:.1%} of the segments are usable, and over {needed:.0%} are needed; {cure}"
@@ -151,3 +161,46 @@ def _tables(fits: dict[str, RhythmFit], clock: bool) -> dict[str, pd.DataFrame]:
     if not clock:
         components[["acrophase_hour", "acrophase_early", "acrophase_late"]] = np.nan
     return {"rhythm_components": components, "rhythm_steps": stacked(step_rows, STEP_COLUMNS)}
+
+
+def _methods(r: RhythmRules, by_paper: bool) -> str:
+    test = "tests that allow for autocorrelation and for the number of candidates"
+    if r.selection == "paper":
+        test = f"paired bootstrap tests ({r.resamples} resamples, seed {r.seed}), which take residuals as independent"
+    cleaning = (
+        f"Ectopic intervals, those outside {span_text(r.rr_range_ms)} ms and those over {percent_text(r.max_jump)} "
+        f"from both neighbours were removed. A segment needed over {percent_text(r.min_sinus)} sinus beats, and a "
+        f"record over {percent_text(r.min_usable)} such segments. "
+    )
+    return (
+        f"For rhythms, indices (LF {span_text(r.lf_hz)} Hz, HF {span_text(r.hf_hz)} Hz, DFA over "
+        f"{span_text(r.dfa_beats)} beats, sample entropy with m = {r.sampen_dimension} and r = {r.sampen_tolerance:g} "
+        f"SD) were computed in {r.segment_minutes:g}-minute segments. {cleaning * by_paper}A 24 h "
+        f"cosine was fitted by least squares; harmonics up to number {r.harmonics} and, where the record resolved "
+        "them, a 48 h subharmonic"
+        + (f", periods of {list_text(r.infradian_h)} h" if r.infradian_h else "")
+        + f" and side bands were added at a level of {r.alpha:g} by {test}."
+    )
+
+
+def _feature(index: Feature, parameter: str) -> Feature:
+    unit, sentence = _PARAMETERS[parameter]
+    return Feature(
+        f"HRV_Rhythm_{index.name.removeprefix('HRV_')}_{parameter}",
+        f"{index.label} {parameter.lower()}",
+        index.unit if unit is None else unit,
+        sentence.format(index.label),
+        index.usual,
+    )
+
+
+ANALYSIS = Analysis(
+    title="Rhythms",
+    about="Each index over the day, as a mean level (mesor) and a 24 h wave with any further waves that the data "
+    "support.",
+    rules=RhythmRules,
+    run=rhythmometry,
+    features=[_feature(index, parameter) for index in SEGMENT_INDICES for parameter in _PARAMETERS],
+    methods=_methods,
+    reference=f"Rhythmometric analysis of heart rate variability indices during long term monitoring. {UNVERIFIED}",
+)

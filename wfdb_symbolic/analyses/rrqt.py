@@ -1,6 +1,8 @@
 """Patterns of RR and QT; and beyond that paper, QTc, QT variability and joint words."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Annotated
 
 import numpy as np
 import pandas as pd
@@ -12,7 +14,7 @@ from ..beats.constancy import CONSTANT, is_constant
 from ..beats.lost_signal import GAP_MS, SINUS_RANGE_MS
 from ..beats.runs import long_stretches, run_numbers
 from ..beats.series import BeatSeries
-from ..checks import check_choice, check_number, check_range
+from ..checks import Between, RangeMs, Rules, Share, SomeShare, check_choice
 from ..cleaning.kinds import Cleaning
 from ..cleaning.omit import MIN_MEASURED, heartbeat_track, measured
 from ..cleaning.papers import tolerance_filter, within
@@ -23,18 +25,24 @@ from ..symbolic.entropy import entropies, entropy_names
 from ..symbolic.families import PATTERNS, pattern_rates
 from ..symbolic.quantisers import levels_from_edges, uniform_edges
 from ..symbolic.words import check_words
+from .output.declaration import SHARE, Analysis, Feature, names_in
 from .output.results import Result, named, noted, undefined
 from .parts.conditions import cure_for_few, why_no_windows, window_length, window_verdicts
 from .parts.cures import CHECK_QT
-from .parts.qt_indices import qt_indices
+from .parts.qt_indices import QT_FEATURES, qt_indices
+from .parts.wording import UNVERIFIED, entropy_features, list_text, percent_text
 
 _MAIN_PATTERNS = [PATTERNS.index(name) for name in ("P0", "P1", "P2")]
+_RR_SUMMARY = [
+    Feature("HRV_RR_Mean", "Mean RR", "ms", "The mean of the sinus intervals that were not replaced or left out."),
+    Feature("HRV_RR_SD", "SD of RR", "ms", "The SD of the sinus intervals that were not replaced or left out."),
+]
 _MIN_BEATS = 5
 _MANY_REPLACED = 0.2
 
 
 @dataclass(frozen=True)
-class RrQtRules:
+class RrQtRules(Rules):
     """
     tolerance, previous
         A value further than this share from the mean of so many previous normal values is replaced by that mean.
@@ -60,38 +68,28 @@ class RrQtRules:
         `max_replaced` and `max_missing`.
     """
 
-    tolerance: float = 0.15
-    previous: int = 5
-    rr_range_ms: tuple[float, float] = SINUS_RANGE_MS
-    max_bad_s: float = GAP_MS / 1000
-    window_beats: int = 300
-    overlap: float = 0.0
-    levels: int = 6
+    tolerance: Annotated[float, Between(0.001)] = 0.15
+    previous: Annotated[int, Between(1, 100)] = 5
+    rr_range_ms: RangeMs = SINUS_RANGE_MS
+    max_bad_s: Annotated[float, Between(0, 600)] = GAP_MS / 1000
+    window_beats: Annotated[int, Between(3, 1e6)] = 300
+    overlap: Annotated[float, Between(0, 0.999)] = 0.0
+    levels: Annotated[int, Between(2, MAX_LEVELS)] = 6
     span: str = "window"
     renyi: tuple[float, ...] = (0.1, 0.15, 0.2, 0.25, 2, 4, 6)
-    max_replaced: float = 1.0
-    max_missing: float = 0.2
-    qtvi_epoch_s: float = 256.0
+    max_replaced: Share = 1.0
+    max_missing: Share = 0.2
+    qtvi_epoch_s: Annotated[float, Between(10, 86400)] = 256.0
     joint_length: int = 3
-    min_measured: float = MIN_MEASURED
+    min_measured: SomeShare = MIN_MEASURED
 
     def __post_init__(self) -> None:
-        check_number("tolerance", self.tolerance, 0.001, np.inf)
-        check_number("previous", self.previous, 1, 100, whole=True)
-        check_range("rr_range_ms", self.rr_range_ms, 1, np.inf)
-        check_number("max_bad_s", self.max_bad_s, 0, 600)
-        check_number("window_beats", self.window_beats, 3, 1e6, whole=True)
-        check_number("overlap", self.overlap, 0, 0.999)
-        check_number("levels", self.levels, 2, MAX_LEVELS, whole=True)
+        super().__post_init__()
         if self.levels % 2:
             raise InputError(f"levels is {self.levels}; P0u and P0d are halves, so it must be even.")
         check_choice("span", self.span, ("window", "record"))
         entropy_names(self.renyi)
-        check_number("max_replaced", self.max_replaced, 0, 1)
-        check_number("max_missing", self.max_missing, 0, 1)
-        check_number("qtvi_epoch_s", self.qtvi_epoch_s, 10, 86400)
         check_words("joint_length", self.joint_length, 4)
-        check_number("min_measured", self.min_measured, 0.01, 1)
 
     def pattern_names(self, series: str) -> list[str]:
         return [f"HRV_{series}Pattern_{index}" for index in (*PATTERNS, *entropy_names(self.renyi))]
@@ -115,7 +113,7 @@ def rr_qt(beats: BeatSeries, rules: RrQtRules, cleaning: Cleaning) -> Result:
     length, short = window_length("rrqt", rr.track, rules.window_beats)
     rules = replace(rules, window_beats=length)
     if is_constant(beats.rr_ms[rr.trusted], beats.fs):
-        result = undefined([*rules.pattern_names("RR"), "HRV_RR_Mean", "HRV_RR_SD"], "rrqt, RR", CONSTANT)
+        result = undefined([*rules.pattern_names("RR"), *names_in(_RR_SUMMARY)], "rrqt, RR", CONSTANT)
     else:
         result = _patterns("RR", beats, rr, rules) | _rr_summary(beats, rr.trusted)
     result |= short
@@ -204,8 +202,52 @@ def _patterns(series: str, beats: BeatSeries, cleaned: _Cleaned, rules: RrQtRule
 
 
 def _rr_summary(beats: BeatSeries, trusted: Bools) -> Result:
-    names, rr_ms = ["HRV_RR_Mean", "HRV_RR_SD"], beats.rr_ms[trusted]
+    names, rr_ms = names_in(_RR_SUMMARY), beats.rr_ms[trusted]
     if len(rr_ms) < _MIN_BEATS:
         why = f"only {len(rr_ms)} sinus intervals pass the filter; {cure_for_few(beats, len(rr_ms))}"
         return undefined(names, "rrqt, RR", why)
     return Result(named(names, [rr_ms.mean(), rr_ms.std(ddof=1)]))
+
+
+def _methods(r: RrQtRules, by_paper: bool) -> str:
+    cleaning = (
+        f" Values over {percent_text(r.tolerance)} from the mean of the previous {r.previous} normal ones were "
+        "replaced by it"
+        + (f", and a window had at most {percent_text(r.max_replaced)} of those." if r.max_replaced < 1 else ".")
+    )
+    return (
+        f"For the P0, P1 and P2 patterns, rates and entropies (Shannon; Rényi of orders {list_text(r.renyi)}) were "
+        f"averaged over windows of {r.window_beats} beats with {percent_text(r.overlap)} overlap, with "
+        f"{r.levels} levels over each {r.span}'s range.{cleaning * by_paper}"
+    )
+
+
+def _pattern_features(series: str) -> Iterator[Feature]:
+    steps = {"e": "stay level", "u": "rise", "d": "fall"}
+    shapes = {"P0": "are flat", "P1": "change their level once", "P2": "change their level twice"}
+    shapes |= {"P0u": "are flat, in the upper half of the levels", "P0d": "are flat, in the lower half of the levels"}
+    for name in PATTERNS:
+        shape = shapes.get(name) or f"first {steps[name[2]]} and then {steps[name[3]]}"
+        sentence = f"The share of three-beat words of {series} that {shape}."
+        yield Feature(f"HRV_{series}Pattern_{name}", f"{series} pattern {name}", SHARE, sentence)
+    words = f"the patterns P0, P1 and P2 of {series}"
+    yield from entropy_features(f"HRV_{series}Pattern_", f"{series} pattern entropy", words, RrQtRules.renyi)
+
+
+_LEVEL_OF_QT = ["HRV_QT_Mean", "HRV_QT_SD", "HRV_QT_QTc*", "HRV_QT_QTVI"]
+ANALYSIS = Analysis(
+    title="RR and QT patterns",
+    about="Words of three beats with no (P0), one (P1) or two changes (P2), each up, down or equal.",
+    rules=RrQtRules,
+    run=rr_qt,
+    features=[*_pattern_features("RR"), *_RR_SUMMARY, *_pattern_features("QT"), *QT_FEATURES],
+    methods=_methods,
+    reference=f"For the P0, P1 and P2 patterns, the study of RR and QT in the MUSIC cohort. {UNVERIFIED}",
+    doubts={
+        "rrqt, RR patterns": ["HRV_RRPattern_*"],
+        "rrqt, QT patterns": ["HRV_QTPattern_*"],
+        "rrqt, QT": _LEVEL_OF_QT,
+        "QT, marks": _LEVEL_OF_QT,
+        "rrqt, QT noise": ["HRV_QTPattern_*", "HRV_QT_QTVI", "HRV_Joint_*"],
+    },
+)

@@ -12,7 +12,7 @@ from ..beats.lost_signal import SINUS_RANGE_MS
 from ..beats.runs import unbroken
 from ..beats.series import BeatSeries
 from ..beats.sinus_time import recorded_s, sinus_share, span_s
-from ..checks import check_number
+from ..checks import Rules, SomeShare
 from ..cleaning.kinds import Cleaning, retained, with_known_rhythm
 from ..cleaning.omit import MIN_MEASURED
 from ..cleaning.papers import kept
@@ -20,12 +20,26 @@ from ..cleaning.windows import Track, time_segments
 from ..indices.segments import mean_and_sd
 from ..indices.spectral import band_powers
 from .daynight import DayNightRules
+from .output.declaration import SHARE, Analysis, Feature
 from .output.results import Result, named, noted, undefined
 from .parts.conditions import MIN_PERIOD_MINUTES, cure_for_few, why_too_little_of_period
 from .parts.cures import CHECK_LABELS, LONGER_RECORD, NO_CLOCK, lower_limit
 from .parts.index_series import SegmentRules
+from .parts.wording import PERIOD_PHRASES, span_text
 
-INDICES = ("MeanNN", "SDNN", "RMSSD", "pNN50", "SD1", "SD2", "SDANN", "SDNNI", "LF", "HF")
+# The label, the unit and the meaning of each.
+_INDICES = {
+    "MeanNN": ("MeanNN", "ms", "The mean of the normal intervals"),
+    "SDNN": ("SDNN", "ms", "The SD of the normal intervals, which measures all their variability,"),
+    "RMSSD": ("RMSSD", "ms", "The typical change from one interval to the next, as a root mean square,"),
+    "pNN50": ("pNN50", SHARE, "The share of the changes from one interval to the next that are over 50 ms"),
+    "SD1": ("SD1", "ms", "The width of the Poincaré plot, which measures the fast variability,"),
+    "SD2": ("SD2", "ms", "The length of the Poincaré plot, which measures the slow variability,"),
+    "SDANN": ("SDANN", "ms", "The SD of the segments' mean intervals, which measures the slowest variability,"),
+    "SDNNI": ("SDNN index", "ms", "The mean SD of the intervals within a segment"),
+    "LF": ("LF", "ms²", "The mean power of the slow waves, in the low-frequency band,"),
+    "HF": ("HF", "ms²", "The mean power of the fast waves, which mostly follow breathing,"),
+}
 _MIN_PAIRS, _LARGE_MS = 10, 50
 _SHORTEST_SEGMENT_S, _MIN_COVER = 120, 0.7
 _BLOCK_BEATS = 30_000
@@ -34,7 +48,7 @@ _THIN_COVER = 0.25
 
 
 @dataclass(frozen=True)
-class StandardRules:
+class StandardRules(Rules):
     """
     day, night
         Each two clock times; in `features`, by default those of the daynight analysis.
@@ -62,11 +76,11 @@ class StandardRules:
     hf_hz: tuple[float, float] = SegmentRules.hf_hz
     min_sinus: float = DayNightRules.min_sinus
     min_period_minutes: float = MIN_PERIOD_MINUTES
-    min_measured: float = MIN_MEASURED
+    min_measured: SomeShare = MIN_MEASURED
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         DayNightRules(self.day, self.night, min_sinus=self.min_sinus, min_period_minutes=self.min_period_minutes)
-        check_number("min_measured", self.min_measured, 0.01, 1)
         SegmentRules(self.segment_minutes, self.rr_range_ms, self.max_jump, lf_hz=self.lf_hz, hf_hz=self.hf_hz)
 
 
@@ -101,7 +115,7 @@ def standard(beats: BeatSeries, rules: StandardRules, cleaning: Cleaning) -> Res
 
 
 def _names(period: str) -> list[str]:
-    return [f"HRV_Standard_{index}_{period}" for index in INDICES]
+    return [f"HRV_Standard_{index}_{period}" for index in _INDICES]
 
 
 def _parts(beats: BeatSeries, keep: Bools, rules: StandardRules, cleaning: Cleaning) -> dict[str, _Part]:
@@ -156,10 +170,41 @@ def _indices(name: str, part: _Part, rules: StandardRules) -> Result:
     values += [means.std(ddof=1), sds.mean()] if len(part.segments) > 1 else [np.nan] * 2
     values += [power[np.isfinite(power)].mean() if np.isfinite(power).any() else np.nan for power in (lf, hf)]
     result = Result(named(_names(name), values))
-    if lacking := [index for index, value in zip(INDICES, values, strict=True) if np.isnan(value)]:
+    if lacking := [index for index, value in zip(_INDICES, values, strict=True) if np.isnan(value)]:
         why = f"it has too few segments of {rules.segment_minutes:g} minutes for {', '.join(lacking)}"
         result |= noted(f"standard, {name}, segments", f"{why}; {LONGER_RECORD}")
     if part.measured_h < _THIN_COVER * part.length_h:
         why = f"the indices rest on only {part.measured_h:.1f} h of normal intervals, in {part.length_h:.1f} h"
         result |= noted(f"standard, {name}", why)
     return result
+
+
+def _methods(r: StandardRules, by_paper: bool) -> str:
+    return (
+        f"Standard indices used normal intervals of {span_text(r.rr_range_ms)} ms; SDANN, the SDNN index and the mean "
+        f"LF ({span_text(r.lf_hz)} Hz) and HF ({span_text(r.hf_hz)} Hz) power came from {r.segment_minutes:g}-minute "
+        "segments."
+    )
+
+
+ANALYSIS = Analysis(
+    title="Standard indices",
+    about="The conventional indices of time, Poincaré plot and spectrum, of normal intervals.",
+    rules=StandardRules,
+    run=standard,
+    features=[
+        Feature(
+            f"HRV_Standard_{index}_{period}",
+            f"{label} {phrase}".strip(),
+            unit,
+            f"{words} {phrase or 'in the whole record'}.",
+        )
+        for period, phrase in ({"All": ""} | PERIOD_PHRASES).items()
+        for index, (label, unit, words) in _INDICES.items()
+    ],
+    methods=_methods,
+    reference="Task Force of the European Society of Cardiology and the North American Society of Pacing and "
+    "Electrophysiology. Heart rate variability: standards of measurement, physiological interpretation, and clinical "
+    "use. Circulation 1996;93:1043-1065.",
+    doubts={f"standard, {period}": [f"HRV_Standard_*_{period}"] for period in ("All", "Day", "Night")},
+)

@@ -1,4 +1,4 @@
-"""What an interval can be, and how much is known about it."""
+"""What each interval is, and who says so. `Labels` holds all of that, and a `BeatSeries` only shows it."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,63 +8,112 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..arrays import Bools
+from ..arrays import Bools, read_only
 from ..errors import InputError
 
 Codes = NDArray[np.uint8]
 # Where two apply, as when the beats at the ends of an interval differ, the later one wins.
 NAMES = ("normal", "other", "ectopic", "artefact", "paced", "fibrillation", "excluded")
 NORMAL, OTHER, ECTOPIC, ARTEFACT, PACED, FIBRILLATION, EXCLUDED = map(np.uint8, range(len(NAMES)))
-# What has been judged about an interval, as bits: the beats at its ends, its rhythm, and by whom.
-UNJUDGED, BEATS_JUDGED, RHYTHM_JUDGED, JUDGED, BY_NETWORK, BY_USER = map(np.uint8, (0, 1, 2, 3, 4, 8))
+# Who can have judged the beats of an interval. The source is an annotator, a table, or whoever made the series.
+NOBODY, SOURCE, NETWORK, USER = map(np.uint8, range(4))
+_SEPARATOR = "; "
 
 
 @dataclass(frozen=True, eq=False)
 class Labels:
-    """For each interval: its label, the label that its source `given` it, and how far it has been `judged`.
+    """The labels of a series. Each array has one value for each interval.
 
-    `additions` names whatever has added to the given labels.
+    Attributes
+    ----------
+    codes
+        The label that the analyses go by.
+    given
+        The label that came with the beats, or from the user's corrections. ``labels="given"`` goes back to it.
+    judge
+        Who has judged the beats at its ends. Where that is NOBODY, the labelling step will.
+    rhythm_judged
+        Whether anyone has judged its rhythm. Where nobody has, the labelling step looks for fibrillation.
+    by
+        The names of all who labelled, for readers; None if nobody did.
+    additions
+        The last of those names: the ones that added to the given labels.
     """
 
     codes: Codes
     given: Codes
-    judged: Codes
+    judge: Codes
+    rhythm_judged: Bools
+    by: str | None = None
     additions: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, codes: Any, judged: Any) -> "Labels":
+    def of(cls, codes: Any, judge: Any = NOBODY, by: str | None = None, *, rhythm_judged: Any = False) -> "Labels":
         """Labels to which nothing has been added yet."""
         codes = np.asarray(codes, np.uint8)
-        return cls(codes, codes, np.broadcast_to(np.asarray(judged, np.uint8), codes.shape))
+        return cls(codes, codes, np.full(codes.shape, judge, np.uint8), np.full(codes.shape, rhythm_judged, bool), by)
 
     def __len__(self) -> int:
         return len(self.codes)
 
     def __getitem__(self, part: Any) -> "Labels":
-        return Labels(self.codes[part], self.given[part], self.judged[part], self.additions)
+        return Labels(
+            self.codes[part], self.given[part], self.judge[part], self.rhythm_judged[part], self.by, self.additions
+        )
+
+    @cached_property
+    def normal(self) -> Bools:
+        return read_only(self.codes == NORMAL)
 
     @cached_property
     def names(self) -> NDArray[np.object_]:
-        names = np.array(NAMES, object)[self.codes]
-        names.flags.writeable = False
-        return names
+        return read_only(np.array(NAMES, object)[self.codes])
 
     @property
     def added(self) -> Bools:
         """The intervals that were normal as given, and are no longer."""
-        return (self.given == NORMAL) & (self.codes != NORMAL)
+        return (self.given == NORMAL) & ~self.normal
 
     @property
     def lost_signal_marks(self) -> Bools:
         """Artefacts that were added, but by no network. Only saving the beats does that, to lost signal."""
-        return self.added & (self.codes == ARTEFACT) & (self.judged & BY_NETWORK == 0)
+        return self.added & (self.codes == ARTEFACT) & (self.judge != NETWORK)
 
-    def with_normal(self, normal: Bools) -> "Labels":
-        """After a user's change of which intervals are normal."""
-        if not np.array_equal(normal, self.codes == NORMAL):
-            codes = np.where(normal, NORMAL, np.maximum(self.codes, OTHER))
-            return replace(self, codes=codes, given=codes, additions=())
-        return self
+    def with_added(self, codes: Codes, rhythm_judged: Bools | bool, by: str | None) -> "Labels":
+        """With `codes` on top, in a way that `as_given` can undo. No interval becomes normal."""
+        return replace(
+            self,
+            codes=np.maximum(self.codes, codes),
+            rhythm_judged=self.rhythm_judged | rhythm_judged,
+            by=_joined(self.by, by),
+            additions=(*self.additions, by) if by else self.additions,
+        )
+
+    def with_corrections(self, corrections: list[tuple[slice, int]], by: str) -> "Labels":
+        """Each gives some intervals a code. They count as given, and nothing is added to them."""
+        codes, is_corrected = self.codes.copy(), np.zeros(len(self), bool)
+        for part, code in corrections:
+            codes[part], is_corrected[part] = code, True
+        given, judge = np.where(is_corrected, codes, self.given), np.where(is_corrected, USER, self.judge)
+        names = _joined(by, *(self.by or "").split(_SEPARATOR))
+        return Labels(codes, given, judge, self.rhythm_judged | is_corrected, names, self.additions)
+
+    def as_given(self) -> "Labels":
+        if not self.additions:
+            return self
+        by = (self.by or "").removesuffix(_SEPARATOR.join(self.additions)).removesuffix(_SEPARATOR)
+        if not by:
+            return Labels.of(self.given)
+        judge = np.where(self.judge == NETWORK, SOURCE, self.judge)
+        return Labels.of(self.given, judge, by, rhythm_judged=self.rhythm_judged)
+
+    def adopted(self) -> "Labels":
+        """With all that was added counted as given."""
+        return replace(self, given=self.codes, additions=())
+
+
+def _joined(*names: str | None) -> str | None:
+    return _SEPARATOR.join(dict.fromkeys(filter(None, names))) or None
 
 
 def codes_of(names: Any, where: str) -> Codes:

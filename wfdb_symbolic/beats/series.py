@@ -1,28 +1,29 @@
 """BeatSeries, the one type that crosses from the adapters to the core."""
 
+from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from ..arrays import Bools, Floats, Ints, as_floats
+from ..arrays import Bools, Floats, Ints, as_floats, read_only
 from ..cards import html_card
 from ..checks import check_number
 from ..errors import InputError, Note
 from ..limits import MAX_BEATS, MAX_DAYS, MAX_RATE_HZ
 from .clock import clock_text, hours_at
-from .labels import ARTEFACT, BEATS_JUDGED, JUDGED, NORMAL, OTHER, UNJUDGED, Labels, codes_of, label_shares
+from .label_fields import labels_from_fields
+from .labels import ARTEFACT, NORMAL, Labels, label_shares
 from .lost_signal import lost_signal, miscounted
 from .moments import Moment, stretch_seconds
 from .qt_marks import QtMarks
 
 # More than the rounding of any time column, and less than the shortest heartbeat.
 TIME_SLACK_S = 0.15
-_NO_LABELS = Labels.of([], UNJUDGED)
-_BY_CALLER = "caller"
+_Derived = TypeVar("_Derived")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -83,53 +84,29 @@ class BeatSeries:
     notes: tuple[Note, ...] = ()
     label: Any = None
     labelled_by: str | None = None
-    _labels: Labels = field(default=_NO_LABELS, kw_only=True)
+    _labels: Labels | None = field(default=None, kw_only=True)
     _qt_marks: QtMarks | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
-        for array in ("rr_ms", "time_s", "normal", "qt_ms")[: 3 if self.qt_ms is None else 4]:
-            values: Any = as_floats(getattr(self, array), f"{self.name}: {array}")
-            if array != "rr_ms" and len(values) != len(self):
-                raise InputError(f"{self.name}: {array} has {len(values)} values for {len(self)} intervals.")
-            if array == "normal":
-                self._refuse((values != 0) & (values != 1), values, "normal must be true or false")
-                values = values == 1
-            values.flags.writeable = False
-            object.__setattr__(self, array, values)
+        for name in ("rr_ms", "time_s", "normal") if self.qt_ms is None else ("rr_ms", "time_s", "normal", "qt_ms"):
+            values = as_floats(getattr(self, name), f"{self.name}: {name}")
+            if name != "rr_ms" and len(values) != len(self):
+                raise InputError(f"{self.name}: {name} has {len(values)} values for {len(self)} intervals.")
+            object.__setattr__(self, name, read_only(values))
+        self._refuse((self.normal != 0) & (self.normal != 1), self.normal, "normal must be true or false")
         self._check_intervals()
-        self._reconcile_labels()
+        labels = labels_from_fields(
+            self._labels, self.normal == 1, self.label, self.labelled_by, self.rr_ms == 0, self.name
+        )
+        shown = {"_labels": labels, "normal": labels.normal, "label": labels.names, "labelled_by": labels.by}
+        for name, value in shown.items():
+            object.__setattr__(self, name, value)
         if self._qt_marks and not self._qt_marks.describes(self.qt_ms):
             object.__setattr__(self, "_qt_marks", None)
         if self.fs is not None:
             check_number(f"{self.name}: the sampling rate", self.fs, 1, MAX_RATE_HZ)
         if self.start_hour is not None:
             check_number(f"{self.name}: start_hour", self.start_hour, 0, 24)
-
-    def _reconcile_labels(self) -> None:
-        """``dataclasses.replace`` hands over both `normal` and `label`. The one that was changed decides."""
-        labels, by, empty = self._labels, self.labelled_by, self.rr_ms == 0
-        fits = len(labels) == len(self)
-        normal_is_old = fits and np.array_equal(self.normal, labels.codes == NORMAL)
-        if self.label is not None and self.label is not labels.names:
-            labels, by = Labels.of(codes_of(self.label, self.name), JUDGED), by or _BY_CALLER
-            if len(labels) != len(self):
-                raise InputError(f"{self.name}: label has {len(labels)} values for {len(self)} intervals.")
-            if not normal_is_old:
-                self._refuse(self.normal != (labels.codes == NORMAL), self.normal, "normal must agree with label")
-        elif not normal_is_old:
-            if (self.normal | empty).all() and (len(labels) or by is None):
-                labels, by = Labels.of(empty * ARTEFACT * ~self.normal, UNJUDGED), None
-            elif fits:
-                labels, by = labels.with_normal(self.normal), by or _BY_CALLER
-            else:
-                codes = np.select([self.normal, empty], [NORMAL, ARTEFACT], OTHER)
-                labels, by = Labels.of(codes, BEATS_JUDGED), by or _BY_CALLER
-        if by is None and labels.judged.any():
-            labels = Labels.of(labels.codes, UNJUDGED)
-        normal = labels.codes == NORMAL
-        normal.flags.writeable = False
-        for name, value in (("normal", normal), ("label", labels.names), ("labelled_by", by), ("_labels", labels)):
-            object.__setattr__(self, name, value)
 
     def _check_intervals(self) -> None:
         rr_ms, time_s = self.rr_ms, self.time_s
@@ -166,7 +143,7 @@ class BeatSeries:
             "starts at": "no clock" if self.start_hour is None else clock_text(self.start_hour),
             "beats": f"from {self.time_s[0]:,.0f} to {self.time_s[-1]:,.0f} s, with {self.after_gap.sum():,} gap(s)",
             "labelled by": self.labelled_by or "nobody yet",
-            "intervals": label_shares(self._labels.codes),
+            "intervals": label_shares(labels_of(self).codes),
             "median normal interval": f"{np.median(normal_ms):.0f} ms" if len(normal_ms) else None,
             "QT measured": None if self.qt_ms is None else f"{np.isfinite(self.qt_ms).mean():.1%}",
             "sampling rate": self.fs and f"{self.fs:g} Hz",
@@ -222,18 +199,30 @@ class BeatSeries:
     @cached_property
     def after_gap(self) -> Bools:
         """True where an interval does not begin at the end of the one before."""
-        gap = np.append(False, np.abs(np.diff(self.time_s) - self.rr_ms[1:] / 1000) > TIME_SLACK_S)
-        gap.flags.writeable = False
-        return gap
+        return read_only(np.append(False, np.abs(np.diff(self.time_s) - self.rr_ms[1:] / 1000) > TIME_SLACK_S))
+
+    @cached_property
+    def _remembered(self) -> dict[str, Any]:
+        return {}
 
 
 def labels_of(beats: BeatSeries) -> Labels:
+    assert beats._labels is not None  # every series has made its own
     return beats._labels
+
+
+def remembered(beats: BeatSeries, derive: Callable[[BeatSeries], _Derived]) -> _Derived:
+    """``derive(beats)``. A series never changes, so it keeps the result for the next function that it is given to."""
+    if derive.__name__ not in beats._remembered:
+        beats._remembered[derive.__name__] = derive(beats)
+    return beats._remembered[derive.__name__]
 
 
 def relabelled(beats: BeatSeries, labels: Labels, **changes: Any) -> BeatSeries:
     """The series with these labels, and any other changes."""
-    return replace(beats, normal=labels.codes == NORMAL, label=None, _labels=labels, **changes)
+    if labels is beats._labels and not changes:
+        return beats
+    return replace(beats, normal=labels.normal, label=None, labelled_by=labels.by, _labels=labels, **changes)
 
 
 def single_heartbeats(beats: BeatSeries) -> Bools:
@@ -245,13 +234,13 @@ def single_heartbeats(beats: BeatSeries) -> Bools:
 
 def with_lost_signal_marked(beats: BeatSeries) -> BeatSeries:
     """For tables and files, whose readers know only the labels: lost signal between sinus beats is an artefact."""
-    labels, lost = beats._labels, beats.normal & lost_signal(beats.rr_ms)
+    labels, lost = labels_of(beats), beats.normal & lost_signal(beats.rr_ms)
     return relabelled(beats, replace(labels, codes=np.where(lost, ARTEFACT, labels.codes))) if lost.any() else beats
 
 
 def without_lost_signal_marks(beats: BeatSeries) -> BeatSeries:
     """The papers' rules treat lost signal on their own terms, so saved beats must lose those marks again."""
-    labels = beats._labels
+    labels = labels_of(beats)
     marked = labels.lost_signal_marks
     return relabelled(beats, replace(labels, codes=np.where(marked, NORMAL, labels.codes))) if marked.any() else beats
 
@@ -276,7 +265,7 @@ def part_of(beats: BeatSeries, part: slice | Bools) -> BeatSeries:
     qt_ms = None if beats.qt_ms is None else beats.qt_ms[part]
     return relabelled(
         beats,
-        beats._labels[part],
+        labels_of(beats)[part],
         rr_ms=beats.rr_ms[part],
         time_s=beats.time_s[part],
         qt_ms=qt_ms,
@@ -295,10 +284,10 @@ def with_qt(beats: BeatSeries, measured: QtMarks) -> BeatSeries:
     return replace(beats, qt_ms=measured.qt_ms, _qt_marks=measured)
 
 
-def labelled_series(name: str, samples: Ints, fs: float, labels: Labels, labelled_by: str | None) -> BeatSeries:
+def labelled_series(name: str, samples: Ints, fs: float, labels: Labels) -> BeatSeries:
     """From the sample of each beat, and the labels of the intervals between them."""
-    rr_ms, time_s, normal = np.diff(samples) * 1000 / fs, samples[1:] / fs, labels.codes == NORMAL
-    return BeatSeries(name, rr_ms, time_s, normal, fs=fs, labelled_by=labelled_by, _labels=labels)
+    rr_ms, time_s = np.diff(samples) * 1000 / fs, samples[1:] / fs
+    return BeatSeries(name, rr_ms, time_s, labels.normal, fs=fs, labelled_by=labels.by, _labels=labels)
 
 
 def exact_time_s(beats: BeatSeries) -> Floats:

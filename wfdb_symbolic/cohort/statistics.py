@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from ..analyses.output.codebook import describe
 from ..errors import Note
 from .comparison import Comparison
 from .discriminant import Discrimination
@@ -43,6 +44,7 @@ class Statistics:
         own = [name for name in table if not name.startswith("HRV_") or name in derived]
         tables = {
             "cohort": table[["record", "group", *(name for name in own if name not in ("record", "group", "key"))]],
+            "codebook": describe(table),
             "group_summary": comparison.summary,
             "group_tests": comparison.tests,
             "anova": comparison.anova,

@@ -1,11 +1,11 @@
 """The user's own labels, which win over all others."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..beats.labels import BY_USER, EXCLUDED, JUDGED, NAMES
+from ..beats.labels import EXCLUDED, NAMES, USER
 from ..beats.moments import Moment, stretch_seconds
 from ..beats.series import BeatSeries, intervals_between, labels_of, part_of, relabelled
 from ..errors import InputError, Note
@@ -46,19 +46,13 @@ def corrected(beats: BeatSeries, corrections: Sequence[Correction]) -> BeatSerie
     """A later correction wins over an earlier one. They count as given, so they hold under any choice of labels."""
     if not corrections:
         return beats
-    labels = labels_of(beats)
-    codes, given, judged = labels.codes.copy(), labels.given.copy(), labels.judged.copy()
-    for correction in corrections:
-        part = correction.intervals(beats)
-        codes[part] = given[part] = NAMES.index(correction.label)
-        judged[part] = JUDGED | BY_USER
-    by = "; ".join(dict.fromkeys([BY_CORRECTIONS, *filter(None, (beats.labelled_by or "").split("; "))]))
-    return relabelled(beats, replace(labels, codes=codes, given=given, judged=judged), labelled_by=by)
+    parts_and_codes = [(correction.intervals(beats), NAMES.index(correction.label)) for correction in corrections]
+    return relabelled(beats, labels_of(beats).with_corrections(parts_and_codes, BY_CORRECTIONS))
 
 
 def correction_notes(beats: BeatSeries) -> tuple[Note, ...]:
     labels = labels_of(beats)
-    counts = np.bincount(labels.codes[labels.judged & BY_USER > 0], minlength=len(NAMES))
+    counts = np.bincount(labels.codes[labels.judge == USER], minlength=len(NAMES))
     listed = ", ".join(f"{count:,} {name}" for name, count in zip(NAMES, counts, strict=True) if count)
     return (
         (Note("corrections", f"they set the labels of {counts.sum():,} interval(s): {listed}"),) if counts.any() else ()

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from ..arrays import Bools, Floats
-from ..beats.labels import ARTEFACT, BY_USER, ECTOPIC, FIBRILLATION, NAMES, NORMAL, PACED
+from ..beats.labels import ARTEFACT, ECTOPIC, FIBRILLATION, NAMES, NORMAL, PACED, USER
 from ..beats.series import BeatSeries, labels_of
 from .step import run_beginnings
 from .timing import judge_timing
@@ -25,7 +25,7 @@ class Place(NamedTuple):
 
 def places_to_look(beats: BeatSeries, doubtful: int, ordinary: int) -> tuple[list[Place], list[Place]]:
     """The most doubtful places, taken in turn from each kind of doubt; and ordinary ones, spread over the record."""
-    yours = labels_of(beats).judged & BY_USER > 0
+    yours = labels_of(beats).judge == USER
     queues = []
     for why, doubt in _doubts(beats).items():
         ranked = np.argsort(-doubt, kind="stable")[: 50 * doubtful]

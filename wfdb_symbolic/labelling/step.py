@@ -1,27 +1,22 @@
 """The labelling step, which every series passes before it is analysed."""
 
 from dataclasses import replace
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ..arrays import Bools
 from ..beats.labels import (
     ARTEFACT,
-    BEATS_JUDGED,
-    BY_NETWORK,
-    BY_USER,
     ECTOPIC,
     FIBRILLATION,
-    JUDGED,
+    NETWORK,
+    NOBODY,
     NORMAL,
-    RHYTHM_JUDGED,
-    Codes,
-    Labels,
+    USER,
     label_shares,
 )
 from ..beats.lost_signal import GAP_MS
-from ..beats.series import BeatSeries, labels_of, relabelled
+from ..beats.series import BeatSeries, labels_of, relabelled, remembered
 from ..errors import Note
 from .screening import sustained_fibrillation
 from .timing import RR_NETWORK, judge_timing, timing_labels
@@ -31,23 +26,18 @@ AS_GIVEN = 'labels="given" (--labels given)'
 # Beyond this share of ectopic intervals, the beats that are left are too few to judge the others by.
 _UNSURE_ECTOPIC = 0.1
 _FEW_INTERVALS, _FEW_SHARE = 10, 0.01
-_SEPARATOR = "; "
-# A series never changes, so one that is given to several functions is labelled once. The entry goes when it does.
-_LABELLED: WeakKeyDictionary[BeatSeries, BeatSeries] = WeakKeyDictionary()
 
 
 def labelled(beats: BeatSeries) -> BeatSeries:
     """With a label for all that nobody has judged. No interval becomes normal, and a second call changes nothing."""
-    if (labels_of(beats).judged & JUDGED == JUDGED).all():
-        return beats
-    if beats not in _LABELLED:
-        _LABELLED[beats] = _newly_labelled(beats)
-    return _LABELLED[beats]
+    labels = labels_of(beats)
+    is_done = labels.rhythm_judged.all() and (labels.judge != NOBODY).all()
+    return beats if is_done else remembered(beats, _newly_labelled)
 
 
 def _newly_labelled(beats: BeatSeries) -> BeatSeries:
     labels = labels_of(beats)
-    open_beats, open_rhythm = labels.judged & BEATS_JUDGED == 0, labels.judged & RHYTHM_JUDGED == 0
+    open_beats, open_rhythm = labels.judge == NOBODY, ~labels.rhythm_judged
     begins, found = run_beginnings(beats), np.full(len(beats), NORMAL)
     if open_beats.any():
         timing = judge_timing(beats.rr_ms, begins)
@@ -55,8 +45,8 @@ def _newly_labelled(beats: BeatSeries) -> BeatSeries:
         found = np.where(beats.rr_ms > GAP_MS, ARTEFACT, found) * open_beats
     if (to_screen := open_rhythm & ~open_beats).any():
         found[to_screen & sustained_fibrillation(beats, begins)] = FIBRILLATION
-    by = RR_NETWORK.title if open_beats.any() or found.any() else None
-    return with_added(beats, found, JUDGED | BY_NETWORK * open_beats, by)
+    labels = labels.with_added(found, True, RR_NETWORK.title if open_beats.any() or found.any() else None)
+    return relabelled(beats, replace(labels, judge=np.where(open_beats, NETWORK, labels.judge)))
 
 
 def run_beginnings(beats: BeatSeries) -> Bools:
@@ -65,26 +55,9 @@ def run_beginnings(beats: BeatSeries) -> Bools:
     return beats.after_gap | lost | np.append(True, lost[:-1])
 
 
-def with_added(beats: BeatSeries, codes: Codes, judged: Codes, by: str | None) -> BeatSeries:
-    """The series with `codes` on top of its labels, in a way that `as_given` can undo."""
-    old, addition = labels_of(beats), (by,) if by else ()
-    labels = Labels(np.maximum(old.codes, codes), old.given, old.judged | judged, old.additions + addition)
-    return relabelled(beats, labels, labelled_by=_SEPARATOR.join(filter(None, (beats.labelled_by, by))) or None)
-
-
 def as_given(beats: BeatSeries) -> BeatSeries:
     """With only the labels that its source gave it."""
-    labels = labels_of(beats)
-    if not labels.additions:
-        return beats
-    by = (beats.labelled_by or "").removesuffix(_SEPARATOR.join(labels.additions)).removesuffix(_SEPARATOR)
-    return relabelled(beats, Labels.of(labels.given, labels.judged & ~BY_NETWORK), labelled_by=by or None)
-
-
-def adopted(beats: BeatSeries) -> BeatSeries:
-    """With all its labels counted as given."""
-    labels = labels_of(beats)
-    return relabelled(beats, replace(labels, given=labels.codes, additions=()))
+    return relabelled(beats, labels_of(beats).as_given())
 
 
 def label_notes(beats: BeatSeries) -> tuple[Note, ...]:
@@ -93,7 +66,7 @@ def label_notes(beats: BeatSeries) -> tuple[Note, ...]:
     if labels.added.any():
         why = f"of the intervals, {label_shares(labels.codes, ~beats.normal)} (by {beats.labelled_by})"
         notes.append(Note("labels", f"{why}; {AS_GIVEN} adds no label"))
-    ectopic = np.mean((labels.codes == ECTOPIC) & (labels.judged & BY_NETWORK > 0))
+    ectopic = np.mean((labels.codes == ECTOPIC) & (labels.judge == NETWORK))
     if ectopic > _UNSURE_ECTOPIC:
         why = f"{ectopic:.0%} of the intervals are ectopic by the automatic labels, which are unsure among so many"
         notes.append(Note("labels, unsure", f"{why}; check them before you use the features"))
@@ -102,7 +75,7 @@ def label_notes(beats: BeatSeries) -> tuple[Note, ...]:
 
 def _doubts_about_labels(beats: BeatSeries) -> list[Note]:
     """A detector's beats may have been saved under the name of a reference annotator."""
-    if not beats.normal.all() or (labels_of(beats).judged & (BY_NETWORK | BY_USER)).any():
+    if not beats.normal.all() or np.isin(labels_of(beats).judge, (NETWORK, USER)).any():
         return []
     begins = run_beginnings(beats)
     doubted = np.count_nonzero(timing_labels(judge_timing(beats.rr_ms, begins), begins) == ECTOPIC)

@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 import pandas as pd
 
 from ..arrays import Floats, as_floats
-from ..checks import check_choice, check_number
+from ..checks import Between, Rules, check_choice, check_number
 from ..errors import InputError, Note, warn
 from . import selection as selections
 from .noise import estimate_noise, local_excess
@@ -34,26 +34,23 @@ STEP_COLUMNS = ["kind", "period_h", "p_value", "p_auxiliary", "accepted"]
 
 
 @dataclass(frozen=True)
-class ModelRules:
+class ModelRules(Rules):
     selection: str = "calibrated"
-    seed: int = 0
-    period: float = 24.0
-    harmonics: int = 6
+    seed: Annotated[int, Between(0, 2**63)] = 0
+    period: Annotated[float, Between(1e-6, 1e9)] = 24.0
+    harmonics: Annotated[int, Between(1, 24)] = 6
     infradian_h: tuple[float, ...] = ()
-    alpha: float = 0.05
+    alpha: Annotated[float, Between(1e-9, 0.5)] = 0.05
     resamples: int = 500
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         check_choice("selection", self.selection, ("calibrated", "paper"))
-        check_number("seed", self.seed, 0, 2**63, whole=True)
-        check_number("period", self.period, 1e-6, 1e9)
-        check_number("harmonics", self.harmonics, 1, 24, whole=True)
         periods = tuple(as_floats(np.ravel(self.infradian_h), "infradian_h").tolist())
         check_number("the number of infradian periods", len(periods), 0, 24)
         for period in periods:
             check_number("a period in infradian_h, in hours,", period, self.period * 1.001, 1e9)
         object.__setattr__(self, "infradian_h", periods)
-        check_number("alpha", self.alpha, 1e-9, 0.5)
         check_number("resamples", self.resamples, 1 / self.alpha if self.selection == "paper" else 1, 1e6, whole=True)
 
 
@@ -151,11 +148,11 @@ def fit_rhythm(
     y: Any,
     *,
     selection: str = ModelRules.selection,
-    seed: int = ModelRules.seed,
-    period: float = ModelRules.period,
-    harmonics: int = ModelRules.harmonics,
+    seed: Annotated[int, Between(0, 2**63)] = ModelRules.seed,
+    period: Annotated[float, Between(1e-6, 1e9)] = ModelRules.period,
+    harmonics: Annotated[int, Between(1, 24)] = ModelRules.harmonics,
     infradian_h: tuple[float, ...] = ModelRules.infradian_h,
-    alpha: float = ModelRules.alpha,
+    alpha: Annotated[float, Between(1e-9, 0.5)] = ModelRules.alpha,
     resamples: int = ModelRules.resamples,
 ) -> RhythmFit:
     """Fit a 24 h wave, and add the harmonics, subharmonic and side bands that the data support.

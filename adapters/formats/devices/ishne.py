@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from wfdb_symbolic.arrays import Floats
-from wfdb_symbolic.beats.labels import BEATS_JUDGED, ECTOPIC, NORMAL, OTHER, PACED, Labels
+from wfdb_symbolic.beats.labels import ECTOPIC, NORMAL, OTHER, PACED, SOURCE, Labels
 from wfdb_symbolic.beats.plausibility import plausible
 from wfdb_symbolic.beats.series import BeatSeries, labelled_series, part_of
 from wfdb_symbolic.errors import InputError, Note
@@ -109,9 +109,7 @@ def _annotated_beats(header: _Header) -> BeatSeries:
     beat = ~np.isin(marks["label"], _NOT_BEATS)
     codes = interval_codes(samples[beat], _BEAT_CODES[marks["label"][beat]])
     timed_out = np.diff(np.cumsum(marks["label"] == _TIME_OUT)[beat]) > 0
-    beats = labelled_series(
-        str(header.path), samples[beat], header.fs, Labels.of(codes, BEATS_JUDGED), "ISHNE annotations"
-    )
+    beats = labelled_series(str(header.path), samples[beat], header.fs, Labels.of(codes, SOURCE, "ISHNE annotations"))
     return plausible(part_of(beats, ~timed_out), header.path, f"Is its rate {header.fs} Hz?")
 
 

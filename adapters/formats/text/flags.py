@@ -1,6 +1,7 @@
 """A table's columns of beat labels and of flags."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,13 +9,11 @@ import pandas as pd
 from wfdb_symbolic.arrays import Bools
 from wfdb_symbolic.beats.labels import (
     ARTEFACT,
-    BEATS_JUDGED,
     ECTOPIC,
-    JUDGED,
     NAMES,
     NORMAL,
     OTHER,
-    UNJUDGED,
+    SOURCE,
     Codes,
     Labels,
     codes_of,
@@ -36,43 +35,40 @@ def with_table_labels(beats: BeatSeries, table: Table, places: dict[str, int], p
     Flags, and labels that are all normal, do not show that anyone looked for ectopic beats. They are kept, but the
     beats still count as unjudged.
     """
-    codes, judged = labels_of(beats).codes, UNJUDGED
-    notes: tuple[Note, ...] = ()
-    if "label" in places:
-        labelled, judged, notes = _labels(beats, table, places, present)
-        codes = np.maximum(codes, labelled)
+    labels, notes = _labels(beats, table, places, present) if "label" in places else (labels_of(beats), ())
+    codes = np.maximum(labels_of(beats).codes, labels.codes)
     for role in {"bad", "good"} & set(places):
         flagged = truth(table, places[role], empty=role == "good")[present] != (role == "good")
         kind = ECTOPIC if "ectopic" in table.names[places[role]].lower() else ARTEFACT
-        if role == "good" and judged == JUDGED and (differing := np.count_nonzero(flagged == (codes == NORMAL))):
+        if role == "good" and labels.rhythm_judged.all() and (differing := np.sum(flagged == (codes == NORMAL))):
             notes += (
                 Note("beat labels", f"label and normal disagree in {differing} row(s), which count as not normal"),
             )
         codes = np.where(flagged & (codes == NORMAL), kind, codes)
-    by = BY_TABLE if judged else "the table's flags" if (codes != labels_of(beats).codes).any() else None
-    return relabelled(beats, Labels.of(codes, judged), labelled_by=by, notes=beats.notes + notes)
+    by = labels.by or ("the table's flags" if (codes != labels_of(beats).codes).any() else None)
+    return relabelled(beats, replace(labels, codes=codes, given=codes, by=by), notes=beats.notes + notes)
 
 
-def _labels(
-    beats: BeatSeries, table: Table, places: dict[str, int], present: Bools
-) -> tuple[Codes, np.uint8, tuple[Note, ...]]:
+def _labels(beats: BeatSeries, table: Table, places: dict[str, int], present: Bools) -> tuple[Labels, tuple[Note, ...]]:
     column = places["label"]
     words = texts(table.cells[column]).str.removesuffix(".0")
     if "good" in places and words.isin(NAMES).all():  # as `to_frame` writes them: each is that of its interval
         codes = codes_of(words, table.where(column))[present]
-        return codes, UNJUDGED if np.isin(codes, (NORMAL, ARTEFACT)).all() else JUDGED, ()
+        only_flags = np.isin(codes, (NORMAL, ARTEFACT)).all()
+        return Labels.of(codes) if only_flags else Labels.of(codes, SOURCE, BY_TABLE, rhythm_judged=True), ()
     commonest = words.mode().iloc[0] if len(words) else ""
     notes: tuple[Note, ...] = ()
     if re.fullmatch("[01]", commonest):
-        beat_codes, judged = np.where(words.isin([commonest, ""]), NORMAL, OTHER), UNJUDGED
+        beat_codes, are_judged = np.where(words.isin([commonest, ""]), NORMAL, OTHER), False
         notes = (Note("beat labels", f"the commonest, {commonest}, is taken for sinus"),)
     else:
         beat_codes = _beat_codes(words, commonest, table.where(column))
-        judged = BEATS_JUDGED if beat_codes.any() else UNJUDGED
+        are_judged = bool(beat_codes.any())
     # A label is that of the beat that ends the interval, and the row before has the one that begins it.
     row_before_is_far = beats.after_gap & np.append(False, present[:-1])[present]
     before = np.append(NORMAL, beat_codes[:-1])[present] * ~row_before_is_far
-    return np.maximum(beat_codes[present], before), judged, notes
+    codes = np.maximum(beat_codes[present], before)
+    return Labels.of(codes, SOURCE, BY_TABLE) if are_judged else Labels.of(codes), notes
 
 
 def _beat_codes(words: pd.Series, commonest: str, where: str) -> Codes:

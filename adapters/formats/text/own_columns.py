@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from wfdb_symbolic.arrays import Bools, Floats
-from wfdb_symbolic.beats.labels import Labels, codes_of
+from wfdb_symbolic.beats.labels import codes_of
 from wfdb_symbolic.beats.qt_marks import QtMarks
 from wfdb_symbolic.beats.series import BeatSeries, labels_of, relabelled, with_qt
 
+from ..judged import JUDGED_NUMBERS, saved_labels
 from .cells import numbers, texts
 from .flags import BY_TABLE
 from .layout import Table
@@ -34,11 +35,11 @@ def with_own_columns(beats: BeatSeries, table: Table, present: Bools) -> BeatSer
     if beats.qt_ms is not None and "qt_noise_ms" in table.names:
         onset_ms = np.full(len(beats), np.nan)
         beats = with_qt(beats, QtMarks(beats.qt_ms, onset_ms, column("qt_uncertainty_ms"), column("qt_noise_ms")))
-    if "as_given" in table.names and np.isin(judged := column("judged"), range(16)).all():
+    if "as_given" in table.names and np.isin(judged := column("judged"), JUDGED_NUMBERS).all():
         place, codes = table.names.index("as_given"), labels_of(beats).codes
         given = codes_of(texts(table.cells[place])[present], table.where(place))
-        labels = Labels(codes, given, judged.astype(np.uint8))
+        labels = saved_labels(codes, given, judged.astype(int))
         additions = (_ADDED,) if ((given != codes) & ~labels.lost_signal_marks).any() else ()
         by = "; ".join((BY_TABLE, *additions)) if judged.any() or given.any() or additions else None
-        beats = relabelled(beats, replace(labels, additions=additions), labelled_by=by)
+        beats = relabelled(beats, replace(labels, by=by, additions=additions))
     return beats

@@ -9,15 +9,13 @@ from numpy.typing import NDArray
 from wfdb_symbolic.arrays import Bools, Floats, Ints
 from wfdb_symbolic.beats.labels import (
     ARTEFACT,
-    BEATS_JUDGED,
     ECTOPIC,
     EXCLUDED,
     FIBRILLATION,
-    JUDGED,
     NORMAL,
     OTHER,
     PACED,
-    UNJUDGED,
+    SOURCE,
     Codes,
     Labels,
     between_beats,
@@ -144,9 +142,9 @@ def annotated_series(annotations: Annotations, name: str, where: object, annotat
     codes = np.maximum(codes, OTHER * ventricular_flutter)
     # A detector calls every beat N.
     labelled = annotator in _REFERENCE_ANNOTATORS or bool(rhythms.names) or (beat_codes != NORMAL).any()
-    judged = np.where(covered[1:], JUDGED, BEATS_JUDGED if labelled else UNJUDGED)
-    by = (f"annotator {annotator}" if annotator else "annotations") if labelled else None
-    beats = labelled_series(name, samples, annotations.fs, Labels.of(codes, judged), by)
+    by = f"annotator {annotator}" if annotator else "annotations"
+    labels = Labels.of(codes, SOURCE, by, rhythm_judged=covered[1:]) if labelled else Labels.of(codes)
+    beats = labelled_series(name, samples, annotations.fs, labels)
     beats = replace(beats, notes=notes + _unknown(annotations, rhythms))
     return plausible(beats, where, f"Check that it labels every beat once, and that its rate is {annotations.fs:g} Hz.")
 

@@ -6,10 +6,9 @@ from pathlib import Path
 import numpy as np
 from wfdb_symbolic.datasets.catalogue import Database
 
-from wfdb_symbolic.beats.labels import FIBRILLATION, NORMAL, PACED, RHYTHM_JUDGED, between_beats
-from wfdb_symbolic.beats.series import BeatSeries, labels_of
+from wfdb_symbolic.beats.labels import FIBRILLATION, NORMAL, PACED, between_beats
+from wfdb_symbolic.beats.series import BeatSeries, labels_of, relabelled
 from wfdb_symbolic.errors import InputError, Note
-from wfdb_symbolic.labelling.step import with_added
 
 from .annotations import read_annotations
 from .labels import Rhythms
@@ -23,8 +22,8 @@ _UNREVIEWED = (".ari",)
 def with_catalogued_rhythm(beats: BeatSeries, database: Database) -> BeatSeries:
     for records, code in ((database.fibrillation, FIBRILLATION), (database.paced, PACED)):
         if beats.name in records:
-            everywhere = np.ones(len(beats), np.uint8)
-            return with_added(beats, code * everywhere, RHYTHM_JUDGED * everywhere, f"the page of {database.name}")
+            everywhere = np.full(len(beats), code)
+            return relabelled(beats, labels_of(beats).with_added(everywhere, True, f"the page of {database.name}"))
     if beats.name in database.paced_at_times and not (labels_of(beats).codes == PACED).any():
         why = f"the page of {database.name} says that this heart is paced at times, but no beat is labelled as paced"
         return replace(beats, notes=(*beats.notes, Note("labels, pacing", why)))
@@ -34,7 +33,7 @@ def with_catalogued_rhythm(beats: BeatSeries, database: Database) -> BeatSeries:
 def with_others_notes(beats: BeatSeries, paths: tuple[Path, ...], header_fs: float | None) -> BeatSeries:
     """With the rhythm notes of the record's other annotation files, a person's before a program's."""
     for path in sorted(paths, key=lambda path: (path.suffix != ".atr", path.suffix in _UNREVIEWED)):
-        uncovered = labels_of(beats).judged & RHYTHM_JUDGED == 0
+        uncovered = ~labels_of(beats).rhythm_judged
         if not uncovered.any():
             break
         try:
@@ -51,5 +50,7 @@ def with_others_notes(beats: BeatSeries, paths: tuple[Path, ...], header_fs: flo
         if path.suffix in _UNREVIEWED:
             taken &= codes != NORMAL
         if taken.any():
-            beats = with_added(beats, codes, RHYTHM_JUDGED * taken, f"the rhythm notes of {path.suffix[1:]}")
+            beats = relabelled(
+                beats, labels_of(beats).with_added(codes, taken, f"the rhythm notes of {path.suffix[1:]}")
+            )
     return beats

@@ -5,7 +5,7 @@ fibrillation, pacing and excluded stretches, ``( N t )`` marks QT, and two ``~``
 What these cannot say is kept beside them:
 
 - a beat's text is the label of the interval that it ends, or "gap" if it ends none;
-- its subtype is one more than the code of the label as given, where that differs, and its number is `Labels.judged`;
+- its subtype is one more than the code of the label as given, where that differs, and its number is `judged_numbers`;
 - the text of a T end is the uncertainty and the noise of its QT;
 - the preamble holds the facts of the record, as JSON.
 """
@@ -17,11 +17,12 @@ from typing import Any
 import numpy as np
 
 from wfdb_symbolic.arrays import Ints
-from wfdb_symbolic.beats.labels import NAMES, NORMAL, Labels, between_beats
+from wfdb_symbolic.beats.labels import NAMES, between_beats
 from wfdb_symbolic.beats.qt_marks import QtMarks
 from wfdb_symbolic.beats.series import BeatSeries, part_of, with_qt
 from wfdb_symbolic.errors import InputError, Note
 
+from ..judged import saved_labels
 from .annotations import Annotations
 from .labels import Rhythms, beat_places, symbol_codes
 from .qt_marks import marked_qt
@@ -59,15 +60,16 @@ def _restored(
         np.zeros(len(ends), int) if own is None else own[ends] for own in (annotations.subtypes, annotations.numbers)
     )
     given = np.where((subtypes > 0) & (subtypes <= len(NAMES)), subtypes - 1, codes).astype(np.uint8)
+    labels = replace(saved_labels(codes, given, judged), by=about["labelled_by"], additions=tuple(about["additions"]))
     beats = BeatSeries(
         name,
         np.diff(samples) * 1000 / fs,
         (samples[1:] - about["offset"]) / fs,
-        codes == NORMAL,
+        labels.normal,
         fs=about["fs"],
         notes=tuple(Note(*note) for note in about["notes"]),
-        labelled_by=about["labelled_by"],
-        _labels=Labels(codes, given, judged.astype(np.uint8), tuple(about["additions"])),
+        labelled_by=labels.by,
+        _labels=labels,
         **header_facts | about["facts"],
     )
     if about["qt"]:

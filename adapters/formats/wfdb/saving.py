@@ -15,6 +15,7 @@ from wfdb_symbolic.beats.qt_marks import QtMarks
 from wfdb_symbolic.beats.series import BeatSeries, exact_time_s, labels_of, qt_marks_of
 from wfdb_symbolic.limits import MAX_RATE_HZ
 
+from ..judged import judged_numbers
 from .annotations import Annotation, encoded
 from .labels import symbol_codes
 from .saved import FACTS, GAP, OURS
@@ -54,7 +55,15 @@ def _beat_annotations(
     subtypes = np.where(labels.given != labels.codes, labels.given + 1, 0)[interval]
     new_rhythm = np.append(rhythm.any(), rhythm[1:] != rhythm[:-1])
     rows = _rows(
-        samples, symbols, labels.judged[interval], subtypes, first_of_run, understood, codes, new_rhythm, rhythm
+        samples,
+        symbols,
+        judged_numbers(labels)[interval],
+        subtypes,
+        first_of_run,
+        understood,
+        codes,
+        new_rhythm,
+        rhythm,
     )
     for sample, symbol, judged, subtype, is_first, is_understood, code, is_new_rhythm, rhythm_code in rows:
         text = GAP if is_first else "" if is_understood else NAMES[code]

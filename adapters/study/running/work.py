@@ -15,7 +15,7 @@ from wfdb_symbolic import datasets
 from wfdb_symbolic.analyses.daynight import DayNightRules
 from wfdb_symbolic.analyses.running.periods import period_features, with_own_night
 from wfdb_symbolic.analyses.running.plan import Plan
-from wfdb_symbolic.beats.labels import BY_USER, NAMES
+from wfdb_symbolic.beats.labels import NAMES, USER
 from wfdb_symbolic.beats.series import BeatSeries, labels_of
 from wfdb_symbolic.beats.sinus_time import recorded_s, sinus_share
 from wfdb_symbolic.cleaning.omit import measured_share
@@ -170,7 +170,7 @@ def _facts(job: Job, beats: BeatSeries, plan: Plan) -> dict[str, Any]:
         None if beats.qt_ms is None else float(np.isfinite(beats.qt_ms).mean()),
         beats.labelled_by,
         labels_of(beats).added.mean(),
-        int(np.count_nonzero(labels_of(beats).judged & BY_USER)),
+        int(np.count_nonzero(labels_of(beats).judge == USER)),
         *(np.bincount(labels_of(beats).codes, minlength=len(NAMES))[1:] / len(beats)),
         plan.cleaning,
         measured_share(analysed),

@@ -13,7 +13,7 @@ from helpers import noisy, quiet, series
 from wfdb_symbolic.adapters.neurokit.inputs import as_beats
 
 import wfdb_symbolic as ws
-from wfdb_symbolic.analyses.running.plan import ANALYSES
+from wfdb_symbolic.analyses import ANALYSIS_NAMES
 
 RR = noisy(400)
 
@@ -154,7 +154,7 @@ def test_extend_hrv_reaches_the_analyze_functions():
 
 
 @quiet
-@pytest.mark.parametrize("analysis", ANALYSES)
+@pytest.mark.parametrize("analysis", ANALYSIS_NAMES)
 def test_show_draws_one_figure_and_changes_no_number(analysis):
     function, beats = getattr(ws, f"hrv_{analysis}"), ws.simulate(hours=20).beats
     plt.close("all")

@@ -1,83 +1,104 @@
-"""What each feature name means: its analysis, a label for readers, and its unit."""
+"""What each feature means, looked up in what its analysis declares."""
 
+import difflib
 import re
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import cache
 
-SHARE = "share"
+import pandas as pd
 
+from ...errors import InputError
+from ..parts.index_series import SEGMENT_INDICES
+from .declaration import Feature, declared_analyses, names_in
 
-class Meaning(NamedTuple):
-    analysis: str
-    label: str
-    unit: str
-
-    @property
-    def scale(self) -> float:
-        """Shares are shown as percent."""
-        return 100.0 if self.unit == SHARE else 1.0
-
-    @property
-    def shown_unit(self) -> str:
-        return "%" if self.unit == SHARE else self.unit
-
-    @property
-    def with_unit(self) -> str:
-        return f"{self.label} ({self.shown_unit})" if self.unit else self.label
+_COLUMNS = ["feature", "label", "unit", "meaning", "analysis", "reference"]
+_KEY_COLUMNS = ("record", "group", "period")
+_INDICES = {index.name: replace(index, analysis="rhythm") for index in SEGMENT_INDICES}
 
 
-_INDEX_UNITS = (
-    ("MeanNN|SDNNI?|SDANN|RMSSD|SD[12]|QT_.*", "ms"),
-    ("[LH]F", "ms²"),
-    (r"[LH]Fnu?|pNN50|Symbolic_.*", SHARE),
-)
-_PARAMETER_UNITS = {"Acrophase": "h", "Explained": SHARE}
-_PERIODS = {"Day": "by day", "Night": "at night", "All": "in all windows"}
-_PERIODS |= {"DayEstimated": "by estimated day", "NightEstimated": "at estimated night"}
-_PERIODS |= {"Change": "from day to night", "ChangeEstimated": "from estimated day to night"}
-_MEANINGS = (
-    (r"Symbolic_([^_]+)_(\w{2,3})", "patterns", r"\2, \1, whole series", SHARE),
-    (r"Dominance(\d)_(Kurtosis)", "dominance", "Dominance kurtosis", ""),
-    (r"Dominance(\d)_(ChiSquare)", "dominance", "Dominance chi-square", ""),
-    (r"Dominance(\d)_(\w+)", "dominance", r"\2 words", SHARE),
-    (r"Words_(Shannon|Renyi\d+)", "words", r"Word entropy, \1", "bits"),
-    (r"Words_Forbidden", "words", "Forbidden words", ""),
-    (r"Words_Wsdvar", "words", "Wsdvar", ""),
-    (r"Words_(\w+)", "words", r"\1", SHARE),
-    (r"(RR|QT)Pattern_(Shannon|Renyi\d+)", "rrqt", r"\1 pattern entropy, \2", "bits"),
-    (r"(RR|QT)Pattern_(\w+)", "rrqt", r"\1 pattern \2", SHARE),
-    (r"QT_QTVI", "rrqt", "QT variability index", ""),
-    (r"QT_Noise", "rrqt", "Error of measuring QT", "ms"),
-    (r"QT_SignalShare", "rrqt", "Signal in QT's changes", SHARE),
-    (r"QT_QTc(\w+)", "rrqt", r"QTc, \1", "ms"),
-    (r"(RR|QT)_Mean", "rrqt", r"Mean \1", "ms"),
-    (r"(RR|QT)_SD", "rrqt", r"SD of \1", "ms"),
-    (r"Joint_Shannon", "rrqt", "Joint word entropy", "bits"),
-    (r"Joint_(\w+)", "rrqt", r"\1 joint words", SHARE),
-)
+def describe(names: str | Iterable[str] | None = None) -> pd.DataFrame:
+    """What features mean. Each results folder has this table for its own features, as codebook.csv.
+
+    Parameters
+    ----------
+    names
+        The name of one feature, or several names; or a dict, a row or a table of features. By default it is all
+        features, as they are named under the default parameters.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each feature: ``feature``, ``label``, ``unit``, ``meaning``, ``analysis`` and ``reference``. The unit
+        "share" is a fraction of 1.
+
+    Examples
+    --------
+    >>> ws.describe("HRV_Symbolic_MaxMin6_0V_Night")[["label", "unit", "analysis"]]
+             label   unit  analysis
+    0  0V at night  share  daynight
+    """
+    features = usual_features() if names is None else [_known(name) for name in _feature_names(names)]
+    rows = [
+        (f.name, f.label, f.unit, f.meaning, f.analysis, declared_analyses()[f.analysis].reference) for f in features
+    ]
+    return pd.DataFrame(rows, columns=_COLUMNS)
 
 
-def index_meaning(index: str) -> Meaning:
+def _feature_names(names: object) -> list[str]:
+    """A table may have other columns too, such as NeuroKit2's own. Those are passed over."""
+    if isinstance(names, Mapping | pd.DataFrame) or (isinstance(names, pd.Series) and names.index.dtype.kind != "i"):
+        return [name for name in dict(names) if _ours(str(name))]
+    if not isinstance(names, Iterable):
+        raise InputError(
+            f"names is {names!r:.60}; give the name of a feature, a list of names, or a table of features."
+        )
+    return [names] if isinstance(names, str) else [str(name) for name in names if name not in _KEY_COLUMNS]
+
+
+def _ours(name: str) -> Feature | None:
+    return _look_up(name, _declared_features()) or _look_up(name, _INDICES)
+
+
+def _known(name: str) -> Feature:
+    if feature := _ours(name):
+        return feature
+    similar = difflib.get_close_matches(name, names_in(usual_features()), 1)
+    cure = f"Did you mean {similar[0]}?" if similar else "Call describe() with no name to see them all."
+    raise InputError(f"{name!r:.80} is not the name of a feature. {cure}")
+
+
+def usual_features() -> list[Feature]:
+    """All features, as they are named under the default parameters."""
+    return [
+        feature.numbered(number)
+        for feature in _declared_features().values()
+        for number in (feature.usual if "{n}" in feature.name else [""])
+    ]
+
+
+def meaning(name: str) -> Feature:
+    """Any name that is not ours, such as a clinical column, stands for itself."""
+    label, unit = ("Age", "years") if name == "age" else (name, "")
+    return _look_up(name, _declared_features()) or Feature(name, label, unit, "", analysis="clinical")
+
+
+def index_meaning(index: str) -> Feature:
     """Of a column of `index_series`, with or without ``HRV_``."""
     index = index.removeprefix("HRV_")
-    unit = next((unit for pattern, unit in _INDEX_UNITS if re.fullmatch(pattern, index)), "")
-    return Meaning("rhythm", re.sub(r"Symbolic_[^_]+_", "", index).replace("_", " ").replace("LFHF", "LF/HF"), unit)
+    return _look_up(f"HRV_{index}", _INDICES) or Feature(index, index.replace("_", " "), "", "")
 
 
-def meaning(name: str) -> Meaning:
-    """Any name that is not ours, such as a clinical column, stands for itself."""
-    if found := re.fullmatch(r"HRV_Rhythm_(.+)_([^_]+)", name):
-        index, parameter = index_meaning(found[1]), found[2]
-        unit = index.unit if parameter in ("Mesor", "Amplitude") else _PARAMETER_UNITS.get(parameter, "")
-        return Meaning("rhythm", f"{index.label} {parameter.lower()}", unit)
-    if found := re.fullmatch(rf"HRV_Symbolic_[^_]+_([^_]+)_({'|'.join(_PERIODS)})", name):
-        return Meaning("daynight", f"{found[1]} {_PERIODS[found[2]]}", SHARE)
-    if found := re.fullmatch(r"HRV_Standard_([^_]+)_(Day|Night|All)", name):
-        period = "" if found[2] == "All" else f" {_PERIODS[found[2]]}"
-        return Meaning("standard", found[1].replace("SDNNI", "SDNN index") + period, index_meaning(found[1]).unit)
-    if found := re.fullmatch(r"HRV_Dominance([4-7])_(\w+)", name):
-        of_three = meaning(f"HRV_Dominance3_{found[2]}")
-        return of_three._replace(label=f"{of_three.label}, length {found[1]}")
-    for pattern, analysis, label, unit in _MEANINGS:
-        if found := re.fullmatch(f"HRV_{pattern}", name):
-            return Meaning(analysis, found.expand(label), unit)
-    return Meaning("clinical", "Age", "years") if name == "age" else Meaning("clinical", name, "")
+@cache
+def _declared_features() -> dict[str, Feature]:
+    return {f.name: replace(f, analysis=name) for name, own in declared_analyses().items() for f in own.features}
+
+
+def _look_up(name: str, features: Mapping[str, Feature]) -> Feature | None:
+    """By its very name, or by that name with ``{n}`` in place of one of its numbers."""
+    if name in features:
+        return features[name]
+    for number in re.finditer(r"\d+", name):
+        if feature := features.get(name[: number.start()] + "{n}" + name[number.end() :]):
+            return feature.numbered(number[0])
+    return None

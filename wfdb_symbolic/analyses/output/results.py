@@ -40,7 +40,7 @@ class Result:
         )
 
     def _repr_html_(self) -> str:
-        in_doubt = distrusted(self.features, self.notes)
+        in_doubt = distrusted(self.features, (note.what for note in self.notes))
         known = [name for name, value in self.features.items() if not math.isnan(value) and name not in in_doubt]
         first, every = (feature_values(self.features, names) for names in (headlines(known), self.features))
         return html_card(repr(self), first, self.notes, tables=self.tables, folded=every)

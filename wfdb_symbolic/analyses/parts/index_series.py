@@ -1,6 +1,7 @@
 """The rhythmometry paper's indices for each 15 minutes, with the pattern families, RMSSD and QT."""
 
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from ...beats.constancy import are_constant
 from ...beats.lost_signal import SINUS_RANGE_MS
 from ...beats.series import BeatSeries
 from ...beats.sinus_time import sinus_beats
-from ...checks import check_number, check_range
+from ...checks import Between, Rules, SomeShare, check_range
 from ...cleaning.kinds import Cleaning, retained
 from ...cleaning.omit import MIN_MEASURED
 from ...cleaning.papers import kept, within
@@ -22,16 +23,39 @@ from ...indices.sample_entropy import sample_entropy
 from ...indices.segments import large_differences, mean_and_sd, rmssd, scale_to_whole_segments, segment_family_rates
 from ...indices.spectral import band_powers
 from ...limits import MAX_LEVELS
-from ...symbolic.families import FAMILIES
+from ..output.declaration import SHARE, Feature
+from .wording import FAMILY_MEANINGS
 
-_PAPERS = ("MeanNN", "SDNN", "NN50", "LF", "HF", "LFn", "HFn", "LFnu", "HFnu", "LFHF", "DFA_alpha1", "SampEn")
-_QT = ("QT_Mean", "QT_QTcFridericia")
+_OF_RR = [
+    Feature("HRV_MeanNN", "MeanNN", "ms", "The mean of the normal intervals."),
+    Feature("HRV_SDNN", "SDNN", "ms", "The SD of the normal intervals, which measures all their variability."),
+    Feature("HRV_NN{n}", "NN{n}", "", "The number of changes of over {n} ms from one interval to the next.", ("50",)),
+    Feature("HRV_LF", "LF", "ms²", "The power of the slow waves of the intervals, in the low-frequency band."),
+    Feature("HRV_HF", "HF", "ms²", "The power of the fast waves of the intervals, which mostly follow breathing."),
+    Feature("HRV_LFn", "LFn", SHARE, "LF as a share of all power, as in NeuroKit2."),
+    Feature("HRV_HFn", "HFn", SHARE, "HF as a share of all power, as in NeuroKit2."),
+    Feature("HRV_LFnu", "LFnu", SHARE, "LF as a share of LF and HF together."),
+    Feature("HRV_HFnu", "HFnu", SHARE, "HF as a share of LF and HF together."),
+    Feature("HRV_LFHF", "LF/HF", "", "The ratio of the power in the LF band to that in the HF band."),
+    Feature("HRV_DFA_alpha1", "DFA alpha1", "", "How strongly nearby intervals are correlated; 0.5 means not at all."),
+    Feature("HRV_SampEn", "SampEn", "", "Sample entropy, which is higher when the intervals are less predictable."),
+    *(
+        Feature(f"HRV_Symbolic_MaxMin{{n}}_{family}", family, SHARE, f"{sentence}.", ("6",))
+        for family, sentence in FAMILY_MEANINGS.items()
+    ),
+    Feature("HRV_RMSSD", "RMSSD", "ms", "The typical change from one interval to the next, as a root mean square."),
+]
+_OF_QT = [
+    Feature("HRV_QT_Mean", "QT Mean", "ms", "The mean QT interval of the sinus beats."),
+    Feature("HRV_QT_QTcFridericia", "QT QTcFridericia", "ms", "The mean QT, corrected for heart rate."),
+]
+SEGMENT_INDICES = [*_OF_RR, *_OF_QT]
 _MIN_INTERVALS, _MIN_QT_SHARE = 30, 0.5
 _BLOCK_BEATS = 30_000  # small enough to stay in the processor's cache
 
 
 @dataclass(frozen=True)
-class SegmentRules:
+class SegmentRules(Rules):
     """
     segment_minutes
         The length of a segment.
@@ -54,38 +78,29 @@ class SegmentRules:
         of `max_jump`, `min_sinus` and `min_recorded`.
     """
 
-    segment_minutes: float = 15.0
-    rr_range_ms: tuple[float, float] = SINUS_RANGE_MS
-    max_jump: float = 0.2
-    min_sinus: float = 0.8
-    min_recorded: float = 0.8
-    nn_ms: int = 50
-    lf_hz: tuple[float, float] = (0.04, 0.15)
+    segment_minutes: Annotated[float, Between(2, 120)] = 15.0
+    rr_range_ms: Annotated[tuple[float, float], Between(50)] = SINUS_RANGE_MS
+    max_jump: Annotated[float, Between(0.01)] = 0.2
+    min_sinus: Annotated[float, Between(0, 0.999)] = 0.8
+    min_recorded: Annotated[float, Between(0.1, 1)] = 0.8
+    nn_ms: Annotated[int, Between(1, 1000)] = 50
+    lf_hz: Annotated[tuple[float, float], Between(0, 0.5)] = (0.04, 0.15)
     hf_hz: tuple[float, float] = (0.15, 0.4)
-    dfa_beats: tuple[int, int] = (3, 16)
-    sampen_dimension: int = 2
-    sampen_tolerance: float = 0.2
-    levels: int = 6
-    min_measured: float = MIN_MEASURED
+    dfa_beats: Annotated[tuple[int, int], Between(3, 128)] = (3, 16)
+    sampen_dimension: Annotated[int, Between(1, 8)] = 2
+    sampen_tolerance: Annotated[float, Between(0.001, 5)] = 0.2
+    levels: Annotated[int, Between(2, MAX_LEVELS)] = 6
+    min_measured: SomeShare = MIN_MEASURED
 
     def __post_init__(self) -> None:
-        check_number("segment_minutes", self.segment_minutes, 2, 120)
-        check_range("rr_range_ms", self.rr_range_ms, 50, np.inf)
-        check_number("max_jump", self.max_jump, 0.01, np.inf)
-        check_number("min_sinus", self.min_sinus, 0, 0.999)
-        check_number("min_recorded", self.min_recorded, 0.1, 1)
-        check_number("nn_ms", self.nn_ms, 1, 1000, whole=True)
-        check_range("lf_hz", self.lf_hz, 0, 0.5)
+        super().__post_init__()
         check_range("hf_hz", self.hf_hz, self.lf_hz[1], 0.5)
-        check_range("dfa_beats", self.dfa_beats, 3, 128, whole=True)
-        check_number("sampen_dimension", self.sampen_dimension, 1, 8, whole=True)
-        check_number("sampen_tolerance", self.sampen_tolerance, 0.001, 5)
-        check_number("levels", self.levels, 2, MAX_LEVELS, whole=True)
-        check_number("min_measured", self.min_measured, 0.01, 1)
 
     def index_names(self, with_qt: bool) -> list[str]:
-        papers = [name.replace("NN50", f"NN{self.nn_ms}") for name in _PAPERS]
-        return [*papers, *(f"Symbolic_MaxMin{self.levels}_{family}" for family in FAMILIES), "RMSSD", *_QT * with_qt]
+        """Without ``HRV_``."""
+        indices = SEGMENT_INDICES if with_qt else _OF_RR
+        numbered = (own.numbered(str(self.nn_ms if own.name == "HRV_NN{n}" else self.levels)) for own in indices)
+        return [index.name.removeprefix("HRV_") for index in numbered]
 
 
 def segment_table(beats: BeatSeries, rules: SegmentRules, cleaning: Cleaning) -> pd.DataFrame:
@@ -118,7 +133,7 @@ def segment_table(beats: BeatSeries, rules: SegmentRules, cleaning: Cleaning) ->
         indices[rows[~flat], : values.shape[1]] = values[~flat]
         status[rows[flat]] = "flat"
     if beats.qt_ms is not None:
-        indices[:, -len(_QT) :] = _qt_means(beats.qt_ms, beats.rr_ms, keep & (status == "used")[number], number)
+        indices[:, -len(_OF_QT) :] = _qt_means(beats.qt_ms, beats.rr_ms, keep & (status == "used")[number], number)
     middle_s = start_s + length_s / 2
     return pd.DataFrame(
         {

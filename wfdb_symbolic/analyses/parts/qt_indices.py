@@ -16,12 +16,30 @@ from ...indices.qt import corrected_qt, variability_index
 from ...symbolic.entropy import entropy
 from ...symbolic.joint import joint_distribution
 from ...symbolic.words import word_names
+from ..output.declaration import SHARE, Feature, names_in
 from ..output.results import Result, named, noted, undefined
 from .cures import CHECK_QT, LONGER_RECORD
 
-_QT_NAMES = [f"HRV_QT_{index}" for index in ("Mean", "SD", "QTcBazett", "QTcFridericia")]
-_JOINT_NAMES = [f"HRV_Joint_{index}" for index in ("Symmetric", "Diametric", "Shannon")]
-_NOISE_NAMES = ["HRV_QT_Noise", "HRV_QT_SignalShare"]
+_SUMMARY = [
+    Feature("HRV_QT_Mean", "Mean QT", "ms", "The mean QT interval of the sinus beats."),
+    Feature("HRV_QT_SD", "SD of QT", "ms", "How much the QT interval of the sinus beats varies."),
+    Feature("HRV_QT_QTcBazett", "QTc, Bazett", "ms", "The mean QT, divided by the square root of RR in seconds."),
+    Feature("HRV_QT_QTcFridericia", "QTc, Fridericia", "ms", "The mean QT, divided by the cube root of RR in seconds."),
+]
+_QTVI = Feature("HRV_QT_QTVI", "QT variability index", "", "How much QT varies beside heart rate, as a log₁₀ ratio.")
+_JOINT_WORDS = "The share of words in which RR and QT move in"
+_JOINT = [
+    Feature("HRV_Joint_Symmetric", "Symmetric joint words", SHARE, f"{_JOINT_WORDS} the same direction."),
+    Feature("HRV_Joint_Diametric", "Diametric joint words", SHARE, f"{_JOINT_WORDS} opposite directions."),
+    Feature("HRV_Joint_Shannon", "Joint word entropy", "bits", "How varied the pairs of RR and QT words are."),
+]
+_NOISE = [
+    Feature("HRV_QT_Noise", "Error of measuring QT", "ms", "The error of one beat's QT, where QT was measured here."),
+    Feature(
+        "HRV_QT_SignalShare", "Signal in QT's changes", SHARE, "The share of QT's changes that is not due to error."
+    ),
+]
+QT_FEATURES = [*_SUMMARY, _QTVI, *_JOINT, *_NOISE]
 _MIN_BEATS, _MIN_JOINT_WORDS = 5, 100
 _MIN_EPOCH_COVER = 0.75
 _MOSTLY_NOISE = 0.5
@@ -39,9 +57,11 @@ def qt_indices(beats: BeatSeries, trusted: Bools, epoch_s: float, joint_length: 
 
 def _summary(beats: BeatSeries, rr: Track, qt_ms: Floats) -> Result:
     if len(qt_ms) < _MIN_BEATS:
-        return undefined(_QT_NAMES, "rrqt, QT", f"only {len(qt_ms)} sinus beats have a measured QT; {CHECK_QT}")
+        return undefined(
+            names_in(_SUMMARY), "rrqt, QT", f"only {len(qt_ms)} sinus beats have a measured QT; {CHECK_QT}"
+        )
     corrected = [corrected_qt(qt_ms, rr.values, exponent).mean() for exponent in (1 / 2, 1 / 3)]
-    result = Result(named(_QT_NAMES, [qt_ms.mean(), qt_ms.std(ddof=1), *corrected]))
+    result = Result(named(names_in(_SUMMARY), [qt_ms.mean(), qt_ms.std(ddof=1), *corrected]))
     if len(qt_ms) < len(beats) / 2:
         result |= noted("rrqt, QT", f"only {len(qt_ms):,} of {len(beats):,} beats are sinus beats with a measured QT")
     return result
@@ -49,9 +69,9 @@ def _summary(beats: BeatSeries, rr: Track, qt_ms: Floats) -> Result:
 
 def _variability(rr: Track, qt_ms: Floats, epoch_s: float, min_cover: float) -> Result:
     if len(qt_ms) >= _MIN_BEATS and len(epochs := variability_index(qt_ms, rr.values, rr.time_s, epoch_s, min_cover)):
-        return Result({"HRV_QT_QTVI": float(epochs.mean())})
+        return Result({_QTVI.name: float(epochs.mean())})
     why = f"no epoch of {epoch_s:g} s has enough measured beats that vary; {LONGER_RECORD}, or a shorter qtvi_epoch_s"
-    return undefined(["HRV_QT_QTVI"], "rrqt, QTVI", why)
+    return undefined([_QTVI.name], "rrqt, QTVI", why)
 
 
 def _noise_floor(rr: Track, qt_ms: Floats, noise_ms: Floats) -> Result:
@@ -60,10 +80,10 @@ def _noise_floor(rr: Track, qt_ms: Floats, noise_ms: Floats) -> Result:
     neighbours = known[1:] & known[:-1] & unbroken(rr.run, 2)
     if neighbours.sum() < _MIN_BEATS:
         why = f"too few neighbouring beats have a QT with a known error; {CHECK_QT}"
-        return undefined(_NOISE_NAMES, "rrqt, QT noise", why)
+        return undefined(names_in(_NOISE), "rrqt, QT noise", why)
     error_ms = float(np.sqrt(np.mean(noise_ms[known] ** 2)))
     share = signal_share(np.diff(qt_ms)[neighbours], error_ms)
-    result = Result(named(_NOISE_NAMES, [error_ms, share]))
+    result = Result(named(names_in(_NOISE), [error_ms, share]))
     why = (
         f"QT is measured with an error of {error_ms:.1f} ms, and only {share:.0%} of its beat-to-beat variance is "
         "signal, so its patterns, QTVI and joint words mostly describe noise"
@@ -75,10 +95,12 @@ def _joint(rr: Track, qt_ms: Floats, length: int) -> Result:
     whole = unbroken(rr.run, length + 1)
     if whole.sum() < _MIN_JOINT_WORDS:
         why = f"there are {whole.sum()}, and {_MIN_JOINT_WORDS} are needed; {LONGER_RECORD}"
-        return undefined(_JOINT_NAMES, "rrqt, joint words", why)
+        return undefined(names_in(_JOINT), "rrqt, joint words", why)
     if is_flat(rr.values) or is_flat(qt_ms):
-        return undefined(_JOINT_NAMES, "rrqt, joint words", CONSTANT)
+        return undefined(names_in(_JOINT), "rrqt, joint words", CONSTANT)
     p = joint_distribution(rr.values, qt_ms, whole, length)
     pairs = pd.MultiIndex.from_product([word_names(2, length)] * 2, names=["rr_word", "qt_word"])
     table = pairs.to_frame(index=False).assign(share=p.ravel())
-    return Result(named(_JOINT_NAMES, [p.trace(), p[::-1].trace(), float(entropy(p.ravel()))]), {"joint_words": table})
+    return Result(
+        named(names_in(_JOINT), [p.trace(), p[::-1].trace(), float(entropy(p.ravel()))]), {"joint_words": table}
+    )

@@ -1,0 +1,51 @@
+"""From the fields `normal`, `label` and `labelled_by` of a `BeatSeries` to its `Labels`.
+
+A series shows its labels in those fields, and ``dataclasses.replace`` hands them all back. A field that differs from
+those labels is what the caller asks for: `label` goes first, then `normal`, then `labelled_by`.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Bools
+from ..errors import InputError
+from .labels import ARTEFACT, NORMAL, OTHER, SOURCE, Labels, codes_of
+
+_BY_CALLER = "caller"
+
+
+def labels_from_fields(
+    old: Labels | None, normal: Bools, label: Any, by: str | None, empty: Bools, where: str
+) -> Labels:
+    """`old` is None for a new series. The `empty` intervals have no length, so nobody need have judged them."""
+    if label is not None and (old is None or label is not old.names):
+        labels = _from_label(label, len(normal), by, where)
+        is_normal_new = old is None or not np.array_equal(normal, old.normal)
+        if is_normal_new and (wrong := normal != labels.normal).any():
+            first = int(wrong.argmax())
+            raise InputError(f"{where}: normal must agree with label, but value {first + 1} is {normal[first]:g}.")
+        return labels
+    if old is None or not np.array_equal(normal, old.normal):
+        return _from_normal(old, normal, by, empty)
+    if by == old.by:
+        return old
+    return Labels.of(old.codes) if by is None else replace(old, by=by)
+
+
+def _from_label(label: Any, intervals: int, by: str | None, where: str) -> Labels:
+    codes = codes_of(label, where)
+    if len(codes) != intervals:
+        raise InputError(f"{where}: label has {len(codes)} values for {intervals} intervals.")
+    return Labels.of(codes, SOURCE, by or _BY_CALLER, rhythm_judged=True)
+
+
+def _from_normal(old: Labels | None, normal: Bools, by: str | None, empty: Bools) -> Labels:
+    """Beats that are all normal have no labels, unless a new series names who says so."""
+    if (normal | empty).all() and (old is not None or by is None):
+        return Labels.of(ARTEFACT * ~normal)
+    if old is None or len(old) != len(normal):
+        return Labels.of(np.select([normal, empty], [NORMAL, ARTEFACT], OTHER), SOURCE, by or _BY_CALLER)
+    codes = np.where(normal, NORMAL, np.maximum(old.codes, OTHER))
+    return Labels.of(codes, old.judge, by or _BY_CALLER, rhythm_judged=old.rhythm_judged)
