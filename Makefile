@@ -7,13 +7,13 @@ PYTHON ?= python3
 BIN := $(VENV)/bin
 endif
 
-.PHONY: demo test bench train lint docs labs figures wheel-check test-oldest
+.PHONY: demo test bench train lint docs labs figures tables wheel-check test-oldest
 
 demo: $(VENV)/.base
 	$(BIN)/wfdb-symbolic demo --out demo-results
 
 test: $(VENV)/.test
-	$(BIN)/python -m pytest -n 2 --dist worksteal
+	$(BIN)/python -m pytest -n 2 --dist loadfile
 
 # DATA is the folder that holds nsrdb, chfdb, nsr2db, chf2db and qtdb. PARTS may name some of the benchmarks.
 DATA ?= $(if $(WFDB_SYMBOLIC_TEST_DATA),$(WFDB_SYMBOLIC_TEST_DATA)/physionet,$(WFDB_SYMBOLIC_DATA))
@@ -42,6 +42,9 @@ labs: $(VENV)/.test
 
 figures: $(VENV)/.base
 	$(BIN)/python docs/figures/methods.py
+
+tables: $(VENV)/.base
+	$(BIN)/python docs/feature_tables.py
 
 test-oldest: $(VENV)/.base
 	$(BIN)/python -m pip install --quiet uv

@@ -6,6 +6,8 @@ import sys
 import tomllib
 from pathlib import Path
 
+import pytest
+
 import wfdb_symbolic as ws
 
 ROOT = Path(__file__).parent.parent
@@ -60,6 +62,31 @@ def test_each_room_imports_only_rooms_below_it():
             assert not {f"wfdb_symbolic.{name}" for name in ws.__all__} & set(imports(path)), path
     assert len(list((ROOT / "adapters").glob("*.py"))) <= 3
     assert [path for path in (ROOT / "datasets").glob("*.py") if "adapters" in " ".join(imports(path))] == []
+
+
+def rooms_drawn():
+    """From the manual's second diagram: each divided folder, with its rooms from the top down."""
+    diagram = (ROOT / "docs/architecture.md").read_text("utf-8").split("```")[3]
+    blocks = re.findall(r"^(\S+)/\n((?:  .*\n)+)", diagram, re.M)
+    return {folder: re.findall(r"^  (\w+)/", rooms, re.M) for folder, rooms in blocks}
+
+
+@pytest.mark.parametrize("folder", ["wfdb_symbolic", "adapters/study", "adapters/ecg"])
+def test_inner_rooms_import_only_rooms_below_them(folder):
+    rooms, home = rooms_drawn()[folder], module_name(ROOT / folder)
+    loose = [path.stem for path in (ROOT / folder).glob("*.py")]
+    assert set(rooms) == {path.parent.name for path in (ROOT / folder).glob("*/__init__.py")}
+    assert len(loose) <= 8
+    floors = [*([room] for room in rooms), loose] if folder == "wfdb_symbolic" else [loose, *([room] for room in rooms)]
+    floor_of = {name: number for number, names in enumerate(floors) for name in names}
+    for path in (ROOT / folder).rglob("*.py"):
+        if path != ROOT / "wfdb_symbolic/__init__.py":
+            own, *reached = (
+                name.removeprefix(f"{home}.").split(".")[0]
+                for name in (module_name(path), *imports(path))
+                if name.startswith(f"{home}.")
+            )
+            assert [name for name in reached if floor_of.get(name, len(floors)) < floor_of[own]] == [], path
 
 
 def test_import_and_help_load_nothing_heavy():

@@ -1,7 +1,6 @@
 import dataclasses
 import doctest
 import inspect
-import itertools
 import json
 import re
 import runpy
@@ -9,16 +8,12 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 import nbformat
-import numpy as np
 import pandas as pd
 import pytest
 from helpers import quiet
 
 import wfdb_symbolic as ws
-from wfdb_symbolic.analyses.output.codebook import index_meaning, meaning
 from wfdb_symbolic.analyses.output.declaration import declared_analyses
-from wfdb_symbolic.beats.qt_marks import QtMarks
-from wfdb_symbolic.beats.series import with_qt
 
 ROOT = Path(__file__).parent.parent
 DOCS = ROOT / "docs"
@@ -91,27 +86,9 @@ def test_a_lab_switches_to_physionet(lab, figures, physionet, monkeypatch):
     assert figures
 
 
-def listed(text):
-    """Each name in a table's first column, braces expanded, with the unit beside it."""
-    units = {}
-    for pattern, unit in re.findall(r"^\| `([^`]+)` \|([^|]*)\|", text, re.M):
-        parts = [part.split(",") for part in re.split("[{}]", pattern)]
-        units |= dict.fromkeys(map("".join, itertools.product(*parts)), unit.strip())
-    return units
-
-
-def test_the_list_of_features_is_what_the_code_gives():
-    features, indices = map(listed, (DOCS / "features.md").read_text("utf-8").split("## Indices"))
-    documented = {
-        name.replace("<index>", index): index_unit if unit == "the index's" else unit
-        for name, unit in features.items()
-        for index, index_unit in indices.items()
-    }
-    beats = ws.simulate(hours=20, start=None).beats
-    beats = with_qt(beats, QtMarks(beats.rr_ms.clip(600, 1000) / 2, *np.ones((3, len(beats)))))
-    result = ws.analyze(beats, daynight={"estimate_night": True}, dominance={"reference": [0.1] * 5})
-    assert documented == {name: meaning(name).unit for name in result.features}
-    assert indices == {name[4:]: index_meaning(name).unit for name in result.tables["segments"].filter(like="HRV_")}
+def test_the_manuals_tables_are_those_of_the_declarations():
+    for path, text in runpy.run_path(str(DOCS / "feature_tables.py"))["PAGES"].items():
+        assert path.read_text("utf-8") == text(), "run make tables"
 
 
 PUBLIC = {name: getattr(module, name) for module in (ws, ws.plots) for name in module.__all__ if name != "plots"}

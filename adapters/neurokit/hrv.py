@@ -42,11 +42,6 @@ def hrv_patterns(data: Any, sampling_rate: float | None = None, show: bool = Fal
     and a value on an edge always belongs to the upper level. So `labels` and `cleaning` change nothing here, and only
     lost signal is left out; to leave out ectopic beats, pass the result of `label_beats`.
 
-    Returns
-    -------
-    pandas.DataFrame
-        One row of ``HRV_Symbolic_<levels>_<family>``, as fractions of 1.
-
     Examples
     --------
     >>> rr_ms = [800, 810, 815, 850, 890, 920, 880, 845, 840, 870, 830, 805]
@@ -67,11 +62,6 @@ def hrv_daynight(data: Any, sampling_rate: float | None = None, show: bool = Fal
     After Porta et al. Unlike in the paper, counts are divided by the words in the window, a long bad stretch is a
     gap, and a window with many replaced beats is left out.
 
-    Returns
-    -------
-    pandas.DataFrame
-        One row of ``HRV_Symbolic_<levels>_<family>_<period>``, as fractions of 1.
-
     Examples
     --------
     >>> ws.hrv_daynight(ws.simulate().beats).filter(like="0V").T.round(2)
@@ -88,11 +78,6 @@ def hrv_dominance(data: Any, sampling_rate: float | None = None, show: bool = Fa
     """The shares of words of RR differences that S, A, O, D or V dominates, and their kurtosis, as one row.
 
     After D'Addio et al. The kurtosis is Pearson's, of the six shares with Mixed, and lies between 1 and 4.2.
-
-    Returns
-    -------
-    pandas.DataFrame
-        One row of ``HRV_Dominance<length>_<class>``, as fractions of 1, and the kurtosis.
 
     Examples
     --------
@@ -112,11 +97,6 @@ def hrv_words(data: Any, sampling_rate: float | None = None, show: bool = False,
     Entropies (bits), forbidden words, wpsum02, wpsum13 and wsdvar of four symbols around the mean of the whole
     series; plvar and phvar of successive differences.
 
-    Returns
-    -------
-    pandas.DataFrame
-        One row of ``HRV_Words_<index>``.
-
     Examples
     --------
     >>> ws.hrv_words(ws.simulate(hours=1).beats)[["HRV_Words_Shannon", "HRV_Words_Wpsum02"]].round(2)
@@ -132,11 +112,6 @@ def hrv_rrqt(data: Any, sampling_rate: float | None = None, show: bool = False, 
 
     QT comes from ``read(..., qt=True)``, from the table of `delineate_qt`, or from a ``QT_ms`` entry beside the
     peaks or RRI. Without it only the RR columns come. The filter compares with measured values, not replaced ones.
-
-    Returns
-    -------
-    pandas.DataFrame
-        One row of ``HRV_RRPattern_``, ``HRV_QTPattern_``, ``HRV_RR_``, ``HRV_QT_`` and ``HRV_Joint_`` features.
 
     Examples
     --------
@@ -156,11 +131,6 @@ def hrv_rhythm(data: Any, sampling_rate: float | None = None, show: bool = False
     Amplitude and Acrophase (a clock hour) are those of the 24 h wave. Harmonics, Infradian and Fluctuations count the
     model's terms. Unlike the paper's, the default selection allows for autocorrelation.
 
-    Returns
-    -------
-    pandas.DataFrame
-        One row of ``HRV_Rhythm_<index>_<parameter>``.
-
     Examples
     --------
     >>> beats = ws.simulate(hours=72, rhythms=[(24, 100, 3)]).beats  # RR peaks at 03:00
@@ -177,11 +147,6 @@ def hrv_standard(data: Any, sampling_rate: float | None = None, show: bool = Fal
     """MeanNN, SDNN, RMSSD, pNN50, SD1, SD2, SDANN, the SDNN index, LF and HF for all, the day and the night.
 
     No difference spans a gap or a removed beat. pNN50 is a share of the differences, and LF and HF are in ms².
-
-    Returns
-    -------
-    pandas.DataFrame
-        One row of ``HRV_Standard_<index>_<period>``.
 
     Examples
     --------

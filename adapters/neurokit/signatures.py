@@ -1,5 +1,6 @@
 """The parameters that the ``hrv_*`` functions share, for their help and for editors."""
 
+import inspect
 import textwrap
 from collections.abc import Callable
 from typing import Any, Protocol
@@ -20,6 +21,19 @@ sampling_rate
     In hertz; needed for peaks that do not bring their own.
 show
     Also draw a figure of the result."""
+_RETURNS = """
+
+Returns
+-------
+pandas.DataFrame
+    One row of ``HRV_`` features. Rates are fractions of 1. Pass the row to `describe` to see what each means.
+
+References
+----------
+{reference}
+
+Examples
+"""
 
 
 class HrvFunction(Protocol):
@@ -42,6 +56,7 @@ class HrvFunction(Protocol):
 def hrv_function(function: Callable[..., pd.DataFrame]) -> HrvFunction:
     """For ``hrv_NAME(data, sampling_rate, show, **options)``, where NAME is that of an analysis."""
     analysis = declared_analyses()[function.__name__.removeprefix("hrv_")]
-    references = f"\n\nReferences\n----------\n{textwrap.fill(analysis.reference, _HELP_WIDTH)}\n\nExamples\n"
-    function.__doc__ = with_parameters(function, _DATA).replace("\n\nExamples\n", references)
+    sections = _RETURNS.format(reference=textwrap.fill(analysis.reference, _HELP_WIDTH))
+    function.__doc__ = str(inspect.getdoc(function)).replace("\n\nExamples\n", sections)
+    function.__doc__ = with_parameters(function, _DATA)
     return takes(HrvOptions, analysis.rules)(function)

@@ -55,7 +55,7 @@ class Request:
 
     def __post_init__(self) -> None:
         if self.workers is not None:
-            check_number("jobs (--jobs)", self.workers, 1, 10_000, whole=True)
+            check_number("jobs", self.workers, 1, 10_000, whole=True)
         check_choice("discard_signals", self.discard_signals, (True, False))
 
 

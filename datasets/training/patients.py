@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from unittest import mock
 
-from wfdb_symbolic import networks
+from wfdb_symbolic.labelling import networks
 from wfdb_symbolic.labelling.networks import Network
 
 FOLDS = 4

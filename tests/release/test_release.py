@@ -46,7 +46,7 @@ def kept(request, tmp_path):
 
 def broken_calls(old, new):
     """The parameters through which a call that worked would now fail, or mean something else."""
-    lost = [p for p in old if p not in new]
+    lost = [p for p in old if p not in new and not p[0].startswith("_")]  # a private field is no promise
     moved = [p for k, p in enumerate(old) if p[1] in POSITIONAL and new[k : k + 1] != [p]]
     now_required = [p for p in new if p not in old and p[2] is None and not p[1].startswith("VAR")]
     return lost + moved + now_required

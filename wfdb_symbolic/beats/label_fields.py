@@ -11,7 +11,7 @@ import numpy as np
 
 from ..arrays import Bools
 from ..errors import InputError
-from .labels import ARTEFACT, NORMAL, OTHER, SOURCE, Labels, codes_of
+from .labels import ARTEFACT, NOBODY, NORMAL, OTHER, SOURCE, Labels, codes_of
 
 _BY_CALLER = "caller"
 
@@ -31,7 +31,8 @@ def labels_from_fields(
         return _from_normal(old, normal, by, empty)
     if by == old.by:
         return old
-    return Labels.of(old.codes) if by is None else replace(old, by=by)
+    takes_back_judgement = by is None and ((old.judge != NOBODY) | old.rhythm_judged).any()
+    return Labels.of(old.codes) if takes_back_judgement else replace(old, by=by)
 
 
 def _from_label(label: Any, intervals: int, by: str | None, where: str) -> Labels:
