@@ -17,7 +17,8 @@ class Database:
     have signals only. `doubtful_clocks` are the records whose start time looks like a placeholder. Some
     databases keep rhythm notes in a file of their own, the `rhythm_annotator`. Others say only on their page which
     records are in `fibrillation`, are `paced`, or are `paced_at_times`. PhysioNet may know it by a longer `slug`. Only
-    the records in a `subfolder` may be meant, and they may be single files that match a `pattern`.
+    the records in a `subfolder` may be meant, and they may be single files that match a `pattern`. Such files
+    hold intervals in the `unit`, and a table of `subjects` gives the age and the sex for each.
     """
 
     name: str
@@ -38,6 +39,8 @@ class Database:
     slug: str = ""
     subfolder: str = ""
     pattern: str = ""
+    unit: str | None = None
+    subjects: str = ""
 
     @property
     def address(self) -> str:
@@ -103,11 +106,16 @@ _DATABASES = (
         "LUDB: a new open-access validation tool for electrocardiogram delineation algorithms. IEEE Access (2020).",
         "1.0.1",
     ),
+    Database(
+        "fantasia", "Fantasia Database", 40, ("ecg",), 250, False,
+        "Iyengar N, Peng CK, Morin R, Goldberger AL, Lipsitz LA. Age-related alterations in the fractal scaling of "
+        "cardiac interbeat interval dynamics. Am J Physiol 271:1078-1084 (1996).",
+    ),
     Database("prcp", "Physiologic Response to Changes in Posture", 10, ("wqrs",), 250, True, "doi:10.13026/C2PC7R"),
     Database(
         "rr-interval-healthy-subjects", "RR interval time series from healthy subjects", 147, (), 0, False,
         "Irurzun IM, Garavaglia L, Defeo MM, Thomas Mailland J (2021). doi:10.13026/51yd-d219",
-        licence="CC BY 4.0", pattern=r"\d+\.txt",
+        licence="CC BY 4.0", pattern=r"\d+\.txt", unit="ms", subjects="patient-info.csv",
     ),
 )  # fmt: skip
 CATALOGUE = {database.name: database for database in _DATABASES}

@@ -60,7 +60,7 @@ class SimulatedRecord:
     def beats(self) -> BeatSeries:
         """The series that reading the written record gives."""
         labels = Labels.of(between_beats(np.where(self.labels == "N", NORMAL, ECTOPIC)), SOURCE, "the simulator")
-        beats = labelled_series(self.name, self.samples, self.fs, labels)
+        beats = labelled_series(self.name, self.samples, self.fs, labels.with_ventricular(self.labels[1:] == "V"))
         return replace(beats, start_hour=self.start_hour, simulated=True)
 
     def ecg(

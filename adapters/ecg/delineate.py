@@ -42,8 +42,8 @@ def delineate_qt(ecg: Any, sampling_rate: float, rpeaks: Any = None, method: str
     pandas.DataFrame
         One row for each beat, which every ``hrv_*`` function takes: ``ECG_R_Peaks``, ``ECG_R_Onsets`` and
         ``ECG_T_Offsets`` in samples; ``QT_ms``, NaN where it cannot be measured; ``QT_uncertainty_ms``, its expected
-        distance from a cardiologist's; ``QT_noise_ms``, the SD of its error from beat to beat; and the ``label`` of the
-        interval that the beat ends.
+        distance from a cardiologist's; ``QT_noise_ms``, the SD of its error from beat to beat; the ``label`` of the
+        interval that the beat ends; and whether the beat is ``ventricular``.
 
     Examples
     --------
@@ -63,7 +63,7 @@ def delineate_qt(ecg: Any, sampling_rate: float, rpeaks: Any = None, method: str
     warn("ecg", doubts(qt.uncertainty_ms))
     marks = {"ECG_R_Peaks": peaks, "ECG_R_Onsets": onsets, "ECG_T_Offsets": ends, "QT_ms": qt.qt_ms}
     quality = {"QT_uncertainty_ms": qt.uncertainty_ms, "QT_noise_ms": qt.noise_ms}
-    return pd.DataFrame(marks | quality).assign(label=np.array(NAMES)[found.codes])
+    return pd.DataFrame(marks | quality).assign(label=np.array(NAMES)[found.codes], ventricular=found.ventricular)
 
 
 def array_ecg(ecg: Any, sampling_rate: float) -> Ecg:

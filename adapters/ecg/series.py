@@ -29,7 +29,8 @@ def detected_beats(ecg: Ecg, name: str, qt_method: str | None = None) -> BeatSer
         raise InputError(f"{ecg.name}: no regular heartbeats were found; the signals are flat, noise or no ECG.")
     additions = (QRS_NETWORK.title, RR_NETWORK.title, BEAT_NETWORK.title)
     flags = Labels.of(_flagged(peaks), NETWORK, "; ".join(["detector", *additions]), rhythm_judged=True)
-    beats = labelled_series(name, peaks.samples, ecg.fs, replace(flags, codes=peaks.codes[1:], additions=additions))
+    labels = replace(flags, codes=peaks.codes[1:], additions=additions, ventricular=peaks.ventricular[1:])
+    beats = labelled_series(name, peaks.samples, ecg.fs, labels)
     beats = plausible(replace(beats, notes=ecg.notes), ecg.name, f"Check that it is an ECG of {ecg.fs:g} Hz.")
     return with_qt(beats, measured.qt[1:]) if measured else beats
 

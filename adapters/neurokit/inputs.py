@@ -15,6 +15,7 @@ from wfdb_symbolic.beats.clock import Start, clock_hour
 from wfdb_symbolic.beats.labels import NAMES, SOURCE, Labels, codes_of
 from wfdb_symbolic.beats.placing import peak_samples, series_from_intervals
 from wfdb_symbolic.beats.plausibility import is_plausible, plausible, plausible_qt
+from wfdb_symbolic.beats.pulse import PULSE_SENSOR
 from wfdb_symbolic.beats.series import BeatSeries, labels_of, relabelled, with_qt
 from wfdb_symbolic.beats.waveforms import check_intervals
 from wfdb_symbolic.checks import check_number
@@ -22,6 +23,7 @@ from wfdb_symbolic.errors import InputError, Note, warn
 from wfdb_symbolic.labelling.corrections import corrected
 from wfdb_symbolic.limits import MAX_RATE_HZ
 
+from ..formats.text.columns import is_of_the_pulse
 from ..formats.text.corrections import of_one_record
 from ..formats.wfdb.objects import annotation_series, record_series
 from ..sources.reading import read
@@ -70,7 +72,9 @@ def _converted(data: Any, sampling_rate: Any) -> BeatSeries:
     if interval_columns(data) and not any("Peak" in str(key) for key in data):
         return frame_series(data, _NAME)
     own_rate = data.get("sampling_rate", own_rate) if isinstance(data, Mapping) else own_rate
-    return _from_peaks(peak_samples(data[_peak_key(data)]), _rate(own_rate, sampling_rate), data)
+    key = _peak_key(data)
+    beats = _from_peaks(peak_samples(data[key]), _rate(own_rate, sampling_rate), data)
+    return replace(beats, notes=(*beats.notes, PULSE_SENSOR)) if is_of_the_pulse(str(key)) else beats
 
 
 def _rate(own: Any, given: Any) -> float:
@@ -124,12 +128,14 @@ def _from_rri(data: Any) -> BeatSeries:
 
 
 def _with_own_labels(beats: BeatSeries, table: Any, rows: Bools) -> BeatSeries:
-    """With those `rows` of a column `label`, such as `delineate_qt` gives, if it holds our words."""
+    """With those `rows` of the columns `label` and `ventricular`, such as `delineate_qt` gives."""
     names = np.asarray(table["label"], object) if "label" in table else np.empty(0)
     if names.shape != rows.shape or not pd.Series(names).isin(NAMES).any():
         return beats
     codes = np.maximum(codes_of(names[rows], f"{_NAME}, label"), labels_of(beats).codes)
-    return relabelled(beats, Labels.of(codes, SOURCE, "the column label", rhythm_judged=True))
+    ventricular = as_floats(table["ventricular"], "ventricular") if "ventricular" in table else np.empty(0)
+    labels = Labels.of(codes, SOURCE, "the column label", rhythm_judged=True)
+    return relabelled(beats, labels.with_ventricular(ventricular[rows] == 1 if len(ventricular) == len(rows) else None))
 
 
 def _qt(table: Any, count: int, of: str) -> Floats | None:

@@ -10,6 +10,7 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from wfdb_symbolic.analyses.daynight import DayNightRules
+from wfdb_symbolic.beats.ectopy import beat_kinds
 from wfdb_symbolic.beats.labels import NAMES
 from wfdb_symbolic.beats.series import BeatSeries, labels_of, qt_marks_of
 from wfdb_symbolic.errors import Note
@@ -50,6 +51,7 @@ def review_page(review: Review) -> str:
         "time": _packed(beats.time_s, "<f8"),
         "rr": _packed(beats.rr_ms, "<f4"),
         "codes": _packed(labels_of(beats).codes, "u1"),
+        "kinds": "".join(kind or " " for kind in beat_kinds(beats).tolist()).rstrip(),
         "qt": marks and _packed(marks.qt_ms, "<f4"),
         "onset": marks and _packed(marks.onset_ms, "<f4"),
         "corrections": [

@@ -5,6 +5,7 @@ const TICK_STEPS = [1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 10800,
 const CONFIG = { displayModeBar: false, doubleClick: false, responsive: true, showTips: false };
 const MARGIN = { l: 62, r: 12, t: 4, b: 40 };
 const FONT = { family: "system-ui, sans-serif", size: 12 };
+const KIND_NAMES = { V: " (it ends in a ventricular beat)", S: " (it ends in a supraventricular beat)" };
 const QT_SHADE = "rgba(0, 158, 115, 0.16)";
 
 function timeAxis([from, to], titled = true) {
@@ -57,13 +58,15 @@ function cloud(values, [from, to], [low, high], yaxis, rows, dotted = true) {
     if (!few && (own.length > MOST_DOTS / 4 || !dotted)) {
       return { ...pixelRuns(own, clipped, [from, to], [low, high], rows), yaxis, mode: "lines", line: { color: colour, width: 2, simplify: false }, hoverinfo: "skip" };
     }
-    const text = own.map((k) => `${clockText(time[k])}: ${values[k].toFixed(0)} ms, ${name}`);
+    const text = own.map((k) => `${clockText(time[k])}: ${values[k].toFixed(0)} ms, ${name}${KIND_NAMES[kindOf(k)] ?? ""}`);
     const marker = { color: colour, size: stop - first < 200 ? 8 : 4.5 };
     return { x: own.map((k) => time[k]), y: own.map(clipped), yaxis, mode: "markers", marker, text, hoverinfo: "text" };
   });
   const joined = Array.from({ length: dotted && stop - first < 400 ? stop - first : 0 }, (_, k) => first + k);
   const line = { x: joined.map((k) => time[k]), y: joined.map(clipped), yaxis, mode: "lines", line: { color: "#bbb", width: 1 }, hoverinfo: "skip" };
-  return [line, ...traces];
+  const lettered = values === rr ? joined.filter(kindOf) : [];
+  const letters = { x: lettered.map((k) => time[k]), y: lettered.map(clipped), yaxis, mode: "text", text: lettered.map((k) => ` ${kindOf(k)}`), textposition: "middle right", hoverinfo: "skip" };
+  return [line, ...traces, letters];
 }
 
 // One upright stroke for each run of covered cells in a column.
@@ -118,6 +121,7 @@ function drawEcg(view, selection) {
   const text = shown.map((k) => (rr[k] > 25 * (view[1] - view[0]) ? rr[k].toFixed(0) : ""));
   traces.push({ x: shown.map((k) => time[k] - rr[k] / 2000), y: shown.map(() => 0.77), mode: "text", text, textfont: { size: 11 }, hoverinfo: "skip" });
   traces.push({ x: shown.map((k) => time[k]), y: shown.map(() => 0.62), mode: "markers", marker: { color: "#fff", size: 9, line: { color: "#1c2128", width: 1.5 } }, hoverinfo: "none" });
+  traces.push({ x: shown.map((k) => time[k]), y: shown.map(() => 0.79), mode: "text", text: shown.map(kindOf), textfont: { size: 13, weight: "bold" }, hoverinfo: "skip" });
   const bottom = 0.5 - Math.max(leads.length, 1);
   const marks = shown.filter((k) => qt && Number.isFinite(qt[k] + onset[k]))
     .map((k) => band(time[k] + onset[k] / 1000, time[k] + (onset[k] + qt[k]) / 1000, QT_SHADE, { yref: "y", y0: bottom, y1: 0.5 }));

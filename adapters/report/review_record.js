@@ -48,6 +48,11 @@ function aroundBeat(k) {
   return { first: k, stop: k + 1 + joined };
 }
 
+// "V" for a ventricular beat, "S" for another premature beat, else "". A beat loses its kind when its label is changed.
+function kindOf(k) {
+  return codes[k] === uncorrected[k] ? (data.kinds[k] ?? "").trim() : "";
+}
+
 // The clock, or the time since the start where there is none.
 function clockText(seconds, withSeconds = true) {
   const total = Math.floor(seconds + 3600 * (data.startHour ?? 0) + 1e-3);

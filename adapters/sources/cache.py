@@ -4,6 +4,7 @@ import os
 import posixpath
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 import platformdirs
@@ -98,6 +99,9 @@ class CachedDatabase:
 
     def provide_file(self, name: str) -> Path:
         self._need(name)
+        if self._lists(self.database.subjects):
+            with suppress(InputError):  # the intervals serve without the age
+                self._need(self.database.subjects)
         return self._path(name)
 
     def provide_but_signals(self, record: str, options: ReadOptions) -> tuple[Path, tuple[Note, ...], dict[Path, str]]:

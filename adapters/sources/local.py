@@ -30,6 +30,7 @@ from ..formats.record import Record
 from ..formats.wfdb.header import read_header
 from ..formats.wfdb.record import beside
 from .archives import PackedRecord, unpacked
+from .listed_files import ListedFile
 from .locating import Locator, database_of
 
 _DEPTH = 3
@@ -130,6 +131,10 @@ class Disk:
         if path.suffix == ".hea" or (has_header and path.suffix in (".dat", ".mat")):
             return self._wfdb(stem)
         kind = self.locator.kind_of(path)
+        if kind in READERS and (database := database_of(path)) and re.fullmatch(database.pattern, path.name):
+            options = replace(self.options, unit=self.options.unit or database.unit)
+            listed = ListedFile(path, kind, options, subjects=path.with_name(database.subjects))
+            return replace(_entry(path, listed), database=database)
         if kind in READERS:
             return _entry(path, FileRecord(path, kind, self.options))
         if kind in (ISHNE_SIGNALS, ISHNE_ANNOTATIONS):
@@ -151,9 +156,7 @@ class Disk:
         if device := self._device(folder):
             return Listing([device])
         paths = sorted(
-            path
-            for path in folder.iterdir()
-            if not path.name.startswith((".", "~$")) and not _BOOKKEEPING.fullmatch(path.name)
+            path for path in folder.iterdir() if not path.name.startswith((".", "~$")) and not _is_bookkeeping(path)
         )
         entries, passed = self._records_among([path for path in paths if not path.is_dir()])
         subfolders = [path for path in paths if path.is_dir() and not (path / WORK_FOLDER).is_dir()]
@@ -201,6 +204,11 @@ class Disk:
                 entry = Entry(path.stem, path, path.parent, str(path), None, partial(_fail, error))
             entries.setdefault(entry.path, entry)
         return distinctly_named(sorted(entries.values(), key=lambda entry: entry.name)), passed
+
+
+def _is_bookkeeping(path: Path) -> bool:
+    database = database_of(path)
+    return bool(_BOOKKEEPING.fullmatch(path.name) or (database and path.name == database.subjects))
 
 
 def _entry(path: Path, record: Record) -> Entry:

@@ -2,14 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import joblib
 import neurokit2 as nk
 import numpy as np
-from scipy.signal import resample_poly
+from scipy.signal import hilbert, resample_poly
+from scipy.special import expit
 from wfdb_symbolic.adapters.ecg.signals.chunks import Chunk
 from wfdb_symbolic.adapters.ecg.signals.signal import Ecg
 from wfdb_symbolic.datasets.simulator import drift
@@ -23,7 +24,7 @@ from .patients import FOLDS, fold_of, stems
 from .rhythms import Rhythm, log_uniform
 from .waves import AFTER, BEFORE, FS, Library, library, signal_of
 
-_REAL_SHARE, _NEUROKIT_SHARE = 0.3, 0.01
+_PLAIN_P_WAVE = 0.06  # of the QRS complex's height
 _SAME_BEAT_S = 0.15
 Sequence = tuple[np.ndarray, Bools, np.ndarray]  # a network's inputs, which steps are present, and its targets
 
@@ -80,22 +81,31 @@ def _neurokits(data: Path, fold: int, seconds: float, rng: Rng) -> Excerpt:
     return Excerpt(signal[:, None], FS, time_s, Rhythm.of(np.full(len(time_s), np.median(np.diff(time_s)))))
 
 
+def _long_term(data: Path, fold: int, count: int, rng: Rng) -> Rhythm:
+    databases = (("ltafdb", "atr"), ("ltafdb", "atr"), ("ltafdb", "atr"), ("chf2db", "ecg"), ("nsrdb", "atr"))
+    whole = _pick(data, *databases[rng.integers(len(databases))], fold, rng)[2]
+    first = rng.integers(len(whole) - count)
+    rhythm = rhythms.with_missed_beats_marked(whole[first : first + count])
+    return replace(rhythm, rr_s=rhythm.rr_s.clip(0.25, 4))
+
+
+def _steady(count: int, rng: Rng) -> Rhythm:
+    """A failing or a transplanted heart beats as steadily as a pacemaker."""
+    rr_s = rhythms.simulated_sinus(count, rng).rr_s
+    return Rhythm.of(rng.uniform(0.45, 1.1) * (rr_s / rr_s.mean()) ** rng.uniform(0, 0.15))
+
+
 def _rhythm(data: Path, fold: int, count: int, rng: Rng) -> Rhythm:
-    choice = rng.random()
-    if choice < 0.5:
-        database, annotator = (("ltafdb", "atr"), ("ltafdb", "atr"), ("chf2db", "ecg"), ("nsrdb", "atr"))[
-            rng.integers(4)
-        ]
-        whole = _pick(data, database, annotator, fold, rng)[2]
-        first = rng.integers(len(whole) - count)
-        rhythm = rhythms.with_missed_beats_marked(whole[first : first + count])
-        rhythm = replace(rhythm, rr_s=rhythm.rr_s.clip(0.25, 4))
-    else:
-        rhythm = (rhythms.simulated_sinus if choice < 0.96 else rhythms.simulated_fibrillation)(count, rng)
-    if 0.5 <= choice < 0.58:  # a failing or a transplanted heart beats as steadily as a pacemaker
-        rhythm = replace(
-            rhythm, rr_s=rng.uniform(0.5, 1.1) * (rhythm.rr_s / rhythm.rr_s.mean()) ** rng.uniform(0, 0.15)
-        )
+    shares: dict[Callable[[int, Rng], Rhythm], float] = {
+        partial(_long_term, data, fold): 0.5,
+        rhythms.simulated_sinus: 0.26,
+        _steady: 0.1,
+        rhythms.simulated_deep_breathing: 0.1,
+        rhythms.simulated_fibrillation: 0.04,
+    }
+    rhythm = list(shares)[rng.choice(len(shares), p=list(shares.values()))](count, rng)
+    if rhythm.fibrillation.min() == 1 and rng.random() < 0.2:
+        rhythm = rhythms.in_turns(rhythms.simulated_sinus(count, rng), rhythm, rng)
     rhythm = rhythms.with_ectopy(rhythm, rng) if rng.random() < 0.35 else rhythm
     if rng.random() < 0.15:  # ventricular beats that come hardly early, or in fibrillation
         late = rng.random(count) < log_uniform(rng, 0.01, 0.2)
@@ -135,9 +145,36 @@ def _simulated(data: Path, fold: int, seconds: float, rng: Rng) -> Excerpt:
         blocked_p_waves &= rhythm.ectopic == 0
         missed = np.where(blocked_p_waves & (not sustained), 1, rhythm.missed)
         rhythm = replace(rhythm, rr_s=rhythm.rr_s * (1 + blocked_p_waves), missed=missed)
+    own = _heart_for(rhythm, data, fold, rng)
+    if kind > 0.78 and np.ptp(own.p_wave, axis=0).max() > _PLAIN_P_WAVE and rhythm.fibrillation.min() == 1:
+        # However irregular it is, a heart that shows P waves before its beats is not fibrillating.
+        rr_s = rhythm.rr_s * max(1, 0.48 / np.quantile(rhythm.rr_s, 0.1))
+        ectopic = np.where(rhythm.ventricular > 0, 1, np.nan)
+        rhythm = Rhythm.of(rr_s, ectopic=ectopic, ventricular=rhythm.ventricular)
+    return _drawn_excerpt(own, rhythm, blocked_p_waves, seconds, rng)
+
+
+def _running(data: Path, fold: int, seconds: float, rng: Rng) -> Excerpt:
+    """Each step jolts the electrodes, and moves the heart in the chest."""
+    rhythm = rhythms.simulated_running(int(seconds / 0.24), rng)
+    rhythm = rhythms.with_ectopy(rhythm, rng) if rng.random() < 0.15 else rhythm
+    excerpt = _drawn_excerpt(_heart_for(rhythm, data, fold, rng), rhythm, np.zeros(len(rhythm), bool), seconds, rng)
+    signal, length = excerpt.signal, len(excerpt.signal)
+    steps = 2 * np.pi * (rng.uniform(2.2, 3.1) * np.arange(length) / FS + 0.5 * drift(length, 20 * FS, rng))[:, None]
+    jolts = sum(np.sin(k * steps / 2 + rng.uniform(0, 7, signal.shape[1])) * rng.normal() / k for k in range(1, 9))
+    signal = signal + np.sin(steps) * (
+        rng.uniform(0, 0.2) * signal + rng.uniform(0, 0.25) * hilbert(signal, axis=0).imag
+    )
+    return replace(excerpt, signal=signal + jolts * log_uniform(rng, 0.02, 0.3))
+
+
+def _heart_for(rhythm: Rhythm, data: Path, fold: int, rng: Rng) -> Heart:
+    return heart(library(data), fold, rng.choice([1, 1, 2, 2, 2, 3]), float(np.median(rhythm.rr_s)), rng)
+
+
+def _drawn_excerpt(own: Heart, rhythm: Rhythm, blocked_p_waves: Bools, seconds: float, rng: Rng) -> Excerpt:
     at = np.round(np.cumsum(rhythm.rr_s) * FS).astype(int)
     inside = at < seconds * FS
-    own = heart(library(data), fold, rng.choice([1, 1, 2, 2, 2, 3]), float(np.median(rhythm.rr_s)), rng)
     signal = _drawn(own, rhythm[inside], at[inside], blocked_p_waves, int(seconds * FS), rng)
     return Excerpt(signal, FS, at[inside] / FS, rhythm[inside])
 
@@ -155,7 +192,7 @@ def _drawn(own: Heart, rhythm: Rhythm, at: Ints, blocked_p_waves: Bools, length:
         conducted = own.blocked if bundle_branch_block[k] else own.sinus
         p_wave = own.p_wave * (rhythm.fibrillation[k] != 1)
         if rhythm.paced[k] and atrial_pacing:
-            wave = conducted + p_wave + warped(own.spike, [0], [-0.2])
+            wave = conducted + p_wave + warped(own.spike, [0], [-0.2]) * max(1, 0.3 / np.abs(own.spike).max())
         elif rhythm.paced[k]:
             wave = own.paced + (
                 np.roll(p_wave, rng.integers(200), axis=0) if late_p_waves else p_wave * (rhythm.rr_s.std() > 0.02)
@@ -167,7 +204,7 @@ def _drawn(own: Heart, rhythm: Rhythm, at: Ints, blocked_p_waves: Bools, length:
                 + fusion * conducted
                 + p_wave * (fusion > 0)
             )
-        elif rhythm.ectopic[k]:
+        elif rhythm.ectopic[k] == 1:
             wave = (own.blocked if rng.random() < 0.08 else conducted) + own.ectopic_p_wave
         else:
             wave = conducted + p_wave
@@ -201,6 +238,9 @@ def _with_noise(excerpt: Excerpt, noises: Library, rng: Rng) -> Excerpt:
             bursts = [drift(len(signal), FS * rng.uniform(2, 20), rng) for _ in range(signal.shape[1])]
             level = np.exp(rng.uniform(0, 1) * np.column_stack(bursts[:1] if rng.random() < 0.5 else bursts) - 0.5)
             noise += noise_like(signal, noises, name, rng) * level * log_uniform(rng, largest / 30, largest)
+    if rng.random() < 0.07:  # for a while the noise drowns the beats
+        drowned = expit(4 * (drift(len(signal), FS * 30, rng) - 0.3))[:, None]
+        noise += noise_like(signal, noises, rng.choice(["em", "ma"]), rng) * drowned * log_uniform(rng, 0.3, 2)
     height = np.median(np.ptp(two_seconds, axis=1), axis=0)
     signal = signal + noise * height
     if rng.random() < 0.15:  # an electrode comes off
@@ -222,8 +262,8 @@ def _with_noise(excerpt: Excerpt, noises: Library, rng: Rng) -> Excerpt:
 
 def random_excerpt(data: Path, fold: int, rng: Rng) -> Excerpt:
     seconds = rng.uniform(10, 30) if rng.random() < 0.15 else rng.uniform(80, 130)
-    choice = rng.random()
-    make = _neurokits if choice < _NEUROKIT_SHARE else _real if choice < _REAL_SHARE else _simulated
+    shares = {_simulated: 0.63, _real: 0.29, _running: 0.07, _neurokits: 0.01}
+    make = list(shares)[rng.choice(len(shares), p=list(shares.values()))]
     return _with_noise(make(data, fold, seconds, rng), library(data), rng)
 
 
@@ -234,7 +274,7 @@ def excerpt_examples(
     parts = joblib.Parallel(2)(
         joblib.delayed(_of_fold)(data, describe, fold, count // FOLDS, steps, seed) for fold in range(FOLDS)
     )
-    return Examples(*map(np.concatenate, zip(*parts, strict=True)))
+    return Examples.joined(parts)
 
 
 def _of_fold(
@@ -245,6 +285,10 @@ def _of_fold(
         excerpt = random_excerpt(data, fold, rng)
         if len(excerpt.time_s) > 2 and (sequence := describe(excerpt, fold)):
             sequences.append(sequence)
+    return cut_into_examples(sequences, steps, fold)
+
+
+def cut_into_examples(sequences: list[Sequence], steps: int, fold: int) -> Examples:
     inputs, present, targets = (np.concatenate(part) for part in zip(*sequences, strict=True))
     rows = np.arange(len(present) // steps * steps).reshape(-1, steps)
     return Examples(

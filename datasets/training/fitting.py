@@ -26,6 +26,10 @@ class Examples(NamedTuple):
     targets: NDArray[np.float16]
     folds: Ints
 
+    @classmethod
+    def joined(cls, parts: Sequence["Examples"]) -> "Examples":
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
+
     def allowed(self, held_out: int | None) -> Ints:
         return np.flatnonzero((self.folds != held_out).all(axis=1))
 
@@ -124,7 +128,7 @@ def fit_sequences(
     rng, allowed = np.random.default_rng(0), examples.allowed(held_out)
     weights = dense("in", examples.inputs.shape[-1], channels, rng) | stack("", len(network.dilations), channels, rng)
     weights |= dense("out", channels, examples.targets.shape[-1], rng, gain=0.1)
-    save(network, fitted(weights, loss, next_batch, steps, adamw(steps, decay)), held_out)
+    save(network, fitted(weights, loss, next_batch, steps, muon(steps, decay)), held_out)
 
 
 def save(network: Network, weights: Weights, held_out: int | None) -> None:

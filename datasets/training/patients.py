@@ -22,10 +22,29 @@ def fold_of(record: str) -> int:
     return zlib.crc32(patient.encode()) % FOLDS
 
 
+def person_of(path: Path) -> str:
+    """A strap's file has the name of its folder."""
+    return path.parent.name if path.stem == "RR" else path.stem
+
+
 def stems(folder: Path, ending: str) -> list[Path]:
     found = [path.with_suffix("") for path in sorted(folder.glob(f"*.{ending}"))]
     if not found:
         raise SystemExit(f"{folder} holds no .{ending} file; training needs that database.")
+    return found
+
+
+def children(data: Path) -> list[Path]:
+    return [
+        stem.with_suffix(".txt") for stem in stems(data / "rr-interval-healthy-subjects", "txt") if stem.name.isdigit()
+    ]
+
+
+def straps(data: Path) -> list[Path]:
+    """MMASH's recordings, each in the folder of its man. They lie beside the folder of the PhysioNet databases."""
+    found = sorted(data.parent.glob("**/user_*/RR.csv"))
+    if not found:
+        raise SystemExit(f"{data.parent} holds no user_*/RR.csv; training needs the chest straps of MMASH.")
     return found
 
 

@@ -1,17 +1,21 @@
 """Stretches of beats to train on: real ones, simulated ones, and both with faults put in."""
 
+import math
+import warnings
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.ndimage import median_filter
+from scipy.ndimage import median_filter, percentile_filter, uniform_filter1d
+from scipy.special import expit
 from wfdb_symbolic.adapters.formats.wfdb.annotations import read_annotations
 from wfdb_symbolic.adapters.formats.wfdb.header import read_header
 from wfdb_symbolic.adapters.formats.wfdb.labels import BEATS, Rhythms, symbol_codes
+from wfdb_symbolic.adapters.sources.reading import read
 from wfdb_symbolic.datasets.simulator import drift
 
-from wfdb_symbolic.arrays import Floats
+from wfdb_symbolic.arrays import Floats, Ints
 from wfdb_symbolic.beats.labels import ECTOPIC, FIBRILLATION, NORMAL, PACED
 
 from .fitting import Rng
@@ -21,7 +25,10 @@ RATES_HZ = (128, 200, 250, 256, 360, 500, 1000)
 
 @dataclass(frozen=True)
 class Rhythm:
-    """Intervals in seconds, and for the beat that ends each, 1 or 0 for what it is; NaN where that is not known."""
+    """Intervals in seconds, and for the beat that ends each, 1 or 0 for what it is; NaN where that is not known.
+
+    `gap_s` is the time that is missing before each interval.
+    """
 
     rr_s: Floats
     ectopic: Floats
@@ -30,6 +37,7 @@ class Rhythm:
     paced: Floats
     false: Floats
     missed: Floats
+    gap_s: Floats
 
     @classmethod
     def of(cls, rr_s: Floats, **known: Any) -> "Rhythm":
@@ -40,6 +48,18 @@ class Rhythm:
 
     def __getitem__(self, part: Any) -> "Rhythm":
         return Rhythm(*(values[part].copy() for values in vars(self).values()))
+
+
+def stretch_starts(rhythm: Rhythm, beats: int, count: int, rng: Rng) -> Ints:
+    """Where stretches of so many beats begin: half of them anywhere, and half where the rhythm is hard to judge.
+
+    That is where it is irregular but no fibrillation, and where fibrillation begins or ends.
+    """
+    change = np.abs(np.diff(np.log(rhythm.rr_s.clip(0.1)), prepend=0)).clip(max=0.3)
+    is_fibrillation = rhythm.fibrillation != 0
+    hard = change * ~is_fibrillation + 15 * np.diff(is_fibrillation, prepend=is_fibrillation[0])
+    weight = uniform_filter1d(hard, beats)[beats // 2 :][: len(rhythm) - beats].clip(1e-3, 0.3) ** 3
+    return rng.choice(len(weight), count, p=(weight / weight.sum() + 1 / len(weight)) / 2)
 
 
 def log_uniform(rng: Rng, low: float, high: float) -> float:
@@ -59,10 +79,32 @@ def reference_rhythm(stem: Path, annotator: str) -> tuple[Floats, Rhythm]:
     return time_s, Rhythm.of(
         np.diff(time_s, prepend=2 * time_s[0] - time_s[1]),
         ectopic=(codes != NORMAL) & (codes != PACED),
-        ventricular=np.isin(symbols, list("VrEF")),
+        ventricular=np.isin(symbols, list("VrE")) + (symbols == "F") / 2,  # a fusion beat is half ventricular
         fibrillation=(rhythm == FIBRILLATION) + unsure,
         paced=(codes == PACED) | (rhythm == PACED),
     )
+
+
+def healthy_rhythm(path: Path) -> Rhythm:
+    """A healthy person's intervals, which nobody has labelled. None is fibrillation, and most are plainly sinus.
+
+    An interval is plainly sinus if it is like its neighbours, or lies within a swing that comes again and again in a
+    resting heart. Where most changes are far too large for that, the beats are plainly false. The rest is not known.
+    """
+    with warnings.catch_warnings(action="ignore"):
+        beats = read(path)
+    rr_s = beats.rr_ms.clip(20) / 1000
+    change = np.abs(np.diff(np.log(rr_s), prepend=np.log(rr_s[0])))
+    low_s, usual_s, high_s = (percentile_filter(rr_s, percent, 41) for percent in (10, 50, 90))
+    smooth = (np.maximum(change, np.roll(change, -1)) < 0.1) & (np.abs(np.log(rr_s / usual_s)) < 0.4)
+    swinging = (low_s > 0.46) & (high_s < 1.8 * low_s) & (rr_s > 0.92 * low_s) & (rr_s < 1.1 * high_s)
+    swinging |= (low_s > 0.46) & (rr_s > usual_s) & (rr_s < 1.55 * usual_s) & (np.roll(rr_s, 1) > 0.92 * low_s)
+    swinging &= np.minimum(np.roll(rr_s, 1), np.roll(rr_s, -1)) > 0.8 * low_s
+    wild = uniform_filter1d(1.0 * ((change > 0.25) & ~swinging), 9) > 0.5
+    sinus = np.where((smooth | swinging) & ~wild, 0, np.nan)
+    gap_s = np.abs(np.diff(beats.time_s, prepend=0) - rr_s) * beats.after_gap
+    missed = np.where(sinus == 0, 0, np.where(rr_s > 1.8 * np.minimum(high_s, 1.2 * usual_s), 1, np.nan))
+    return Rhythm.of(rr_s, ectopic=sinus, false=np.where(wild, 1, sinus), missed=missed, gap_s=gap_s)
 
 
 def with_missed_beats_marked(rhythm: Rhythm) -> Rhythm:
@@ -91,6 +133,34 @@ def simulated_sinus(count: int, rng: Rng) -> Rhythm:
     if rng.random() < 0.1:  # standing up, or setting off
         log_rr += rng.uniform(-0.3, 0.3) / 2 * np.tanh((beat - rng.integers(count)) / log_uniform(rng, 0.5, 20))
     return Rhythm.of(np.maximum(mean_s * np.exp(log_rr), 0.26))
+
+
+def simulated_deep_breathing(count: int, rng: Rng) -> Rhythm:
+    """A sleeping child's or athlete's. The vagus is silent during each breath in, and then slows the heart at once.
+
+    Breathing keeps its own time, so a beat may fall into that moment or miss it. In some hearts the slowing is all or
+    nothing: the interval jumps to the same ceiling in some breaths, and swings only a little in the others.
+    """
+    shortest_s = log_uniform(rng, 0.42, 1.15) * np.exp(rng.uniform(0, 0.06) * drift(count, 40, rng))
+    breath_s = max(rng.uniform(2.2, 5.5), 2.5 * shortest_s.mean()) * np.exp(rng.uniform(0, 0.2) * drift(count, 4, rng))
+    depth = rng.uniform(0.15, 0.75) * np.exp(0.3 * rng.uniform() ** 2 * drift(count, log_uniform(rng, 2, 40), rng))
+    depth = depth.clip(max=0.85) * expit(4 * (drift(count, 80, rng) + rng.choice([9, 9, 1, 0.3])))
+    onset = rng.uniform(-0.5, 1.1) + rng.uniform(0, 0.4) * drift(count, 50, rng)
+    abruptness, gradual = log_uniform(rng, 2, 14), rng.uniform(0, 0.45)
+    chance = rng.normal(0, rng.uniform(0, 0.5), count)
+    rr_s, phase = shortest_s * np.exp(rng.normal(0, log_uniform(rng, 0.004, 0.045), count)), 0.0
+    for k in range(count):
+        breath = math.sin(2 * math.pi * phase) + chance[k]
+        sudden = 1 / (1 + math.exp(abruptness * (onset[k] - breath)))
+        rr_s[k] *= 1 + depth[k] * (sudden + (1 - sudden) * gradual * (1 + breath) / 2)
+        phase += rr_s[k] / breath_s[k]
+    return Rhythm.of(rr_s)
+
+
+def simulated_running(count: int, rng: Rng) -> Rhythm:
+    """Fast and smooth."""
+    log_rr = rng.uniform(0, 0.06) * drift(count, 300, rng) + rng.normal(0, log_uniform(rng, 0.002, 0.012), count)
+    return Rhythm.of(rng.uniform(0.3, 0.48) * np.exp(log_rr))
 
 
 def simulated_fibrillation(count: int, rng: Rng) -> Rhythm:
@@ -154,6 +224,45 @@ def with_detection_errors(rhythm: Rhythm, rng: Rng) -> Rhythm:
         false=(is_extra | misplaced[source]).astype(float),
         missed=np.where(np.diff(source, prepend=-1) > 1, 1, found.missed),
     )
+
+
+def with_strap_noise(rhythm: Rhythm, rng: Rng) -> Rhythm:
+    """While a strap has poor contact, it takes movements for beats, and often drops what it has measured."""
+    rhythm = rhythm[:]
+    for first in rng.integers(len(rhythm), size=rng.integers(1, 4)):
+        burst = np.arange(first, min(first + int(log_uniform(rng, 3, 70)), len(rhythm)))
+        wrong = burst[rng.random(len(burst)) < rng.uniform(0.55, 1)]
+        shortest_s, spread_s = rng.uniform(0.22, 0.32), rng.uniform(0.15, 0.5)
+        rhythm.rr_s[wrong] = shortest_s + spread_s * rng.gamma(rng.uniform(0.8, 1.8), size=len(wrong))
+        rhythm.false[burst], rhythm.ectopic[burst], rhythm.missed[burst] = np.nan, 0, np.nan
+        rhythm.false[wrong] = 1
+        rhythm.gap_s[burst] += (rng.random(len(burst)) < rng.uniform(0, 0.15)) * rng.exponential(3, len(burst))
+    return rhythm
+
+
+def with_skipped_beats(rhythm: Rhythm, rng: Rng) -> Rhythm:
+    """As a strap's logger skips them, a few at a time. Their time becomes a gap."""
+    every, skipped = rng.integers(25, 70), rng.integers(1, 10)
+    kept = (np.arange(len(rhythm)) + rng.integers(every)) % every >= skipped
+    skipped_s = np.diff(np.cumsum(rhythm.rr_s * ~kept)[kept], prepend=0)
+    return replace(rhythm[kept], gap_s=rhythm.gap_s[kept] + skipped_s)
+
+
+def with_deeper_swings(rhythm: Rhythm, rng: Rng) -> Rhythm:
+    """The same sinus arrhythmia, up to twice as deep. The shortest intervals stay, and none is doubled."""
+    shortest_s = percentile_filter(rhythm.rr_s, 15, 31)
+    swing = np.log(rhythm.rr_s / shortest_s).clip(0) * (rhythm.ectopic + rhythm.false + rhythm.missed == 0)
+    deeper = np.clip(np.log(1.8) / max(swing.max(), 0.01), 1, rng.uniform(1, 2))
+    return replace(rhythm, rr_s=rhythm.rr_s * np.exp((deeper - 1) * swing))
+
+
+def in_turns(sinus: Rhythm, fibrillation: Rhythm, rng: Rng) -> Rhythm:
+    """Short bursts of the fibrillation, with stretches of the sinus rhythm between them."""
+    lengths = np.exp(rng.uniform(np.log(10), np.log(90), len(sinus))).astype(int)
+    in_burst = np.repeat(np.arange(len(sinus)) % 2 == 1, lengths)[rng.integers(90) :][: len(sinus)]
+    faster = max(0.36, np.median(sinus.rr_s) * rng.uniform(0.5, 0.9)) / np.median(fibrillation.rr_s)
+    bursts = vars(replace(fibrillation, rr_s=(fibrillation.rr_s * faster).clip(0.24)))
+    return Rhythm(**{name: np.where(in_burst, bursts[name], values) for name, values in vars(sinus).items()})
 
 
 def at_another_rate(rhythm: Rhythm, rng: Rng) -> Rhythm:

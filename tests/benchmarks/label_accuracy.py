@@ -1,7 +1,7 @@
 """Automatic labels against the databases' own: python tests/benchmarks/label_accuracy.py FOLDER [PART...]
 
 FOLDER holds the PhysioNet databases. Each record is labelled by networks that never saw its patient, which
-`make train` leaves in build/training. The parts are: timing, fibrillation, plain_text, signals, speed.
+`make train` leaves in build/training. The last lines of this file list the parts.
 """
 
 import argparse
@@ -17,11 +17,12 @@ import neurokit2 as nk
 import numpy as np
 import pandas as pd
 import wfdb
+from scipy.ndimage import median_filter, minimum_filter1d
 
 import wfdb_symbolic as ws
 
 sys.path.insert(0, str(Path(__file__).parents[2]))
-from datasets.training.patients import FOLDS, fold_of, stems, without
+from datasets.training.patients import FOLDS, children, fold_of, person_of, stems, straps, without
 
 ZERO_V = "HRV_Symbolic_MaxMin6_0V_All"
 SAME_BEAT_S = 0.15
@@ -31,10 +32,12 @@ def held_out(measure, records, folds):
     """A row for each record, measured with the networks of its fold."""
 
     def one(stem):
-        with without(fold_of(stem.name)), warnings.catch_warnings(action="ignore"):
-            return {"database": stem.parent.name, "record": stem.name, "fold": fold_of(stem.name)} | measure(stem)
+        person = person_of(stem)
+        with without(fold_of(person)), warnings.catch_warnings(action="ignore"):
+            return {"database": stem.parent.name, "record": person, "fold": fold_of(person)} | measure(stem)
 
-    return pd.DataFrame(joblib.Parallel(2)(joblib.delayed(one)(s) for s in records if fold_of(s.name) in folds))
+    chosen = [stem for stem in records if fold_of(person_of(stem)) in folds]
+    return pd.DataFrame(joblib.Parallel(2)(joblib.delayed(one)(stem) for stem in chosen))
 
 
 def bare(beats):
@@ -99,6 +102,92 @@ def fibrillation(folder, _):
     return 100 * pd.Series(scores | {"flutter found %": found[truth == "(AFL"].mean()}), None
 
 
+def long_term_scores(stem):
+    reference = ws.read(stem)
+    truth, found = (beats.label == "fibrillation" for beats in (reference, ws.label_beats(bare(reference))))
+    return {"true": truth.sum(), "found": found[truth].sum(), "other": (~truth).sum(), "false": found[~truth].sum()}
+
+
+def long_term(folder, folds):
+    """Fibrillation in ltafdb, against all other rhythms."""
+    rows = held_out(long_term_scores, [stem for stem in stems(folder / "ltafdb", "atr") if stem.name != "64"], folds)
+    n = rows.sum(numeric_only=True)
+    return 100 * pd.Series(
+        {"sensitivity %": n["found"] / n["true"], "specificity %": 1 - n["false"] / n["other"]}
+    ), rows
+
+
+def slowest_hours(beats, hours=5):
+    """The stretch of that length with the fewest beats, which stands for the night where there is no clock."""
+    stops = np.searchsorted(beats.time_s, beats.time_s + 3600 * hours)
+    first = np.argmin(np.where(stops < len(beats), stops - np.arange(len(beats)), len(beats)))
+    return slice(first, stops[first])
+
+
+def healthy_scores(path):
+    beats = ws.label_beats(ws.read(path))
+    night = beats.label[slowest_hours(beats)]
+    return {
+        "fibrillation": np.mean(beats.label == "fibrillation"),
+        "not normal": 1 - beats.normal.mean(),
+        "slowest five hours, fibrillation": np.mean(night == "fibrillation"),
+        "slowest five hours, not normal": np.mean(night != "normal"),
+    }
+
+
+def shares_in_healthy(paths, folds):
+    rows = held_out(healthy_scores, paths, folds)
+    rows[rows.columns[3:]] *= 100
+    return rows.iloc[:, 3:].agg(["count", "mean", "max"]).T, rows
+
+
+def in_children(folder, folds):
+    return shares_in_healthy(children(folder), folds)
+
+
+def on_straps(folder, folds):
+    return shares_in_healthy(straps(folder), folds)
+
+
+def at_rest(folder, _):
+    """Fantasia takes no part in training."""
+    references = [ws.read(stem) for stem in stems(folder / "fantasia", "ecg")]
+    found = [ws.label_beats(bare(beats)).label for beats in references]
+    shares = [np.mean(labels == "fibrillation") for labels in found]
+    kept = np.concatenate([labels[beats.normal] == "normal" for labels, beats in zip(found, references, strict=True)])
+    return 100 * pd.Series({"normal kept %": kept.mean(), "fibrillation %, worst record": max(shares)}), None
+
+
+def running(folder, _):
+    """The runs take no part in training, and have no reference. An interval is smooth if it is like its neighbours."""
+    lost = {}
+    for path in sorted((folder.parent / "running").glob("*.csv")):
+        beats = ws.label_beats(ws.read(path, sampling_rate=125))
+        usual_ms = median_filter(beats.rr_ms, 11)
+        smooth = minimum_filter1d(np.abs(beats.rr_ms / usual_ms - 1) < 0.05, 3)
+        lost[path.stem] = ~beats.normal[smooth & (usual_ms < 60_000 / 140)]
+    lost["all"] = np.concatenate(list(lost.values()))
+    return pd.DataFrame({name: {"smooth": len(own), "lost %": 100 * own.mean()} for name, own in lost.items()}).T, None
+
+
+def handheld_scores(stem):
+    try:
+        beats = ws.read(stem)
+    except ws.InputError:
+        return {"called fibrillation": False, "given an RMSSD": False}
+    return {
+        "called fibrillation": np.mean(beats.label == "fibrillation") > 0.5,
+        "given an RMSSD": np.isfinite(ws.hrv_standard(beats).at[0, "HRV_Standard_RMSSD_All"]),
+    }
+
+
+def handheld(folder, folds):
+    """In percent of the records of each class: normal, fibrillation, other and too noisy."""
+    classes = pd.read_csv(folder / "challenge-2017/REFERENCE.csv", header=None, index_col=0)[1]
+    rows = held_out(handheld_scores, stems(folder / "challenge-2017", "hea"), folds)
+    return 100 * rows.iloc[:, 3:].groupby(rows["record"].map(classes)).mean(), rows
+
+
 def day_and_night(stem):
     """Written out as a plain list of milliseconds, with the start in the file's name."""
     beats, rows = ws.read(stem), {}
@@ -144,6 +233,17 @@ def detection_scores(reference, found, flutter_s=()):
     }
 
 
+def ventricular_scores(found, marks):
+    """As is usual, fusion beats and ventricular flutter count neither for nor against."""
+    found_s, symbols = found.time_s[found.ventricular], np.array(marks.symbol)
+    true_s, either_s = (marks.sample[np.isin(symbols, list(kinds))] / marks.fs for kinds in ("VE", "VEF!"))
+
+    def near(times_s, others_s):
+        return (np.abs(times_s[:, None] - others_s) <= SAME_BEAT_S).any(axis=1)
+
+    return {"V": len(true_s), "V found": near(true_s, found_s).sum(), "V false": (~near(found_s, either_s)).sum()}
+
+
 def signal_scores(stem):
     reference, marks, record = ws.read(stem), wfdb.rdann(str(stem), "atr"), wfdb.rdrecord(str(stem))
     flutter_s = marks.sample[np.isin(marks.symbol, ["[", "]"])] / record.fs
@@ -153,23 +253,29 @@ def signal_scores(stem):
         "ours, first lead": ws.label_beats(wfdb.rdrecord(str(stem), channels=[0])),
         "NeuroKit2, first lead": flagged_by_neurokit(ws.label_beats(peaks, record.fs)),
     }
-    return {
-        (name, key): n for name, own in found.items() for key, n in detection_scores(reference, own, flutter_s).items()
-    }
+    scores = {name: detection_scores(reference, own, flutter_s) for name, own in found.items()}
+    for name in ("ours", "ours, first lead"):
+        in_flutter = np.searchsorted(flutter_s, found[name].time_s) % 2 == 1
+        called = np.mean(found[name].label[~in_flutter] == "fibrillation") * ("fibrillation" not in reference.label)
+        scores[name] |= ventricular_scores(found[name], marks) | {"false fibrillation": called}
+    return {(name, key): n for name, own in scores.items() for key, n in own.items()}
 
 
 def signals(folder, folds):
     # The two limits that confirm pacing were chosen after a look at these.
     untuned = [stem for stem in stems(folder / "mitdb", "atr") if stem.name not in ("102", "107", "124")]
     rows = held_out(signal_scores, untuned, folds)
-    sums = rows.iloc[:, 3:].sum()
-    n = sums.set_axis(pd.MultiIndex.from_tuples(sums.index)).unstack()
+    counts = rows.iloc[:, 3:].set_axis(pd.MultiIndex.from_tuples(rows.columns[3:]), axis=1)
+    n = counts.sum().unstack()
     scores = {
         "F1 of beats": 2 * n["found"] / (2 * n["found"] + n["missed"] + n["false"]),
         "normal kept %": n["kept"] / n["normal"],
         "others taken for normal %": n["passed"] / n["other"],
+        "ventricular: sensitivity %": n["V found"] / n["V"],
+        "ventricular: predictivity %": n["V found"] / (n["V found"] + n["V false"]),
+        "worst sinus record, fibrillation %": counts.max().unstack()["false fibrillation"],
     }
-    return 100 * pd.DataFrame(scores), rows
+    return 100 * pd.DataFrame(scores).T, rows
 
 
 def speed(folder, _):
@@ -204,4 +310,17 @@ def run_parts(usage, *functions):
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, timing, fibrillation, plain_text, signals, speed)
+    run_parts(
+        __doc__,
+        timing,
+        fibrillation,
+        long_term,
+        in_children,
+        on_straps,
+        at_rest,
+        plain_text,
+        signals,
+        handheld,
+        running,
+        speed,
+    )

@@ -97,16 +97,36 @@ def test_neurokits_simulated_beats_are_normal(options):
 
 
 @given(st.lists(st.lists(st.integers(200, 2500), min_size=1, max_size=60), min_size=1, max_size=4), st.booleans())
-def test_nothing_is_seen_across_a_gap_and_labelling_twice_changes_nothing(runs, lost_signal):
+def test_nothing_is_seen_across_a_long_gap_and_labelling_twice_changes_nothing(runs, lost_signal):
     joined = np.concatenate([[*run, 20_000 if lost_signal else np.nan] for run in runs])[:-1]
     present = np.isfinite(joined)
-    time_s = np.cumsum(np.nan_to_num(joined, nan=5000))[present] / 1000
+    time_s = np.cumsum(np.nan_to_num(joined, nan=11_000))[present] / 1000
     beats = ws.label_beats(ws.BeatSeries("x", joined[present], time_s, np.ones(present.sum())))
     alone = [ws.label_beats(ws.BeatSeries("x", run, np.cumsum(run) / 1000, np.ones(len(run)))).label for run in runs]
     assert beats.label[beats.rr_ms < 20_000].tolist() == np.concatenate(alone).tolist()
     again = ws.label_beats(pickle.loads(pickle.dumps(beats)))
     assert (again.label.tolist(), again.labelled_by) == (beats.label.tolist(), beats.labelled_by)
     assert np.array_equal(beats.normal, beats.label == "normal")
+
+
+def test_a_few_beats_are_too_few_to_call_fibrillation():
+    assert all("fibrillation" not in labels(fibrillation(8, seed)) for seed in range(20))
+
+
+def test_sinus_beats_between_short_bursts_of_fibrillation_stay_normal():
+    found = labels([rr for seed in range(6) for rr in (*sinus(40, 1000, seed=seed), *fibrillation(40, seed) * 0.8)])
+    in_burst = np.arange(480) // 40 % 2 == 1
+    assert np.mean(found[~in_burst] == "normal") > 0.8
+    assert np.mean(found[in_burst] == "normal") < 0.1
+
+
+def test_a_childs_night_and_a_straps_noise_are_no_fibrillation(data):
+    """Both were trained on, so this guards the code, and is no measure of accuracy."""
+    for path, most in (
+        ("physionet/rr-interval-healthy-subjects/402.txt", 0.02),
+        ("exports/mmash/user_1/RR.csv", 0.002),
+    ):
+        assert np.mean(ws.label_beats(data / path).label == "fibrillation") < most
 
 
 def test_the_same_heart_gives_the_same_numbers_without_its_labels():
@@ -150,9 +170,9 @@ def test_given_labels_stay_and_only_sustained_fibrillation_is_added():
 @pytest.mark.parametrize("record", ["ltafdb/00", "ltafdb/100", "chfdb/chf06"])
 def test_screening_finds_as_much_as_if_it_looked_everywhere(physionet, monkeypatch, record):
     beats = series(ws.read(physionet / record).rr_ms)
-    found = screening.sustained_fibrillation(beats, beats.after_gap)
-    monkeypatch.setattr(screening, "_irregular", lambda beats, _: np.ones(len(beats), bool))
-    everywhere = screening.sustained_fibrillation(beats, beats.after_gap)
+    found = screening.sustained_fibrillation(beats)
+    monkeypatch.setattr(screening, "_irregular", lambda beats: np.ones(len(beats), bool))
+    everywhere = screening.sustained_fibrillation(beats)
     assert found.sum() > 500
     assert (found != everywhere).sum() < 0.01 * found.sum()
 

@@ -33,9 +33,10 @@ from .parts.qt_indices import QT_FEATURES, qt_indices
 from .parts.wording import UNVERIFIED, entropy_features, list_text, percent_text
 
 _MAIN_PATTERNS = [PATTERNS.index(name) for name in ("P0", "P1", "P2")]
+_UNTOUCHED = "the sinus intervals that were not replaced or left out"
 _RR_SUMMARY = [
-    Feature("HRV_RR_Mean", "Mean RR", "ms", "The mean of the sinus intervals that were not replaced or left out."),
-    Feature("HRV_RR_SD", "SD of RR", "ms", "The SD of the sinus intervals that were not replaced or left out."),
+    Feature("HRV_RR_Mean", "Mean RR", "ms", f"The mean of {_UNTOUCHED}.", repeats="HRV_Standard_MeanNN_All"),
+    Feature("HRV_RR_SD", "SD of RR", "ms", f"The SD of {_UNTOUCHED}.", repeats="HRV_Standard_SDNN_All"),
 ]
 _MIN_BEATS = 5
 _MANY_REPLACED = 0.2

@@ -40,6 +40,7 @@ _INDICES = {
     "LF": ("LF", "ms²", "The mean power of the slow waves, in the low-frequency band,"),
     "HF": ("HF", "ms²", "The mean power of the fast waves, which mostly follow breathing,"),
 }
+_REPEATS = {"SD1": "RMSSD"}
 _MIN_PAIRS, _LARGE_MS = 10, 50
 _SHORTEST_SEGMENT_S, _MIN_COVER = 120, 0.7
 _BLOCK_BEATS = 30_000
@@ -198,6 +199,7 @@ ANALYSIS = Analysis(
             f"{label} {phrase}".strip(),
             unit,
             f"{words} {phrase or 'in the whole record'}.",
+            repeats=f"HRV_Standard_{_REPEATS[index]}_{period}" if index in _REPEATS else "",
         )
         for period, phrase in ({"All": ""} | PERIOD_PHRASES).items()
         for index, (label, unit, words) in _INDICES.items()

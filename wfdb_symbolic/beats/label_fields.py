@@ -1,7 +1,8 @@
-"""From the fields `normal`, `label` and `labelled_by` of a `BeatSeries` to its `Labels`.
+"""From the fields `normal`, `label`, `labelled_by` and `ventricular` of a `BeatSeries` to its `Labels`.
 
 A series shows its labels in those fields, and ``dataclasses.replace`` hands them all back. A field that differs from
-those labels is what the caller asks for: `label` goes first, then `normal`, then `labelled_by`.
+those labels is what the caller asks for: `label` goes first, then `normal`, then `labelled_by`, and then
+`ventricular`.
 """
 
 from dataclasses import replace
@@ -9,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Bools
+from ..arrays import Bools, as_floats
 from ..errors import InputError
-from .labels import ARTEFACT, NOBODY, NORMAL, OTHER, SOURCE, Labels, codes_of
+from .labels import ARTEFACT, ECTOPIC, NOBODY, NORMAL, OTHER, SOURCE, Labels, codes_of
 
 _BY_CALLER = "caller"
 
@@ -33,6 +34,20 @@ def labels_from_fields(
         return old
     takes_back_judgement = by is None and ((old.judge != NOBODY) | old.rhythm_judged).any()
     return Labels.of(old.codes) if takes_back_judgement else replace(old, by=by)
+
+
+def with_ventricular_field(labels: Labels, old: Labels | None, field: Any, after_gap: Bools, where: str) -> Labels:
+    """The intervals on both sides of a beat that the caller calls ventricular become ectopic."""
+    if field is None or (old is not None and field is old.ventricular):
+        still_holds = field is not None and len(field) == len(labels) and (labels is old or labels.by is not None)
+        return labels.with_ventricular(field if still_holds else None)
+    values = as_floats(field, f"{where}: ventricular")
+    if len(values) != len(labels) or not np.isin(values, (0, 1)).all():
+        raise InputError(f"{where}: ventricular needs one true or false for each of the {len(labels)} intervals.")
+    ventricular = values == 1
+    ectopic = ECTOPIC * (ventricular | (np.append(False, ventricular[:-1]) & ~after_gap))
+    codes, given = np.maximum(labels.codes, ectopic), np.maximum(labels.given, ectopic)
+    return replace(labels, codes=codes, given=given, ventricular=ventricular)
 
 
 def _from_label(label: Any, intervals: int, by: str | None, where: str) -> Labels:

@@ -1,6 +1,6 @@
 """What each interval is, and who says so. `Labels` holds all of that, and a `BeatSeries` only shows it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -38,6 +38,8 @@ class Labels:
         The names of all who labelled, for readers; None if nobody did.
     additions
         The last of those names: the ones that added to the given labels.
+    ventricular
+        Whether a ventricular beat ends it; None if nobody who labelled could tell.
     """
 
     codes: Codes
@@ -46,6 +48,11 @@ class Labels:
     rhythm_judged: Bools
     by: str | None = None
     additions: tuple[str, ...] = ()
+    ventricular: Bools | None = None
+
+    def __post_init__(self) -> None:
+        if self.ventricular is not None:
+            object.__setattr__(self, "ventricular", read_only(self.ventricular & ~self.normal))
 
     @classmethod
     def of(cls, codes: Any, judge: Any = NOBODY, by: str | None = None, *, rhythm_judged: Any = False) -> "Labels":
@@ -57,9 +64,8 @@ class Labels:
         return len(self.codes)
 
     def __getitem__(self, part: Any) -> "Labels":
-        return Labels(
-            self.codes[part], self.given[part], self.judge[part], self.rhythm_judged[part], self.by, self.additions
-        )
+        arrays = {field.name: getattr(self, field.name) for field in fields(self)}
+        return replace(self, **{name: own[part] for name, own in arrays.items() if isinstance(own, np.ndarray)})
 
     @cached_property
     def normal(self) -> Bools:
@@ -96,7 +102,9 @@ class Labels:
             codes[part], is_corrected[part] = code, True
         given, judge = np.where(is_corrected, codes, self.given), np.where(is_corrected, USER, self.judge)
         names = _joined(by, *(self.by or "").split(_SEPARATOR))
-        return Labels(codes, given, judge, self.rhythm_judged | is_corrected, names, self.additions)
+        is_no_such_beat = is_corrected & np.isin(codes, (ARTEFACT, PACED))
+        ventricular = None if self.ventricular is None else self.ventricular & ~is_no_such_beat
+        return Labels(codes, given, judge, self.rhythm_judged | is_corrected, names, self.additions, ventricular)
 
     def as_given(self) -> "Labels":
         if not self.additions:
@@ -105,7 +113,11 @@ class Labels:
         if not by:
             return Labels.of(self.given)
         judge = np.where(self.judge == NETWORK, SOURCE, self.judge)
-        return Labels.of(self.given, judge, by, rhythm_judged=self.rhythm_judged)
+        ventricular = None if (self.judge == NETWORK).any() else self.ventricular
+        return Labels.of(self.given, judge, by, rhythm_judged=self.rhythm_judged).with_ventricular(ventricular)
+
+    def with_ventricular(self, ventricular: Bools | None) -> "Labels":
+        return self if ventricular is self.ventricular else replace(self, ventricular=ventricular)
 
     def adopted(self) -> "Labels":
         """With all that was added counted as given."""

@@ -15,7 +15,7 @@ from ..checks import check_number
 from ..errors import InputError, Note
 from ..limits import MAX_BEATS, MAX_DAYS, MAX_RATE_HZ
 from .clock import clock_text, hours_at
-from .label_fields import labels_from_fields
+from .label_fields import labels_from_fields, with_ventricular_field
 from .labels import ARTEFACT, NORMAL, Labels, label_shares
 from .lost_signal import lost_signal, miscounted
 from .moments import Moment, stretch_seconds
@@ -60,6 +60,9 @@ class BeatSeries:
     labelled_by
         Where the labels came from. None means that there are none, so the analyses label the beats first. A series
         whose intervals are all normal has None, unless you name someone.
+    ventricular
+        True where a ventricular beat ends the interval. It comes from an annotator's symbols (V, r and E) or from the
+        shapes of the beats in an ECG. It is None where that cannot be known, as in a plain list of intervals.
 
     Examples
     --------
@@ -84,6 +87,7 @@ class BeatSeries:
     notes: tuple[Note, ...] = ()
     label: Any = None
     labelled_by: str | None = None
+    ventricular: Bools | None = None
     _labels: Labels | None = field(default=None, kw_only=True)
     _qt_marks: QtMarks | None = field(default=None, kw_only=True)
 
@@ -98,8 +102,8 @@ class BeatSeries:
         labels = labels_from_fields(
             self._labels, self.normal == 1, self.label, self.labelled_by, self.rr_ms == 0, self.name
         )
-        shown = {"_labels": labels, "normal": labels.normal, "label": labels.names, "labelled_by": labels.by}
-        for name, value in shown.items():
+        labels = with_ventricular_field(labels, self._labels, self.ventricular, self.after_gap, self.name)
+        for name, value in (label_fields(labels) | {"label": labels.names}).items():
             object.__setattr__(self, name, value)
         if self._qt_marks and not self._qt_marks.describes(self.qt_ms):
             object.__setattr__(self, "_qt_marks", None)
@@ -179,11 +183,12 @@ class BeatSeries:
     def to_frame(self) -> pd.DataFrame:
         """One row for each interval: ``time_s``, ``clock_hour``, ``rr_ms``, ``normal``, ``label``, any ``qt_ms``.
 
+        The last column is ``ventricular``, if that is known.
         An interval that is too long to be one heartbeat is lost signal, and has the label "artefact".
         """
         marked = with_lost_signal_marked(self)
         columns = {"time_s": self.time_s, "clock_hour": hours_at(self.time_s, self.start_hour)}
-        columns |= {name: getattr(marked, name) for name in ("rr_ms", "normal", "label", "qt_ms")}
+        columns |= {name: getattr(marked, name) for name in ("rr_ms", "normal", "label", "qt_ms", "ventricular")}
         return pd.DataFrame({name: values for name, values in columns.items() if values is not None})
 
     @property
@@ -218,11 +223,17 @@ def remembered(beats: BeatSeries, derive: Callable[[BeatSeries], _Derived]) -> _
     return beats._remembered[derive.__name__]
 
 
+def label_fields(labels: Labels) -> dict[str, Any]:
+    """The arguments that give a `BeatSeries` these labels."""
+    shown = {"normal": labels.normal, "label": None, "labelled_by": labels.by, "ventricular": labels.ventricular}
+    return shown | {"_labels": labels}
+
+
 def relabelled(beats: BeatSeries, labels: Labels, **changes: Any) -> BeatSeries:
     """The series with these labels, and any other changes."""
     if labels is beats._labels and not changes:
         return beats
-    return replace(beats, normal=labels.normal, label=None, labelled_by=labels.by, _labels=labels, **changes)
+    return replace(beats, **label_fields(labels), **changes)
 
 
 def single_heartbeats(beats: BeatSeries) -> Bools:
@@ -287,7 +298,7 @@ def with_qt(beats: BeatSeries, measured: QtMarks) -> BeatSeries:
 def labelled_series(name: str, samples: Ints, fs: float, labels: Labels) -> BeatSeries:
     """From the sample of each beat, and the labels of the intervals between them."""
     rr_ms, time_s = np.diff(samples) * 1000 / fs, samples[1:] / fs
-    return BeatSeries(name, rr_ms, time_s, labels.normal, fs=fs, labelled_by=labels.by, _labels=labels)
+    return BeatSeries(name, rr_ms, time_s, fs=fs, **label_fields(labels))
 
 
 def exact_time_s(beats: BeatSeries) -> Floats:

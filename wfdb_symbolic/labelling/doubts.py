@@ -8,8 +8,7 @@ from scipy.ndimage import median_filter
 from ..arrays import Bools, Floats
 from ..beats.labels import ARTEFACT, ECTOPIC, FIBRILLATION, NAMES, NORMAL, PACED, USER
 from ..beats.series import BeatSeries, labels_of
-from .step import run_beginnings
-from .timing import judge_timing
+from .timing import Gaps, judge_timing
 
 _APART_S = 8.0
 _LEAST_DOUBT = 0.2
@@ -49,7 +48,7 @@ def _is_near(beats: BeatSeries, interval: int, places: list[Place]) -> bool:
 
 def _doubts(beats: BeatSeries) -> dict[str, Floats]:
     """For each kind of doubt, how strong it is at each interval, from 0 to 1."""
-    codes, timing = labels_of(beats).codes, judge_timing(beats.rr_ms, run_beginnings(beats))
+    codes, timing = labels_of(beats).codes, judge_timing(beats.rr_ms, Gaps.of(beats))
     odd_beat = np.maximum(timing.ectopic + timing.false, np.roll(timing.ectopic + timing.false, 1))
     odd = np.maximum.reduce([odd_beat, timing.missed, timing.fibrillation]).astype(float)
     doubts = {

@@ -6,7 +6,7 @@ from scipy.ndimage import maximum_filter1d, uniform_filter1d
 from ..arrays import Bools
 from ..beats.runs import long_stretches, spans
 from ..beats.series import BeatSeries
-from .timing import judge_timing
+from .timing import Gaps, judge_timing
 
 # The labels are a person's, so only what is long and clear overrules them.
 _SUSTAINED_S, _SURE = 300.0, 0.9
@@ -15,13 +15,14 @@ _SUSTAINED_S, _SURE = 300.0, 0.9
 _LARGE_CHANGE, _LARGE_SHARE, _SPAN_BEATS = 0.1, 0.25, 201
 
 
-def sustained_fibrillation(beats: BeatSeries, begins: Bools) -> Bools:
+def sustained_fibrillation(beats: BeatSeries) -> Bools:
     """The intervals in episodes of five minutes or more."""
-    near = _irregular(beats, begins)
+    near = _irregular(beats)
     if not near.any():
         return near
     probability = np.zeros(len(beats))
-    probability[near] = judge_timing(beats.rr_ms[near], (begins | ~np.roll(near, 1))[near]).fibrillation
+    gaps_in_near = Gaps(*((after_gap | ~np.roll(near, 1))[near] for after_gap in Gaps.of(beats)))
+    probability[near] = judge_timing(beats.rr_ms[near], gaps_in_near).fibrillation
     # An episode goes on through a few beats that happen to be regular.
     sustained = long_stretches(beats, uniform_filter1d(probability, _SPAN_BEATS) > _SURE, _SUSTAINED_S / 2)
     if not sustained.any():
@@ -31,8 +32,8 @@ def sustained_fibrillation(beats: BeatSeries, begins: Bools) -> Bools:
     return long_stretches(beats, likely & np.isin(episode, episode[sustained & likely]), _SUSTAINED_S)
 
 
-def _irregular(beats: BeatSeries, begins: Bools) -> Bools:
-    pairs = beats.normal & np.roll(beats.normal, 1) & ~begins
+def _irregular(beats: BeatSeries) -> Bools:
+    pairs = beats.normal & np.roll(beats.normal, 1) & ~beats.after_gap
     large = pairs & (np.abs(beats.rr_ms - np.roll(beats.rr_ms, 1)) > _LARGE_CHANGE * beats.rr_ms)
     large_share, pair_share = (uniform_filter1d(mask.astype(float), _SPAN_BEATS) for mask in (large, pairs))
     irregular = large_share > _LARGE_SHARE * pair_share + 1e-9

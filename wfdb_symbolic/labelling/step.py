@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Bools
 from ..beats.labels import (
     ARTEFACT,
     ECTOPIC,
@@ -19,7 +18,7 @@ from ..beats.lost_signal import GAP_MS
 from ..beats.series import BeatSeries, labels_of, relabelled, remembered
 from ..errors import Note
 from .screening import sustained_fibrillation
-from .timing import RR_NETWORK, judge_timing, timing_labels
+from .timing import RR_NETWORK, Gaps, judge_timing, timing_labels
 
 CHOICES = ("auto", "given")
 AS_GIVEN = 'labels="given" (--labels given)'
@@ -38,21 +37,16 @@ def labelled(beats: BeatSeries) -> BeatSeries:
 def _newly_labelled(beats: BeatSeries) -> BeatSeries:
     labels = labels_of(beats)
     open_beats, open_rhythm = labels.judge == NOBODY, ~labels.rhythm_judged
-    begins, found = run_beginnings(beats), np.full(len(beats), NORMAL)
+    found = np.full(len(beats), NORMAL)
     if open_beats.any():
-        timing = judge_timing(beats.rr_ms, begins)
-        found = timing_labels(timing._replace(fibrillation=timing.fibrillation * open_rhythm), begins)
+        gaps = Gaps.of(beats)
+        timing = judge_timing(beats.rr_ms, gaps)
+        found = timing_labels(timing._replace(fibrillation=timing.fibrillation * open_rhythm), beats.rr_ms, gaps)
         found = np.where(beats.rr_ms > GAP_MS, ARTEFACT, found) * open_beats
     if (to_screen := open_rhythm & ~open_beats).any():
-        found[to_screen & sustained_fibrillation(beats, begins)] = FIBRILLATION
+        found[to_screen & sustained_fibrillation(beats)] = FIBRILLATION
     labels = labels.with_added(found, True, RR_NETWORK.title if open_beats.any() or found.any() else None)
     return relabelled(beats, replace(labels, judge=np.where(open_beats, NETWORK, labels.judge)))
-
-
-def run_beginnings(beats: BeatSeries) -> Bools:
-    """An interval too long for a heartbeat is lost signal, and so a gap as well."""
-    lost = beats.rr_ms > GAP_MS
-    return beats.after_gap | lost | np.append(True, lost[:-1])
 
 
 def as_given(beats: BeatSeries) -> BeatSeries:
@@ -77,8 +71,8 @@ def _doubts_about_labels(beats: BeatSeries) -> list[Note]:
     """A detector's beats may have been saved under the name of a reference annotator."""
     if not beats.normal.all() or np.isin(labels_of(beats).judge, (NETWORK, USER)).any():
         return []
-    begins = run_beginnings(beats)
-    doubted = np.count_nonzero(timing_labels(judge_timing(beats.rr_ms, begins), begins) == ECTOPIC)
+    gaps = Gaps.of(beats)
+    doubted = np.count_nonzero(timing_labels(judge_timing(beats.rr_ms, gaps), beats.rr_ms, gaps) == ECTOPIC)
     why = (
         f"every beat is normal by {beats.labelled_by}, yet {doubted:,} intervals look ectopic. If nobody checked them, "
         "give the file another ending than .atr and no rhythm notes, or replace labelled_by with None"

@@ -1,8 +1,7 @@
-"""QRS complexes: NeuroKit2's detector proposes them, a search adds what it passes over, and a network sorts them."""
+"""QRS complexes: steep peaks are proposed, a search adds the slow ones, and a network sorts them."""
 
-import neurokit2 as nk
 import numpy as np
-from scipy.ndimage import median_filter
+from scipy.ndimage import median_filter, uniform_filter1d
 from scipy.signal import find_peaks
 
 from wfdb_symbolic.arrays import Bools, Floats, Ints, Singles
@@ -17,7 +16,10 @@ _REFRACTORY_S = 0.2
 _APART_S = 0.13  # the least distance between two candidates
 _LOWEST_PEAK = 0.12  # of a typical QRS complex
 _BROAD_S, _PEAK_S = 0.06, 0.04
-_NEUROKIT_FIRST = 100  # more than any height, so that of two close peaks NeuroKit2's is kept
+# A stretch is steep where the mean slope over a short time is so many times that of its surroundings.
+_STEEP_S, _SURROUNDINGS_S, _STEEPER = 0.1, 0.75, 1.5
+_SHORTEST_STRETCH = 0.2  # of the mean length of such stretches
+_STEEP_FIRST = 100  # more than any height, so that of two close peaks the steep one is kept
 _TYPICAL_CORRELATION, _TYPICAL_GAIN = 0.9, 0.4
 # The network sees the envelopes at these times around a candidate.
 _AROUND_S = np.array([-360, -280, -200, -140, -100, -60, -30, 0, 30, 60, 100, 140, 200, 280, 360]) / 1000
@@ -37,32 +39,41 @@ def qrs_complexes(chunk: Chunk, envelopes: Envelopes) -> Ints:
 def candidates(chunk: Chunk, envelopes: Envelopes) -> tuple[Ints, Singles]:
     """Every peak that may be a QRS complex, and candidates x the network's inputs."""
     fs = chunk.fs
-    proposed = _neurokit_peaks(envelopes.qrs, fs)
-    proposed = proposed[envelopes.qrs[proposed] > _LOWEST_PEAK]
-    # NeuroKit2's threshold follows the slopes nearby, so it passes over a slow ventricular beat beside a sharp one.
+    proposed = steep_peaks(envelopes.qrs, fs)
+    # That threshold follows the slopes nearby, so it passes over a slow ventricular beat beside a sharp one.
     width = round(_BROAD_S * fs)
     broad = _running(np.add, np.maximum(envelopes.qrs, envelopes.every_lead) + envelopes.low / 3, width) / width
     searched = find_peaks(broad, _LOWEST_PEAK, distance=_APART_S * fs)[0]
 
     at = np.concatenate([proposed, searched])
     order = np.argsort(at, kind="stable")
-    at, by_neurokit = at[order], order < len(proposed)
-    kept = _best_apart(at, broad[at] + _NEUROKIT_FIRST * by_neurokit, _APART_S * fs)
+    at, is_steep = at[order], order < len(proposed)
+    kept = _best_apart(at, broad[at] + _STEEP_FIRST * is_steep, _APART_S * fs)
     if len(kept) == 0:
         return kept, np.empty((0, 0), np.float32)
     centres = centres_of_energy(envelopes.qrs, at[kept], fs)
     order = np.argsort(centres, kind="stable")
-    return centres[order], _inputs(chunk, envelopes, centres[order], by_neurokit[kept][order])
+    return centres[order], _inputs(chunk, envelopes, centres[order], is_steep[kept][order])
 
 
-def _neurokit_peaks(envelope: Singles, fs: float) -> Ints:
-    pad = round(fs)  # the detector passes over the very start and end
-    try:
-        found = nk.ecg_findpeaks(np.pad(envelope.astype(float), pad), sampling_rate=fs, mindelay=0.05, minlenweight=0.2)
-    except IndexError:  # it found no complex
-        return np.empty(0, int)
-    at = np.asarray(found["ECG_R_Peaks"], int) - pad
-    return at[(at > 0) & (at < len(envelope) - 1)]
+def steep_peaks(envelope: Singles, fs: float) -> Ints:
+    """The highest point of each stretch that is steeper than its surroundings.
+
+    This is the rule of NeuroKit2's own detector, which takes ten times as long because it visits one beat at a time.
+    """
+    slope = np.abs(np.gradient(envelope))
+    steepness = uniform_filter1d(slope, round(_STEEP_S * fs), mode="constant")
+    is_steep = steepness > _STEEPER * uniform_filter1d(steepness, round(_SURROUNDINGS_S * fs), mode="constant")
+    starts, stops = np.flatnonzero(np.diff(is_steep, prepend=False, append=False)).reshape(-1, 2).T
+    if len(starts) == 0:
+        return starts
+    is_long_enough = stops - starts >= _SHORTEST_STRETCH * np.mean(stops - starts)
+    tops = find_peaks(envelope, _LOWEST_PEAK)[0]
+    tops = tops[is_steep[tops]]
+    stretch = np.searchsorted(starts, tops, "right") - 1
+    highest_first = np.lexsort((-envelope[tops], stretch))
+    highest = highest_first[np.diff(stretch, prepend=-1) > 0]
+    return tops[highest[is_long_enough[stretch[highest]]]]
 
 
 def _running(combine: np.ufunc, values: Singles, width: int) -> Singles:
@@ -93,7 +104,7 @@ def centres_of_energy(envelope: Singles, at: Ints, fs: float) -> Ints:
     return (at + np.round(around @ energy / energy.sum(axis=0)).astype(int)).clip(0, len(envelope) - 1)
 
 
-def _inputs(chunk: Chunk, envelopes: Envelopes, at: Ints, by_neurokit: Bools) -> Singles:
+def _inputs(chunk: Chunk, envelopes: Envelopes, at: Ints, is_steep: Bools) -> Singles:
     """Heights and ratios go in as logarithms, scaled to about 1. The network was trained on exactly these numbers."""
     fs, block = chunk.fs, envelopes.block_of(at)
     places = np.round(_AROUND_S * fs).astype(int)[:, None] + at
@@ -117,7 +128,7 @@ def _inputs(chunk: Chunk, envelopes: Envelopes, at: Ints, by_neurokit: Bools) ->
         np.log(heights + 0.03) / 1.5 + 1,
         np.log(np.clip([*sizes, 2 * gaps_s[:-1], 2 * gaps_s[1:]], 0.05, 10)),
         -np.log(1.01 - correlation) / 2,
-        by_neurokit,
+        is_steep,
         *_place_in_rhythm(at, typical),
     ]
     return np.vstack(rows, dtype=np.float32).T

@@ -16,12 +16,13 @@ _BLOCK_BEATS, _CONTEXT_BEATS = 20_000, 200
 
 
 class LabelledPeaks(NamedTuple):
-    """As `Peaks`, with the label of the interval that each beat ends in place of its shape."""
+    """As `Peaks`, with the label of the interval that each beat ends, and which beats are ventricular."""
 
     samples: Ints
     typical: Bools
     unbroken: Bools
     codes: Codes
+    ventricular: Bools
 
 
 def labelled_peaks(parts: Iterable[Peaks], fs: float) -> LabelledPeaks:
@@ -29,7 +30,7 @@ def labelled_peaks(parts: Iterable[Peaks], fs: float) -> LabelledPeaks:
     blocks, waiting, done = [], [], 0
 
     def label(peaks: Peaks, own: slice) -> None:
-        columns = (peaks.samples.astype(np.int64), peaks.typical, peaks.unbroken, _peak_labels(peaks, fs))
+        columns = (peaks.samples.astype(np.int64), peaks.typical, peaks.unbroken, *_peak_labels(peaks, fs))
         blocks.append([column[own] for column in columns])
 
     for part in parts:
@@ -42,14 +43,17 @@ def labelled_peaks(parts: Iterable[Peaks], fs: float) -> LabelledPeaks:
     return LabelledPeaks(*map(np.concatenate, zip(*blocks, strict=True)))
 
 
-def _peak_labels(peaks: Peaks, fs: float) -> Codes:
-    """The label of the interval that each beat ends. The first beat ends none, and gets a typical one."""
+def _peak_labels(peaks: Peaks, fs: float) -> tuple[Codes, Bools]:
+    """The label of the interval that each beat ends, and whether the beat is ventricular.
+
+    The first beat ends no interval, and gets a typical one.
+    """
     if len(peaks.samples) < 2:
-        return np.full(len(peaks.samples), OTHER)
+        return np.full(len(peaks.samples), OTHER), np.zeros(len(peaks.samples), bool)
     rr_ms, lost = intervals_before(peaks, fs)
-    codes = shape_labels(rr_ms, peaks.shapes, begins=lost)
+    codes, ventricular = shape_labels(rr_ms, peaks.shapes, after_gap=lost)
     codes[1:][lost[1:]] = ARTEFACT
-    return codes
+    return codes, ventricular
 
 
 def intervals_before(peaks: Peaks, fs: float) -> tuple[Floats, Bools]:

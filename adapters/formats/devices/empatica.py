@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from wfdb_symbolic.beats.plausibility import plausible
+from wfdb_symbolic.beats.pulse import PULSE_SENSOR
 from wfdb_symbolic.beats.series import BeatSeries
 from wfdb_symbolic.errors import InputError
 
@@ -38,5 +39,7 @@ def read(path: Path, options: ReadOptions) -> BeatSeries:
     beats = BeatSeries(str(path), rr_ms, time_s[known], rr_ms > 0, fs=64)
     stamps = instants(float(header[1]) + beats.time_s[-1:], float(header[1]), options)
     return plausible(
-        replace(beats, start_hour=stamps.start_hour, notes=beats.notes + stamps.notes), path, "They must be in seconds."
+        replace(beats, start_hour=stamps.start_hour, notes=(*beats.notes, *stamps.notes, PULSE_SENSOR)),
+        path,
+        "They must be in seconds.",
     )

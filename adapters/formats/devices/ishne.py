@@ -109,7 +109,8 @@ def _annotated_beats(header: _Header) -> BeatSeries:
     beat = ~np.isin(marks["label"], _NOT_BEATS)
     codes = interval_codes(samples[beat], _BEAT_CODES[marks["label"][beat]])
     timed_out = np.diff(np.cumsum(marks["label"] == _TIME_OUT)[beat]) > 0
-    beats = labelled_series(str(header.path), samples[beat], header.fs, Labels.of(codes, SOURCE, "ISHNE annotations"))
+    labels = Labels.of(codes, SOURCE, "ISHNE annotations").with_ventricular(marks["label"][beat][1:] == ord("V"))
+    beats = labelled_series(str(header.path), samples[beat], header.fs, labels)
     return plausible(part_of(beats, ~timed_out), header.path, f"Is its rate {header.fs} Hz?")
 
 

@@ -44,9 +44,18 @@ def unit_of(name: str) -> str | None:
     return next(unit for start, unit in _UNIT_OF if re.match(start, found[1])) if found else None
 
 
+def is_of_the_pulse(name: str) -> bool:
+    """Whether a column's name says that its beats come from a pulse sensor."""
+    return bool(re.match(r"ppi|pp$|ppg|bvp", _bare(name)))
+
+
+def _bare(name: str) -> str:
+    """Its letters and digits, without the unit."""
+    return re.sub(r"[(\[].*|[^a-z0-9]", "", _UNIT.sub("", _TICKS.sub("", name.strip().lower())))
+
+
 def role_of(name: str) -> str | None:
-    lowered = name.strip().lower()
-    bare = re.sub(r"[(\[].*|[^a-z0-9]", "", _UNIT.sub("", _TICKS.sub("", lowered)))
+    bare = _bare(name)
     if not bare and unit_of(name) == "bpm":
         return "rate"
     return next((role for role, pattern in _ROLES.items() if re.fullmatch(pattern, bare)), None)

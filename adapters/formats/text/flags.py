@@ -21,7 +21,7 @@ from wfdb_symbolic.beats.labels import (
 from wfdb_symbolic.beats.series import BeatSeries, labels_of, relabelled
 from wfdb_symbolic.errors import InputError, Note
 
-from ..wfdb.labels import BEAT_CODES, SINUS
+from ..wfdb.labels import BEAT_CODES, SINUS, ventricular_beats
 from .cells import numbers, texts
 from .layout import Table
 
@@ -68,7 +68,9 @@ def _labels(beats: BeatSeries, table: Table, places: dict[str, int], present: Bo
     row_before_is_far = beats.after_gap & np.append(False, present[:-1])[present]
     before = np.append(NORMAL, beat_codes[:-1])[present] * ~row_before_is_far
     codes = np.maximum(beat_codes[present], before)
-    return Labels.of(codes, SOURCE, BY_TABLE) if are_judged else Labels.of(codes), notes
+    labels = Labels.of(codes, SOURCE, BY_TABLE) if are_judged else Labels.of(codes)
+    symbols = words.where(words.isin(list(BEAT_CODES)) & ~words.eq("n"), "N").to_numpy("U1")
+    return labels.with_ventricular(ventricular_beats(symbols[present])), notes
 
 
 def _beat_codes(words: pd.Series, commonest: str, where: str) -> Codes:

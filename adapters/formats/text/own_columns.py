@@ -11,10 +11,10 @@ from wfdb_symbolic.beats.series import BeatSeries, labels_of, relabelled, with_q
 
 from ..judged import JUDGED_NUMBERS, saved_labels
 from .cells import numbers, texts
-from .flags import BY_TABLE
+from .flags import BY_TABLE, truth
 from .layout import Table
 
-OWN_COLUMNS = ("clock_hour", "rate_hz", "qt_uncertainty_ms", "qt_noise_ms", "as_given", "judged")
+OWN_COLUMNS = ("clock_hour", "rate_hz", "qt_uncertainty_ms", "qt_noise_ms", "ventricular", "as_given", "judged")
 _ADDED = "automatic labels saved with them"
 
 
@@ -42,4 +42,7 @@ def with_own_columns(beats: BeatSeries, table: Table, present: Bools) -> BeatSer
         additions = (_ADDED,) if ((given != codes) & ~labels.lost_signal_marks).any() else ()
         by = "; ".join((BY_TABLE, *additions)) if judged.any() or given.any() or additions else None
         beats = relabelled(beats, replace(labels, by=by, additions=additions))
+    if "ventricular" in table.names:
+        ventricular = truth(table, table.names.index("ventricular"), empty=False)[present]
+        beats = relabelled(beats, labels_of(beats).with_ventricular(ventricular))
     return beats

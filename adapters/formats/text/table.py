@@ -10,13 +10,14 @@ import pandas as pd
 from wfdb_symbolic.arrays import Floats
 from wfdb_symbolic.beats.placing import series_from_intervals
 from wfdb_symbolic.beats.plausibility import plausible
+from wfdb_symbolic.beats.pulse import PULSE_SENSOR
 from wfdb_symbolic.beats.series import BeatSeries
 from wfdb_symbolic.errors import InputError, Note
 
 from ...files import decode, read_text
 from ..options import ReadOptions
 from .cells import is_value, numbers, texts
-from .columns import find_columns, role_of, unit_of
+from .columns import find_columns, is_of_the_pulse, role_of, unit_of
 from .evidence import interval_values, unit_by_evidence
 from .flags import truth, with_table_labels
 from .layout import Table, looks_like_table, split_table
@@ -54,9 +55,10 @@ def table_series(table: Table, options: ReadOptions) -> BeatSeries:
         table = replace(table, cells=table.cells[~texts(table.cells[places["label"]]).isin(_NOT_BEATS).to_numpy()])
     beats, stamps = (_from_intervals if "rr" in places else _from_beat_times)(table, places, options)
     start_hour = stamps.start_hour if stamps else beats.start_hour
-    beats = replace(
-        beats, start_hour=start_hour, notes=table.notes + columns.notes + beats.notes + (stamps.notes if stamps else ())
-    )
+    notes = table.notes + columns.notes + beats.notes + (stamps.notes if stamps else ())
+    if is_of_the_pulse(table.names[places["rr" if "rr" in places else "time"]]):
+        notes += (PULSE_SENSOR,)
+    beats = replace(beats, start_hour=start_hour, notes=notes)
     return plausible(beats, table.path, "Check its unit (--unit) and its column (--column).")
 
 

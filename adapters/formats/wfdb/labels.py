@@ -23,6 +23,7 @@ from wfdb_symbolic.beats.labels import (
 from wfdb_symbolic.beats.plausibility import plausible
 from wfdb_symbolic.beats.series import BeatSeries, labelled_series
 from wfdb_symbolic.errors import InputError, Note
+from wfdb_symbolic.labelling.contradictions import contradictions
 
 from .annotations import Annotations
 
@@ -35,10 +36,12 @@ BEAT_CODES = (
     | dict.fromkeys("Q?", OTHER)
 )
 BEATS = tuple(BEAT_CODES)
+_VENTRICULAR, _OF_NO_KIND = tuple("VrE"), tuple("Q?")
 # Beats in any rhythm are often labelled N, and only the rhythm note tells. In bigeminy and trigeminy (AB, B, T), block
 # (BI, BII) and pre-excitation, such beats do come from the sinus node. A rhythm that is not listed is "other".
+_SINUS_RHYTHMS = ("N", "NSR", "SR", "SINUS", "NORMAL", "SBR", "SB", "STACH", "SA", "SARRH")
 RHYTHM_CODES = (
-    dict.fromkeys(("N", "NSR", "SR", "SINUS", "NORMAL", "SBR", "SB", "STACH", "SA", "SARRH"), NORMAL)
+    dict.fromkeys(_SINUS_RHYTHMS, NORMAL)
     | dict.fromkeys(("AB", "B", "T", "BI", "BII", "SAB", "PREX", "WPW"), NORMAL)
     | dict.fromkeys(("J", "NOD", "SVTA", "SVT", "AT", "IVR", "VER", "VT", "HGEA"), ECTOPIC)
     | dict.fromkeys(("AF", "AFIB", "AFL"), FIBRILLATION)
@@ -77,6 +80,16 @@ class Rhythms:
         latest = np.searchsorted(self.time_s, beats_s, "right")
         return np.array([NORMAL, *codes], np.uint8)[latest], latest > 0
 
+    def contradicted_by(self, beats: BeatSeries, where: Bools | bool = True) -> tuple[Note, ...]:
+        """A warning if the beats plainly have another rhythm than the notes say, `where` those are used."""
+        if not self.names:
+            return ()
+        latest = np.searchsorted(self.time_s, beats.time_s)
+        fibrillation, sinus = (
+            np.isin(["", *self.names], own)[latest] & where for own in (("AF", "AFIB"), _SINUS_RHYTHMS)
+        )
+        return contradictions(beats, fibrillation, sinus)
+
 
 def symbol_codes(symbols: NDArray[np.str_]) -> Codes:
     """The code of each beat's symbol. By code point, which is many times quicker than by text."""
@@ -87,6 +100,13 @@ def symbol_codes(symbols: NDArray[np.str_]) -> Codes:
 
 def _among(symbols: NDArray[np.str_], kinds: tuple[str, ...]) -> Bools:
     return np.isin(symbols.view(np.uint32), [ord(kind) for kind in kinds], kind="table")
+
+
+def ventricular_beats(symbols: NDArray[np.str_], *, by_a_person: bool = False) -> Bools | None:
+    """None if the symbols do not show that anyone told the kinds of beats apart."""
+    is_unclassed = _among(symbols, _OF_NO_KIND)
+    names_a_kind = (_among(symbols, BEATS) & ~is_unclassed & (symbols != "N")).any()
+    return _among(symbols, _VENTRICULAR) if names_a_kind or (by_a_person and not is_unclassed.any()) else None
 
 
 def interval_codes(samples: Ints, beat_codes: Codes) -> Codes:
@@ -144,8 +164,9 @@ def annotated_series(annotations: Annotations, name: str, where: object, annotat
     labelled = annotator in _REFERENCE_ANNOTATORS or bool(rhythms.names) or (beat_codes != NORMAL).any()
     by = f"annotator {annotator}" if annotator else "annotations"
     labels = Labels.of(codes, SOURCE, by, rhythm_judged=covered[1:]) if labelled else Labels.of(codes)
-    beats = labelled_series(name, samples, annotations.fs, labels)
-    beats = replace(beats, notes=notes + _unknown(annotations, rhythms))
+    ventricular = ventricular_beats(annotations.symbols[places[1:]], by_a_person=annotator in _REFERENCE_ANNOTATORS)
+    beats = labelled_series(name, samples, annotations.fs, labels.with_ventricular(ventricular))
+    beats = replace(beats, notes=notes + _unknown(annotations, rhythms) + rhythms.contradicted_by(beats))
     return plausible(beats, where, f"Check that it labels every beat once, and that its rate is {annotations.fs:g} Hz.")
 
 

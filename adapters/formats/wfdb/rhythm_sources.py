@@ -50,7 +50,6 @@ def with_others_notes(beats: BeatSeries, paths: tuple[Path, ...], header_fs: flo
         if path.suffix in _UNREVIEWED:
             taken &= codes != NORMAL
         if taken.any():
-            beats = relabelled(
-                beats, labels_of(beats).with_added(codes, taken, f"the rhythm notes of {path.suffix[1:]}")
-            )
+            labels = labels_of(beats).with_added(codes, taken, f"the rhythm notes of {path.suffix[1:]}")
+            beats = relabelled(beats, labels, notes=beats.notes + rhythms.contradicted_by(beats, taken))
     return beats

@@ -1,7 +1,7 @@
 """A series as WFDB annotations that any reader understands, and from which we get the very same series back.
 
-Beats are N, or Q where they are not sinus beats: the labels do not tell atrial from ventricular. Rhythm notes mark
-fibrillation, pacing and excluded stretches, ``( N t )`` marks QT, and two ``~`` enclose lost signal.
+A sinus beat is N. A ventricular beat is V and another premature beat is S, if that is known; any other beat is Q.
+Rhythm notes mark fibrillation, pacing and excluded stretches, ``( N t )`` marks QT, and two ``~`` enclose lost signal.
 What these cannot say is kept beside them:
 
 - a beat's text is the label of the interval that it ends, or "gap" if it ends none;
@@ -19,7 +19,7 @@ import numpy as np
 from wfdb_symbolic.arrays import Ints
 from wfdb_symbolic.beats.labels import NAMES, between_beats
 from wfdb_symbolic.beats.qt_marks import QtMarks
-from wfdb_symbolic.beats.series import BeatSeries, part_of, with_qt
+from wfdb_symbolic.beats.series import BeatSeries, label_fields, part_of, with_qt
 from wfdb_symbolic.errors import InputError, Note
 
 from ..judged import saved_labels
@@ -61,15 +61,14 @@ def _restored(
     )
     given = np.where((subtypes > 0) & (subtypes <= len(NAMES)), subtypes - 1, codes).astype(np.uint8)
     labels = replace(saved_labels(codes, given, judged), by=about["labelled_by"], additions=tuple(about["additions"]))
+    labels = labels.with_ventricular(annotations.symbols[ends] == "V" if about.get("ventricular") else None)
     beats = BeatSeries(
         name,
         np.diff(samples) * 1000 / fs,
         (samples[1:] - about["offset"]) / fs,
-        labels.normal,
         fs=about["fs"],
         notes=tuple(Note(*note) for note in about["notes"]),
-        labelled_by=labels.by,
-        _labels=labels,
+        **label_fields(labels),
         **header_facts | about["facts"],
     )
     if about["qt"]:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from wfdb_symbolic.arrays import Bools, Floats, Ints
+from wfdb_symbolic.beats.ectopy import beat_kinds
 from wfdb_symbolic.beats.labels import EXCLUDED, FIBRILLATION, NAMES, NORMAL, PACED, Codes, between_beats
 from wfdb_symbolic.beats.lost_signal import lost_signal
 from wfdb_symbolic.beats.qt_marks import QtMarks
@@ -50,7 +51,8 @@ def _beat_annotations(
     """Each beat, and the note of the rhythm that begins with it, if one does."""
     labels = labels_of(beats)
     codes = labels.codes[interval]
-    symbols, rhythm = _standard_labels(codes, beats.rr_ms[interval])
+    kinds = np.where(first_of_run, "", beat_kinds(beats)[interval])
+    symbols, rhythm = _standard_labels(codes, beats.rr_ms[interval], kinds)
     understood = codes == np.append(NORMAL, between_beats(np.maximum(symbol_codes(symbols), rhythm)))
     subtypes = np.where(labels.given != labels.codes, labels.given + 1, 0)[interval]
     new_rhythm = np.append(rhythm.any(), rhythm[1:] != rhythm[:-1])
@@ -141,15 +143,15 @@ def _beat_samples(beats: BeatSeries, interval: Ints, first_of_run: Bools, resolu
     return (elapsed + shifts[run]).astype(np.int64)
 
 
-def _standard_labels(codes: Codes, rr_ms: Floats) -> tuple[np.ndarray, Codes]:
+def _standard_labels(codes: Codes, rr_ms: Floats, kinds: np.ndarray) -> tuple[np.ndarray, Codes]:
     """Each beat's symbol and rhythm, such that no normal interval looks otherwise."""
     both_sides = np.minimum(codes, np.append(codes[1:], NORMAL))
     rhythm = np.where(np.isin(both_sides, list(_RHYTHM_NOTES)), both_sides, NORMAL)
     # In bigeminy no interval is normal, but only the early beats are ectopic.
-    early = (rr_ms < np.append(rr_ms[1:], 0)) & (both_sides > 0)
+    early = ((rr_ms < np.append(rr_ms[1:], 0)) & (both_sides > 0)) | (kinds != "")
     between_early_ones = np.append(False, early[:-1]) & np.append(early[1:], False) & ~early
     symbols = np.select([rhythm == PACED, (both_sides > 0) & (rhythm == NORMAL) & ~between_early_ones], ["/", "Q"], "N")
-    return symbols, rhythm
+    return np.where(kinds == "", symbols, kinds), rhythm
 
 
 def _preamble(beats: BeatSeries, header_facts: dict[str, Any], offset: int) -> tuple[str, ...]:
@@ -158,6 +160,7 @@ def _preamble(beats: BeatSeries, header_facts: dict[str, Any], offset: int) -> t
         "fs": beats.fs,
         "labelled_by": beats.labelled_by,
         "additions": labels_of(beats).additions,
+        "ventricular": beats.ventricular is not None,
         "notes": beats.notes,
         "offset": offset,
         "facts": {name: getattr(beats, name) for name in FACTS if getattr(beats, name) != header_facts.get(name)},

@@ -1,10 +1,12 @@
 """Simulated ECGs with one known difficulty each, and floors on real records."""
 
 import label_accuracy
+import neurokit2 as nk
 import numpy as np
 import pytest
 import wfdb
 from helpers import drawn_ecg, quiet
+from wfdb_symbolic.adapters.ecg.beats.candidates import steep_peaks
 
 import wfdb_symbolic as ws
 
@@ -54,6 +56,7 @@ def test_ventricular_beats_that_timing_alone_cannot_show():
     )
     assert np.array_equal(labels(signal, times) == "ectopic", late | np.roll(late, 1))
     table = ws.delineate_qt(signal, FS, np.round(times * FS))
+    assert np.array_equal(ws.label_beats(table, FS).ventricular, late[1:])
     assert np.array_equal(ws.label_beats(table, FS).normal, ~(late | np.roll(late, 1))[1:])
 
 
@@ -61,6 +64,23 @@ def test_pacing():
     times = beat_times(0.85, swing=0.0005)
     signal = drawn_ecg(FS, (times, [(-0.075, 0.005, 1.5), (0, 0.08, -1.3), (0.3, 0.13, 0.5)]))
     assert set(labels(signal, times)) == {"paced"}
+
+
+def test_a_steady_narrow_rhythm_is_not_paced():
+    times = beat_times(0.63, swing=0.001, count=25)
+    assert set(labels(drawn_ecg(FS, (times, [P_WAVE, *NARROW, T_WAVE])), times)) == {"normal"}
+
+
+def test_an_irregular_heart_with_p_waves_is_not_fibrillating():
+    times = 0.5 + np.cumsum(0.55 + np.random.default_rng(0).gamma(4, 0.08, 200))
+    assert np.mean(labels(drawn_ecg(FS, (times, [P_WAVE, *NARROW, T_WAVE])), times) == "fibrillation") < 0.05
+
+
+def test_the_steep_peaks_are_those_of_neurokits_detector():
+    ecg = nk.ecg_clean(nk.ecg_simulate(60, sampling_rate=FS, random_state=1), FS)
+    theirs = nk.ecg_findpeaks(ecg, FS)["ECG_R_Peaks"]
+    ours = steep_peaks(ecg.astype(np.float32), FS)
+    assert np.array_equal(ours[(ours >= theirs[0]) & (ours <= theirs[-1])], theirs)
 
 
 def test_fibrillation_gets_no_features_unless_labels_are_given():

@@ -160,3 +160,52 @@ def test_real_rhythm_notes_in_a_file_of_their_own(physionet):
     own, borrowed = ws.read(physionet / "ltafdb/11"), ws.read(physionet / "ltafdb/11.qrs")
     assert np.mean(borrowed.label == "fibrillation") == pytest.approx(np.mean(own.label == "fibrillation"), abs=0.02)
     assert "fibrillation" in ws.read(physionet / "afdb/04015").label
+
+
+def noted_record(folder, rr_ms, note, ending="atr"):
+    samples = np.round(np.cumsum(rr_ms) / 4).astype(int)
+    write_record(folder, samples=samples, ending="qrs")
+    write_notes(folder, ending, {1: note})
+    return ws.read(folder / "rec", annotator="qrs")
+
+
+def test_a_note_of_fibrillation_on_sinus_rhythm_is_warned_of_and_named_by_its_nans(tmp_path):
+    beats = noted_record(tmp_path, ws.simulate(hours=0.5).beats.rr_ms, "(AFIB")
+    assert set(beats.label) == {"fibrillation"}
+    assert "the notes say atrial fibrillation, but the beats look like sinus rhythm for 30 min" in reasons(beats)
+    assert "NaN because of a rhythm note of fibrillation that the beats contradict" in reasons(ws.analyze(beats))
+
+
+@pytest.mark.parametrize(
+    ("is_irregular", "note", "is_warned_of"),
+    [(True, "(AFIB", False), (True, "(N", True), (False, "(N", False), (False, "(AFL", False)],
+)
+def test_only_a_contradiction_is_warned_of(tmp_path, is_irregular, note, is_warned_of):
+    rr_ms = 300 + np.random.default_rng(0).gamma(6, 70, 1500) if is_irregular else noisy(1500, sd=8)
+    assert ("the notes say" in reasons(noted_record(tmp_path, rr_ms, note))) == is_warned_of
+
+
+def test_fantasias_stray_notes(physionet, monkeypatch):
+    monkeypatch.setenv("WFDB_SYMBOLIC_DATA", str(physionet))
+    warned = [name for name in ("f1y01", "f1y03", "f1y07") if "the notes say" in reasons(ws.read(f"fantasia/{name}"))]
+    assert warned == ["f1y01", "f1y07"]
+    assert "the notes say" not in reasons(ws.read(physionet / "ltafdb/00"))
+
+
+def test_the_childrens_ages(physionet):
+    folder = physionet / "rr-interval-healthy-subjects"
+    girl, infant = ws.read(folder / "002.txt"), ws.read(folder / "4001.txt")
+    assert (girl.age, girl.sex, infant.age < 1, infant.notes) == (17, "F", True, ())
+
+
+def test_a_pulse_sensor_is_named_as_one(data, tmp_path):
+    for path in ("exports/empatica/IBI.csv", "devices/empatica_e4.zip", "devices/Polar_Sense_PPI.txt"):
+        assert "not those of an ECG" in reasons(ws.read(data / path))
+    assert "pulse" not in reasons(ws.read(data / "exports/text/RR.csv"))
+    found = ws.study([data / "exports/empatica/IBI.csv", data / "exports/text/RR.csv"], out=tmp_path, only="standard")
+    assert any("1 of 2 record(s) come from a pulse sensor" in note.why for note in found.cautions)
+
+
+@pytest.mark.parametrize(("key", "is_pulse"), [("PPG_Peaks", True), ("ECG_R_Peaks", False)])
+def test_neurokits_pulse_peaks_are_named_so(key, is_pulse):
+    assert ("pulse sensor" in reasons(ws.label_beats({key: np.cumsum(noisy(100))}, 1000))) == is_pulse

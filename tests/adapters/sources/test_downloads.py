@@ -213,6 +213,14 @@ def test_a_database_of_text_files(mirror):
 
 
 @quiet
+def test_the_table_of_ages_comes_with_the_text_files(mirror):
+    table = b"File,Age (years),Gender\n0,0.25,M\n2,,\n"
+    mirror.files = dict.fromkeys(("000.txt", "002.txt", "003.txt"), b"400\n410\n390\n") | {"patient-info.csv": table}
+    found = [ws.read(source) for source in ws.records("rr-interval-healthy-subjects")]
+    assert [(own.age, own.sex, own.notes) for own in found] == [(0.25, "M", ()), (None, None, ()), (None, None, ())]
+
+
+@quiet
 def test_music_from_download_to_risk_table(mirror, physionet, cli, tmp_path, monkeypatch):
     source = physionet / "music-sudden-cardiac-death/subject-info.csv"
     own = pd.read_csv(source, sep=";").query("`Holter available` == 1 and `Holter  rhythm ` == 0")

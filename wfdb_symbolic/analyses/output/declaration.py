@@ -19,6 +19,7 @@ class Feature:
     """One column of results, with a `label` for readers, its `unit`, and its `meaning` in a plain sentence.
 
     In all of these, ``{n}`` stands for a number that a parameter sets. `usual` has its values under the defaults.
+    A feature that `repeats` another, by its name, is the same quantity, and makes no finding of its own beside it.
     """
 
     name: str
@@ -26,6 +27,7 @@ class Feature:
     unit: str
     meaning: str
     usual: tuple[str, ...] = ()
+    repeats: str = ""
     analysis: str = ""  # the codebook fills this in
 
     @property

@@ -9,7 +9,9 @@ import pandas as pd
 from .declaration import declared_analyses
 
 # These notes cast doubt on every feature. Each analysis declares what its own notes cast doubt on.
-_ABOUT_LABELS: dict[str, Sequence[str]] = {"labels, unsure": ["HRV_*"], "labels, doubtful": ["HRV_*"]}
+_ABOUT_LABELS: dict[str, Sequence[str]] = dict.fromkeys(
+    ("labels, unsure", "labels, doubtful", "rhythm notes, sinus rhythm"), ("HRV_*",)
+)
 
 
 def distrusted(features: Collection[str], subjects: Iterable[str]) -> set[str]:

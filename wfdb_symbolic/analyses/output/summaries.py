@@ -28,9 +28,10 @@ def group_headlines(summary: pd.DataFrame, in_doubt: Collection[str]) -> list[st
     return headlines([name for name in dict.fromkeys(summary.get("feature", ())) if name not in in_doubt])
 
 
-def group_means(summary: pd.DataFrame, in_doubt: Collection[str] = ()) -> pd.DataFrame:
-    """Mean ± SD of those features in each of the first groups."""
-    if not (features := group_headlines(summary, in_doubt)):
+def group_means(summary: pd.DataFrame, in_doubt: Collection[str] = (), features: Sequence[str] = ()) -> pd.DataFrame:
+    """Mean ± SD of the `features`, by default of those headlines, in each of the first groups."""
+    features = [name for name in features if name in set(summary["feature"])] or group_headlines(summary, in_doubt)
+    if not features:
         return pd.DataFrame()
     groups = summary["group"].unique()
     columns = {}

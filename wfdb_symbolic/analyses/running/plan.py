@@ -9,6 +9,7 @@ from ...beats.series import BeatSeries, labels_of, on_grid, remembered, without_
 from ...checks import check_choice, check_number
 from ...cleaning.kinds import Cleaning
 from ...errors import InputError, Note
+from ...labelling.contradictions import without_contradicted_fibrillation
 from ...labelling.corrections import correction_notes, without_excluded
 from ...labelling.step import AS_GIVEN, CHOICES, as_given, label_notes, labelled
 from ...limits import MAX_RATE_HZ
@@ -97,7 +98,9 @@ class Plan:
         cleaning, notes = self.cleaning_of(beats)
         return replace(self, cleaning=cleaning), notes
 
-    def run(self, beats: BeatSeries, *, needs_tables: bool = True) -> Result:
+    def run(self, beats: BeatSeries, *, needs_tables: bool = True, only_features: bool = False) -> Result:
+        """With `only_features`, no time is spent on tables, or on finding cures for what is NaN."""
+        needs_tables = needs_tables and not only_features
         beats = self.label(beats)
         cleaning, cleaning_notes = self.cleaning_of(beats)
         result = Result(notes=self.notes_on_labels(beats) + cleaning_notes)
@@ -109,7 +112,7 @@ class Plan:
                 result |= _result(name, as_given(beats), rules, cleaning, needs_tables)
             else:
                 own = _result(name, beats, rules, cleaning, needs_tables)
-                result |= own | _tried_cures(name, own, beats, rules, cleaning)
+                result |= own if only_features else own | _tried_cures(name, own, beats, rules, cleaning)
         return result
 
 
@@ -120,7 +123,7 @@ def _result(name: str, beats: BeatSeries, rules: Any, cleaning: Cleaning, needs_
 
 
 def _tried_cures(analysis: str, result: Result, beats: BeatSeries, rules: Any, cleaning: Cleaning) -> Result:
-    """A note on the features that are NaN, and that the other cleaning or the given labels would give."""
+    """A note on the features that are NaN, and that the other cleaning or other labels would give."""
     beyond_cure = _NEED_DAYS + (_NEED_A_CLOCK if beats.start_hour is None else ())
     missing = [name for name, value in result.features.items() if math.isnan(value) and not name.endswith(beyond_cure)]
     notes = Result()
@@ -137,4 +140,7 @@ def _tried_cures(analysis: str, result: Result, beats: BeatSeries, rules: Any, c
     if labels_of(beats).added.any() and (cured := cured_by(as_given(beats), cleaning)):
         why = f"{cured} feature(s) are NaN because of the automatic labels"
         notes |= noted(f"{analysis}, labels", f"{why}; {AS_GIVEN} computes them from the beats as given")
+    if (unnoted := without_contradicted_fibrillation(beats)) and (cured := cured_by(unnoted, cleaning)):
+        why = f"{cured} feature(s) are NaN because of a rhythm note of fibrillation that the beats contradict"
+        notes |= noted(f"{analysis}, rhythm notes", f"{why}; corrections (--corrections) can overrule the note")
     return notes
