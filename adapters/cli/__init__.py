@@ -15,7 +15,7 @@ from wfdb_symbolic import __version__
 from wfdb_symbolic.errors import AllFailedError, AnalysisWarning, InputError
 
 from ..options import DesignOptions, ReviewOptions, StudyOptions, WorkerOptions
-from .flags import NoReport, Out, listed, with_flags
+from .flags import NoReport, Out, with_flags
 from .printing import printable
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -72,9 +72,6 @@ def compare(
     by: Annotated[
         str, typer.Option(metavar="COLUMN", help="Group by this column of --groups or of records.csv.")
     ] = "group",
-    features: Annotated[
-        str | None, typer.Option(metavar="A,B", help="Only these features; patterns such as 'HRV_Dominance*' work.")
-    ] = None,
     no_report: NoReport = False,
     **options: Any,
 ) -> None:
@@ -82,7 +79,7 @@ def compare(
     from ..study.results import load
     from .display import show_results
 
-    found = load(folder).regroup(by=by, columns=listed(features), **options)
+    found = load(folder).regroup(by=by, **options)
     found.save(report=not no_report)
     show_results(found, folder)
 

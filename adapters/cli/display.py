@@ -48,6 +48,7 @@ def show_study(study: "Study", folder: Path) -> int:
 def show_results(study: "Study", folder: Path) -> None:
     if "group_summary" in study.tables:
         _show_headlines(study)
+        _show_findings(study)
     for caution in study.cautions:
         say(f"Warning ({caution.what}): {caution.why}.", stderr=True)
     say(f"{len(study.features)} record(s) analysed, {study.notes['what'].eq(LEFT_OUT).sum()} left out.")
@@ -67,10 +68,24 @@ def _show_headlines(study: "Study") -> None:
     _show_means(group_means(summary, in_doubt))
     if held_back := [meaning(name).label for name in group_headlines(summary, ()) if name in in_doubt]:
         say(f"Not shown, because notes cast doubt on them: {'; '.join(held_back)}.")
-    shown = distrusted_values(study.features, study.notes).filter(group_headlines(summary, in_doubt))
-    if doubted := study.features["record"][shown.any(axis=1)].tolist():
+    compared = study.features[study.features["record"].isin(study.tables["cohort"]["record"])]
+    shown = distrusted_values(compared, study.notes).filter(group_headlines(summary, in_doubt))
+    if doubted := compared["record"][shown.any(axis=1)].tolist():
         listed = ", ".join(doubted[:_MOST_NAMES]) + " and others" * (len(doubted) > _MOST_NAMES)
         say(f"Notes cast doubt on some of these values in {len(doubted)} record(s): {listed}.")
+
+
+def _show_findings(study: "Study") -> None:
+    """The periods' means, and then the report's own statements on the groups, the periods and survival."""
+    from ..report.findings import tested_findings
+    from ..study.results import statistics_in
+
+    statistics = statistics_in(study)
+    for group, own in statistics.periods.items():
+        say(f"The periods of {group}:")
+        _show_means(group_means(own.summary, features=statistics.period_headlines()))
+    for statement, _ in tested_findings(statistics, mostly_distrusted(study.features, study.notes)):
+        say(statement)
 
 
 def _show_means(means: "pd.DataFrame") -> None:

@@ -29,9 +29,7 @@ def with_flags(options: type) -> Callable[[Command], Command]:
         def with_values(**given: Any) -> None:
             if method := given.pop("qt_from", None):
                 given["qt"] = method
-            if "covariates" in given:
-                given["covariates"] = listed(given["covariates"])
-            command(**given)
+            command(**given | {name: _listed(given[name]) for name in ("covariates", "columns") if name in given})
 
         own = list(inspect.signature(command).parameters.values())[:-1]
         with_values.__signature__ = inspect.Signature([*own, *flags])  # type: ignore[attr-defined]
@@ -48,5 +46,5 @@ def _flag(name: str, option: Option) -> inspect.Parameter:
     return keyword(name, option.default, Annotated[option.flag_type or option.kind, flag])
 
 
-def listed(text: str | None) -> list[str] | None:
+def _listed(text: str | None) -> list[str] | None:
     return [name.strip() for name in text.split(",")] if text else None

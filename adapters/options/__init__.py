@@ -99,6 +99,9 @@ class DesignOptions(TypedDict, total=False):
         a DataFrame. A column start gives each record its clock.
     reference
         The group that the others are compared with. By default it is the first.
+    columns
+        The features that your hypothesis names, such as RMSSD or 0V_Night, or patterns such as 'HRV_Dominance*'. Only
+        these are tested, and p values are corrected over these alone.
     subject
         The column that identifies the subject, where some subjects have several records.
     covariates
@@ -111,6 +114,7 @@ class DesignOptions(TypedDict, total=False):
 
     groups: Annotated[Any, Option(None, "FILE", Path)]
     reference: Annotated[Any, Option(None, "GROUP", str)]
+    columns: Annotated[Names, Option(None, "A,B", str, "--features")]
     subject: Annotated[str | None, Option(None, "COLUMN")]
     covariates: Annotated[Names, Option(None, "A,B", str, "--adjust")]
     time: Annotated[str | None, Option(None, "COLUMN")]

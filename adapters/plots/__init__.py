@@ -2,7 +2,7 @@
 
 from .bar_charts import day_night_bars, dominance, group_bars, pattern_bars
 from .clock_face import acrophases
-from .groups import boxes, roc
+from .groups import boxes, paired_lines, roc
 from .record import day_night, qt_marks, tachogram, word_distribution
 from .rhythms import profile, rhythm, spectrum
 
@@ -13,6 +13,7 @@ __all__ = [
     "day_night_bars",
     "dominance",
     "group_bars",
+    "paired_lines",
     "pattern_bars",
     "profile",
     "qt_marks",

@@ -1,4 +1,4 @@
-"""How far groups overlap: box plots and ROC curves."""
+"""How far groups overlap: box plots, paired lines and ROC curves."""
 
 from collections.abc import Mapping
 
@@ -9,7 +9,9 @@ from matplotlib.figure import Figure
 from wfdb_symbolic.analyses.output.codebook import meaning
 from wfdb_symbolic.checks import check_choice
 from wfdb_symbolic.cohort.comparison import Comparison
+from wfdb_symbolic.cohort.design import SUBJECT
 from wfdb_symbolic.cohort.discriminant import Discrimination
+from wfdb_symbolic.errors import InputError
 
 from .help import with_shared_help
 from .style import GREY, axes, colour, finished, plain
@@ -46,6 +48,38 @@ def boxes(comparison: Comparison, ax: Axes | None = None, *, feature: str) -> Fi
             spread = (np.arange(len(values)) * 0.618 % 1 - 0.5) * 0.36
             ax.plot(number + spread, values, "o", ms=3.5, alpha=0.7, color=colour(number), rasterized=len(values) > 500)
     ax.set_xticks(range(len(ticks)), ticks)
+    return finished(ax, "", plain(shown.with_unit, 48))
+
+
+@with_shared_help
+def paired_lines(found: Comparison | Mapping[str, Comparison], ax: Axes | None = None, *, feature: str) -> Figure:
+    """A line for each subject through the periods or visits, and a thick line for their mean.
+
+    Parameters
+    ----------
+    found
+        A comparison that was made with `subject`; or a dict with one for each group of subjects.
+    feature
+        Its name.
+
+    Examples
+    --------
+    >>> table = {"group": ["rest"] * 3 + ["task"] * 3, "who": [1, 2, 3] * 2, "pulse": [60, 71, 66, 75, 80, 72]}
+    >>> figure = ws.plots.paired_lines(ws.compare(table, subject="who"), feature="pulse")
+    """
+    named, shown, ax = {"": found} if isinstance(found, Comparison) else found, meaning(feature), axes(ax)
+    periods = list(dict.fromkeys(period for own in named.values() for period in own.groups))
+    for number, (name, own) in enumerate(named.items()):
+        check_choice("feature", feature, list(own.features))
+        if SUBJECT not in own.features:
+            raise InputError("paired lines need to know whose each record is; give subject to compare.")
+        values = shown.scale * own.features.pivot_table(feature, "group", SUBJECT).reindex(periods)
+        places = np.arange(len(periods)) + 0.04 * (number - (len(named) - 1) / 2)
+        ax.plot(places, values.to_numpy(), "o-", color=colour(number), lw=0.7, ms=2.5, alpha=0.4)
+        label = f"{plain(name)} (n = {values.shape[1]})".strip()
+        ax.plot(places, values.mean(axis=1), "o-", color=colour(number), lw=3, ms=7, label=label, zorder=3)
+    ax.set_xticks(range(len(periods)), [plain(period, 64 // max(len(periods), 2)) for period in periods])
+    ax.set_xlim(-0.4, len(periods) - 0.6)
     return finished(ax, "", plain(shown.with_unit, 48))
 
 

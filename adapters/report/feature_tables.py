@@ -79,7 +79,7 @@ def _all_groups(comparison: Comparison, names: list[str]) -> Table:
     for row, test in zip(rows, anova.itertuples(), strict=True):
         row += [interval(test.effect, test.ci_low, test.ci_high, 1), p_value(test.p), p_value(test.p_family)]
     caption += (
-        " Whether any groups differ, by unadjusted ANOVA; the family is all "
+        " Whether any groups differ, by unadjusted ANOVA. The family p allows unequal spreads, and is over all "
         f"{comparison.anova['p_family'].count()} features."
     )
     header += ["η² (95 % CI)", "p", "Family p"]

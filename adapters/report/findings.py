@@ -7,14 +7,18 @@ import pandas as pd
 
 from wfdb_symbolic.analyses.output.codebook import meaning
 from wfdb_symbolic.beats.clock import clock_text
+from wfdb_symbolic.cohort.changes import change_name
 from wfdb_symbolic.cohort.comparison import Comparison
+from wfdb_symbolic.cohort.design import SAME_QUANTITY
 from wfdb_symbolic.cohort.pairs import verdicts
 from wfdb_symbolic.cohort.panels import auc_gain
+from wfdb_symbolic.cohort.questions import CHANGE, DAY_AND_NIGHT, GROUPS, SURVIVAL, about_change, about_periods
 from wfdb_symbolic.cohort.statistics import Statistics
 from wfdb_symbolic.cohort.survival import Survival
 
+from .checks import check_sentences, checks_of, count_sentence, failing, fate_sentence
 from .feature_tables import Samples, name_of_test
-from .parts import clock_interval, interval, number, p_phrase
+from .parts import clock_interval, interval, number, p_phrase, some_of
 from .statistics import index_of_period
 
 Finding = tuple[str, list[str]]
@@ -30,14 +34,8 @@ def findings(statistics: Statistics, in_doubt: set[str]) -> list[Finding]:
     if len(comparison.features) == 1:
         return [_one_record(comparison.features.iloc[0], in_doubt)]
     found = [
-        *_survival(statistics.survival, in_doubt),
-        *(
-            line
-            for group, own in statistics.periods.items()
-            for line in _differences(own, in_doubt, f"Periods of {group}: ")
-        ),
-        *_differences(comparison, in_doubt),
-        *_day_and_night(comparison, in_doubt),
+        *tested_findings(statistics, in_doubt),
+        *_day_and_night(comparison, in_doubt, statistics.checks),
         *(_rhythms(comparison) if "HRV_Rhythm_MeanNN_Amplitude" not in in_doubt else ()),
         *_discrimination(statistics),
     ]
@@ -59,41 +57,64 @@ def _one_record(row: pd.Series, in_doubt: set[str]) -> Finding:
 
 def _held_back(features: Iterable[str], in_doubt: set[str]) -> list[str]:
     labels = [meaning(name).label for name in dict.fromkeys(features) if name in in_doubt]
-    listed = "; ".join(labels[:_MOST_GROUPS]) + " and others" * (len(labels) > _MOST_GROUPS)
-    return [f"Notes cast doubt on these, so their values are only in the tables: {listed}."] if labels else []
+    return [f"Notes cast doubt on these, so their values are only in the tables: {some_of(labels)}."] if labels else []
 
 
 def set_aside_sentence(comparison: Comparison) -> str:
     reasons: dict[str, list[str]] = {}
     for name, why in comparison.set_aside.items():
-        reasons.setdefault(why, []).append(name.removeprefix("HRV_"))
-    listed = "; ".join(f"{', '.join(names[:6])}, as {why}" for why, names in reasons.items())
-    return f"These are in the tables, but make no finding: {listed}." if listed and len(comparison.tests) else ""
+        reason = "each repeats another feature" if why.startswith(SAME_QUANTITY) else why
+        reasons.setdefault(reason, []).append(meaning(name).label)
+    listed = " ".join(f"{some_of(labels, 4)} (because {why})." for why, labels in reasons.items())
+    return f"These are in the tables, but make no finding: {listed}" if listed and len(comparison.tests) else ""
 
 
-def _differences(comparison: Comparison, in_doubt: set[str], where: str = "") -> Iterator[Finding]:
+def tested_findings(statistics: Statistics, in_doubt: set[str]) -> Iterator[Finding]:
+    """Survival and periods come before the groups, since a study that has them was made to ask about them."""
+    yield from _survival(statistics.survival, in_doubt, checks_of(statistics.checks, SURVIVAL))
+    for change, own in statistics.period_changes.items():
+        yield from _differences(own, in_doubt, statistics.checks, about_change(*change))
+    for group, own in statistics.periods.items():
+        yield from _differences(own, in_doubt, statistics.checks, about_periods(group))
+    yield from _differences(statistics.comparison, in_doubt, statistics.checks)
+
+
+def _differences(
+    comparison: Comparison, in_doubt: set[str], all_checks: pd.DataFrame, about: str = GROUPS
+) -> Iterator[Finding]:
     tests, samples, alike = comparison.verdicts.dropna(subset="p_family"), Samples(comparison), []
+    where = "" if about == GROUPS else f"{about[0].upper()}{about[1:]}: "
     for (a, b), rows in list(tests.groupby(["group_a", "group_b"], sort=False))[: 2 * _MOST_GROUPS]:
         clear = rows[rows["p_family"] < 0.05].sort_values("effect", key=abs, ascending=False)
-        if clear.empty:
+        if (a, b) in comparison.too_small:
+            yield f"{where}{a} and {b} have too few subjects for any difference to be found, however large.", []
+        elif clear.empty:
             alike.append(f"{a} and {b}")
-            continue
-        trusted = clear[~clear["feature"].isin(in_doubt)]
-        analyses = trusted["feature"].map(lambda name: meaning(name).analysis)
-        # Whole-series levels follow the artefacts, so they lead only if nothing else differs.
-        leading = trusted[~analyses.duplicated() & ((analyses != "patterns") | (analyses.nunique() == 1))]
-        yield (
-            f"{where}{a} differs from {b} in {len(clear)} of {len(rows)} features, by "
-            f"{name_of_test(comparison, rows)}. "
-            "The largest difference in each analysis:",
-            [_difference(row, samples) for _, row in leading.iterrows()] + _held_back(clear["feature"], in_doubt),
-        )
+        else:
+            checks = checks_of(all_checks, about, a, b)
+            lines = [
+                _difference(row, samples) + fate_sentence(checks, row["feature"])
+                for _, row in _leading(clear[~clear["feature"].isin(in_doubt)], failing(checks)).iterrows()
+            ]
+            yield (
+                f"{where}{a} differs from {b} in {len(clear)} of {len(rows)} features, by "
+                f"{name_of_test(comparison, rows)}.{count_sentence(checks, len(clear))}",
+                [*lines, *check_sentences(checks), *_held_back(clear["feature"], in_doubt)],
+            )
     if alike:
         yield (
             f"{where}None of {tests['feature'].nunique()} features differs between {'; '.join(alike)}, by "
             f"{name_of_test(comparison, tests)} and its family p. That does not show that they are alike.",
             [],
         )
+
+
+def _leading(clear: pd.DataFrame, fail_a_check: set[str]) -> pd.DataFrame:
+    """The largest difference in each analysis. One that holds under every check goes before one that does not."""
+    clear = clear.sort_values("feature", key=lambda names: names.isin(fail_a_check), kind="stable")
+    analyses = clear["feature"].map(lambda name: meaning(name).analysis)
+    # Whole-series levels follow the artefacts, so they lead only if nothing else differs.
+    return clear[~analyses.duplicated() & ((analyses != "patterns") | (analyses.nunique() == 1))]
 
 
 def _difference(row: pd.Series, samples: Samples) -> str:
@@ -104,7 +125,7 @@ def _difference(row: pd.Series, samples: Samples) -> str:
     return f"{shown.label}, {direction}: {a} against {b}{unit}; g = {effect}, family {p_phrase(row['p_family'])}."
 
 
-def _day_and_night(comparison: Comparison, in_doubt: set[str]) -> Iterator[Finding]:
+def _day_and_night(comparison: Comparison, in_doubt: set[str], checks: pd.DataFrame) -> Iterator[Finding]:
     if any(re.match("HRV_Symbolic_.*_(Day|Night)", name) for name in in_doubt):
         yield "Notes cast doubt on the day or the night, so the changes between them are only in the tables.", []
         return
@@ -113,43 +134,45 @@ def _day_and_night(comparison: Comparison, in_doubt: set[str]) -> Iterator[Findi
     for group, rows in list(tests.groupby("group", sort=False))[:_MOST_GROUPS]:
         changes = [
             f"{index_of_period(row.feature_b)} {'falls' if row.mean_b < row.mean_a else 'rises'} from "
-            f"{number(100 * row.mean_a)} to {number(100 * row.mean_b)} % (family {p_phrase(row.p_family)})"
+            f"{number(100 * row.mean_a)} to {number(100 * row.mean_b)} % (family {p_phrase(row.p_family)})."
+            + fate_sentence(checks_of(checks, DAY_AND_NIGHT, group), change_name(row.feature_a))
             for row in rows[rows["p_family"] < 0.05].itertuples()
         ]
         # Of the ways to flip n subjects' signs, two are as extreme as the data at the least.
-        count, unchanged = rows["n_a"].max(), "no pattern changes significantly"
+        count, unchanged = rows["n_a"].max(), "no pattern changes significantly."
         if 2 * 0.5**count * tests["group"].nunique() >= 0.05:
-            unchanged = f"{count} records are too few for any change to reach a family p of 0.05; see the table"
-        lines.append(f"{group}: {'; '.join(changes) or unchanged}.")
+            unchanged = f"{count} records are too few for any change to reach a family p of 0.05; see the table."
+        lines.append(f"{group}: {' '.join(changes) or unchanged}")
     between = verdicts(comparison.day_night_change).dropna(subset="p_family")
     for (a, b), rows in between[between["p_family"] < 0.05].groupby(["group_a", "group_b"], sort=False):
         changes = [
-            f"{index_of_period(row.feature)} by {number(100 * row.mean_a, 10)} against {number(100 * row.mean_b, 10)} "
-            f"points (family {p_phrase(row.p_family)})"
+            f"{index_of_period(row.feature)} changes by {number(100 * row.mean_a, 10)} against "
+            f"{number(100 * row.mean_b, 10)} points (family {p_phrase(row.p_family)})."
+            + fate_sentence(checks_of(checks, CHANGE, a, b), row.feature)
             for row in rows.itertuples()
         ]
-        lines.append(f"{a} changes otherwise than {b}: {'; '.join(changes)}.")
-    if len(between) and not (between["p_family"] < 0.05).any():
+        lines.append(f"The change differs between {a} and {b}. {' '.join(changes)}")
+    if len(between) and not (between["p_family"] < 0.05).any() and not comparison.too_small:
         lines.append("The groups do not differ significantly in these changes.")
     if lines:
         yield "From day to night:", lines
 
 
-def _survival(survival: Survival | None, in_doubt: set[str]) -> Iterator[Finding]:
+def _survival(survival: Survival | None, in_doubt: set[str], checks: pd.DataFrame) -> Iterator[Finding]:
     if survival is None:
         return
     tested = survival.table.dropna(subset="p_family").sort_values("p")
     clear, adjusted = tested[tested["p_family"] < 0.05], ", ".join(survival.covariates)
+    lines = [
+        f"{meaning(r.feature).label}: hazard ratio {interval(r.hazard_ratio, r.ci_low, r.ci_high, 1)} for each SD, "
+        f"concordance {number(r.concordance)}, Holm's {p_phrase(r.p_family)}.{fate_sentence(checks, r.feature)}"
+        for r in clear[~clear["feature"].isin(in_doubt)].head(_MOST_GROUPS).itertuples()
+    ]
     yield (
-        f"{len(clear) or 'None'} of {len(tested)} features go with the time to the event "
-        f"({survival.event.sum()} events "
-        f"in {len(survival.event)} records), by Cox's model{f' adjusted for {adjusted}' * bool(adjusted)}.",
-        [
-            f"{meaning(r.feature).label}: hazard ratio {interval(r.hazard_ratio, r.ci_low, r.ci_high, 1)} for each SD, "
-            f"concordance {number(r.concordance)}, Holm's {p_phrase(r.p_family)}."
-            for r in clear[~clear["feature"].isin(in_doubt)].head(_MOST_GROUPS).itertuples()
-        ]
-        + _held_back(clear["feature"], in_doubt),
+        f"{len(clear) or 'None'} of {len(tested)} features go with the time to the event ({survival.event.sum()} "
+        f"events in {len(survival.event)} subjects), by Cox's model{f' adjusted for {adjusted}' * bool(adjusted)}."
+        + count_sentence(checks, len(clear)),
+        [*lines, *check_sentences(checks), *_held_back(clear["feature"], in_doubt)],
     )
 
 
@@ -177,7 +200,6 @@ def _discrimination(statistics: Statistics) -> Iterator[Finding]:
                 f"{interval(gain, low, high, 0.01)}{tested}."
             )
     if lines:
-        yield (
-            f"The AUC of telling unseen subjects from those of {statistics.comparison.groups[0]} (0.5 is chance):",
-            lines,
-        )
+        reference, covariates = statistics.comparison.groups[0], ", ".join(statistics.comparison.covariates)
+        unadjusted = f", not adjusted for {covariates}" * bool(covariates)
+        yield f"The AUC of telling unseen subjects from those of {reference}{unadjusted} (0.5 is chance):", lines

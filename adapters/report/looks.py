@@ -19,6 +19,7 @@ _ALARMS = {
     r"labels, doubtful": "its labels look unchecked",
     r"labels, pacing": "it is paced at times",
     r"\w+, labels": "labels made features NaN",
+    r"rhythm notes, (fibrillation|sinus rhythm)": "its beats contradict its rhythm notes",
     _QT_IN_DOUBT: "its QT marks are in doubt",
 }
 

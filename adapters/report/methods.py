@@ -8,6 +8,7 @@ from wfdb_symbolic.datasets.catalogue import CATALOGUE, PHYSIONET_CITATION
 from wfdb_symbolic.analyses.output.declaration import declared_analyses
 from wfdb_symbolic.analyses.running.plan import rules_for
 from wfdb_symbolic.beats.clock import clock_text
+from wfdb_symbolic.cohort.discriminant import ALONE_UP_TO, FOLDS_BEYOND
 from wfdb_symbolic.cohort.permutations import PERMUTATIONS
 from wfdb_symbolic.cohort.statistics import Statistics
 
@@ -70,7 +71,7 @@ def _labelling(manifest: dict[str, Any], records: pd.DataFrame) -> list[str]:
     sentences, automatic = [], manifest["parameters"].get("labels") == "auto"
     if detected := records["beats_from"].eq(DETECT).sum():
         how = "networks sorted and labelled them by shape and timing" if automatic else "rules flagged them"
-        sentences.append(f"In {detected} record(s), NeuroKit2 found the beats in the ECG, and {how}.")
+        sentences.append(f"In {detected} record(s), the beats were detected in the ECG, and {how}.")
     if not automatic:
         return [*sentences, "No other beat labels were added."]
     sentences.append(
@@ -104,12 +105,16 @@ def _statistics(statistics: Statistics) -> list[str]:
         f"Missing values were left out test by test. Family-wise p values come from {PERMUTATIONS} "
         "seeded permutations of "
         "the largest statistic (Westfall and Young's step-down method), multiplied by the number of "
-        "pairs of groups.": tested or statistics.periods,
+        "pairs of groups. Between groups, residuals rescaled to each group's spread were permuted too, and the "
+        "larger p was taken.": tested or statistics.periods,
+        "The groups were compared in each subject's change between periods.": statistics.period_changes,
+        f"Each finding was tested again {'; '.join(statistics.checks['how'].unique())}.": len(statistics.checks),
         "Time to the event was modelled by Cox regression on each feature, with Efron's rule for ties and Holm's "
-        "correction.": statistics.survival,
+        "correction. Proportional hazards were tested on Schoenfeld residuals.": statistics.survival,
         "Linear discriminants with Ledoit-Wolf shrinkage and equal priors were validated by leaving out one subject "
-        "at a time, with imputation and scaling learnt in each fold; two AUCs were compared by the "
-        "jackknife.": statistics.discriminations,
+        f"at a time (one of {FOLDS_BEYOND} folds, beyond {ALONE_UP_TO} subjects), with imputation and scaling learnt "
+        "in each fold. Two AUCs were compared by the jackknife. Variances of held-out AUCs were doubled, because the "
+        "folds share subjects.": statistics.discriminations,
     }
     return [sentence for sentence, applies in sentences.items() if applies]
 

@@ -152,3 +152,7 @@ def significant(p: pd.Series) -> frozenset[int]:
 
 def p_phrase(p: float) -> str:
     return f"p {p_value(p)}" if p < 0.0001 else f"p = {p_value(p)}"
+
+
+def some_of(names: list[str], most: int = 6) -> str:
+    return "; ".join(names[:most]) + f"; and {len(names) - most} more" * (len(names) > most)

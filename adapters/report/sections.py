@@ -15,6 +15,7 @@ from wfdb_symbolic.cohort.survival import Survival
 
 from .. import plots
 from ..plots.courses import group_courses, group_spectra, kaplan_meier
+from .checks import check_section
 from .examples import draw_day_night_examples, draw_rhythm_examples, record_result
 from .feature_tables import LONG, MOST_GROUPS, family_name, feature_tables, name_of_test
 from .looks import draw_marked_beats, records_to_look_at
@@ -36,8 +37,9 @@ def sections(
     details: Details, manifest: dict[str, Any], statistics: Statistics, tables: dict[str, pd.DataFrame], run_all: RunAll
 ) -> list[Section]:
     shown = [
+        check_section(statistics.checks),
         *([_survival(statistics.survival, manifest["statistics"]["time"])] if statistics.survival else []),
-        *([_periods(statistics, tables["periods"])] if "periods" in tables else []),
+        _periods(statistics, tables.get("periods")),
         *_analyses(details, manifest["parameters"]["analyses"], statistics.comparison, tables),
         *([_discrimination(statistics)] if statistics.discriminations else []),
         records_to_look_at(details, manifest["parameters"], tables),
@@ -152,9 +154,7 @@ def _group_rhythms(
 
 
 def _survival(survival: Survival, time: str) -> Section:
-    about = (
-        "Each feature alone, or with the covariates, in a model of proportional hazards; that they are is not tested."
-    )
+    about = "Each feature is modelled alone, or with the covariates, by Cox's model of proportional hazards."
     section = Section("survival", "Time to the event", about, tables=[survival_table(survival)])
     for name in survival.table.dropna(subset="p_family").nsmallest(2, "p")["feature"]:
         caption = f"Kaplan-Meier curves by thirds of {meaning(name).label}, unadjusted. It is shown for its small p."
@@ -162,21 +162,18 @@ def _survival(survival: Survival, time: str) -> Section:
     return section
 
 
-def _periods(statistics: Statistics, periods: pd.DataFrame) -> Section:
-    section = Section("periods", "Periods", "Each period is analysed on its own. Every value is in periods.csv.")
-    for group, comparison in list(statistics.periods.items())[:MOST_GROUPS]:
-        for name in comparison.features.dropna(axis=1, how="all").filter(
-            regex="^HRV_(Symbolic_.*_0V|Standard_MeanNN)_All$"
-        ):
-            section.draw(
-                f"The periods of {group}. {_BOXES}",
-                plots.boxes,
-                comparison,
-                folded=len(section.pictures) >= 2,
-                feature=name,
-            )
+def _periods(statistics: Statistics, periods: pd.DataFrame | None) -> Section:
+    section = Section("periods", "Periods", "Each period is analysed on its own, and compared within each subject.")
+    for (first, later), comparison in list(statistics.period_changes.items())[:MOST_GROUPS]:
+        change = f"The change from {first} to {later}"
+        section.tables += [replace(t, caption=f"{change}: {t.caption}") for t in feature_tables(comparison, None)]
+    within = dict(list(statistics.periods.items())[:MOST_GROUPS])
+    for count, name in enumerate(statistics.period_headlines()[:4]):
+        caption = "Each thin line is one subject, and each thick line is the mean of a group."
+        section.draw(caption, plots.paired_lines, within, folded=count >= 2, feature=name)
+    for group, comparison in within.items():
         section.tables += [replace(t, caption=f"In {group}: {t.caption}") for t in feature_tables(comparison, None)]
-    if periods["record"].nunique() == 1:
+    if periods is not None and periods["record"].nunique() == 1:
         values = periods.set_index("period").filter(like="HRV_").dropna(axis=1, how="all").head(MOST_GROUPS)
         rows = [[meaning(name).with_unit, *map(number, meaning(name).scale * own)] for name, own in values.items()]
         section.tables.append(
@@ -195,6 +192,8 @@ def _discrimination(statistics: Statistics) -> Section:
             "A linear discriminant classes each subject after learning from all the others. If its features were "
             "chosen after a look at these records, the result is too good."
         )
+    if covariates := ", ".join(statistics.comparison.covariates):
+        about += f" Unlike the tests, these results are not adjusted for {covariates}."
     section = Section(
         "discriminant",
         "Telling the groups apart",

@@ -106,7 +106,7 @@ def rhythm_tables(comparison: Comparison) -> Iterator[Table]:
         rows = [[index_meaning(index).label, f"{a} against {b}", *map(p_value, p)] for (index, a, b), p in tests]
         header = ["Index", "Groups", "Amplitude", "Acrophase", "Whole wave"]
         caption = (
-            "Cosinor tests of those waves between groups, by Holm's p over this table. Mesors are among the features."
+            "Cosinor tests of those waves between groups, by the family p of this table. Mesors are among the features."
         )
         yield Table(caption, header, rows, 2, folded=True)
 
@@ -191,9 +191,13 @@ def survival_table(survival: Survival) -> Table:
             number(r.concordance),
             p_value(r.p),
             p_value(r.p_family),
+            p_value(r.p_proportional),
         ]
         for r in table.itertuples()
     ]
     header = ["Feature", "Events", "SD", "Hazard ratio for each SD (95 % CI)", "Concordance", "p", "Holm p"]
-    caption = f"Cox's model of each feature, by Wald's test. {_BOLD}"
+    header.append("Proportional hazards, p")
+    caption = (
+        f"Cox's model of each feature, by Wald's test. {_BOLD} A small last p means that the ratio changes with time."
+    )
     return Table(caption, header, rows, 1, significant(table["p_family"]), len(rows) > LONG)

@@ -8,9 +8,12 @@ from pathlib import Path
 import pandas as pd
 from rich.progress import MofNCompleteColumn
 
+from wfdb_symbolic.analyses.output.codebook import meaning, usual_features
+from wfdb_symbolic.analyses.output.declaration import names_in
 from wfdb_symbolic.analyses.running.plan import Plan
 from wfdb_symbolic.checks import check_choice, check_number
 from wfdb_symbolic.cohort.statistics import Statistics
+from wfdb_symbolic.cohort.table import chosen_columns
 from wfdb_symbolic.errors import AllFailedError, InputError, Note, failure_lines
 
 from ..formats.options import ReadOptions
@@ -23,13 +26,15 @@ from .folder.csv_files import write_table
 from .folder.loading import StoredResults
 from .folder.ownership import ResultsFolder, read_manifest
 from .groups.choosing import chosen
-from .groups.statistics import Grouping, cohort_of, statistics_of, with_columns
+from .groups.cohort import Grouping, cohort_of, with_columns
+from .groups.statistics import statistics_of
 from .groups.subjects import matched, own_starts
 from .results import Study
 from .running.derived_beats import write_beats
 from .running.downloading import run_with_downloads
 from .running.jobs import Job, Outcome, gather
 from .running.pool import worker_count
+from .running.variants import variant_tables, variants_of
 from .running.work import FACTS, Setting, software
 from .running.workers import run_jobs
 from .writing import batch_manifest, batch_tables, report_page, stamped, warn_of_report, write_conclusion, write_details
@@ -89,11 +94,15 @@ def run_batch(folder: ResultsFolder, request: Request, scratch: object = None) -
         outcomes, resumed = run_with_downloads(
             jobs, run, setting, folder.checkpoints, workers, discard=request.discard_signals
         )
+        variants = {}
+        for own_jobs, own_setting in variants_of(jobs, outcomes, setting):
+            advance = partial(progress.advance, progress.add_task("Preparing the checks", total=len(own_jobs)))
+            variants[own_setting.variant] = run(own_jobs, setting=own_setting, advance=advance)[0]
     outcomes = _regrouped(outcomes, listed) + others
     if not any(outcome.facts for outcome in outcomes) and read_manifest(folder.path):
         said = f"no record could be analysed, so the earlier results in {folder.path} stay."
         raise AllFailedError("\n".join([said, *_failures(outcomes)]))
-    statistics = _conclude(folder, request, jobs, outcomes, notes, 1 if request.scheduler else workers)
+    statistics = _conclude(folder, request, jobs, outcomes, variants, notes, 1 if request.scheduler else workers)
     return Study(StoredResults(folder.path, scratch), statistics, resumed)
 
 
@@ -111,19 +120,28 @@ def _failures(outcomes: list[Outcome]) -> list[str]:
 
 
 def _conclude(
-    folder: ResultsFolder, request: Request, jobs: list[Job], outcomes: list[Outcome], notes: list[Note], workers: int
+    folder: ResultsFolder,
+    request: Request,
+    jobs: list[Job],
+    outcomes: list[Outcome],
+    variants: dict[str, list[Outcome]],
+    notes: list[Note],
+    workers: int,
 ) -> Statistics | None:
     tables, statistics = batch_tables(outcomes), None
+    keys = {tuple(job.key.values()): outcome.key for job, outcome in zip(jobs, outcomes, strict=False)}
+    for ending, own in variants.items():
+        tables |= variant_tables(ending, own, keys)
     manifest = stamped(batch_manifest(outcomes, request.sources, request.options, request.plan), request.grouping)
     manifest["seeds"] |= request.seeds
-    if groups := set(tables["features"]["group"]) - {""}:
+    if set(tables["features"]["group"]) - {""}:
         # The subjects are in the tables by now, and all records of the reference may have failed.
-        subjects = request.grouping.subjects
-        reference = request.grouping.reference or (subjects.reference if subjects else None)
-        grouping = replace(request.grouping, subjects=None, reference=reference if reference in groups else None)
+        subjects, grouping = request.grouping.subjects, replace(request.grouping, subjects=None)
         cohort = cohort_of(tables["features"], tables["records"], manifest["parameters"], grouping)
         cohort.cautions.extend(notes)
-        statistics = statistics_of(cohort, grouping, tables.get("periods"), workers)
+        reference = grouping.reference or (subjects.reference if subjects else None)
+        grouping = replace(grouping, reference=reference if reference in set(cohort.table["group"]) else None)
+        statistics = statistics_of(cohort, grouping, tables, workers)
     manifest["corrections"] = [
         job.key | {"start": own.start, "stop": own.stop, "label": own.label} for job in jobs for own in job.corrections
     ]
@@ -138,7 +156,7 @@ def _conclude(
         manifest["beat_files"] = write_beats(stage, outcomes)
         page = partial(report_page, tables, stage, manifest, statistics, workers) if statistics else None
         fault = write_conclusion(stage, manifest, statistics, page if request.report else None)
-    keep_only(folder.checkpoints, {outcome.checkpoint for outcome in outcomes})
+    keep_only(folder.checkpoints, {outcome.checkpoint for own in (outcomes, *variants.values()) for outcome in own})
     warn_of_report(fault)
     return statistics
 
@@ -152,6 +170,9 @@ def _listed(jobs: list[Job], grouping: Grouping, are_chosen: bool) -> tuple[pd.D
         check_choice("reference (--reference)", grouping.reference, groups)
     for name in grouping.needed_columns:
         check_choice("a column for --subject, --adjust, --time or --event", name, ["record", *FACTS, *listed])
+    # A feature that a parameter has renamed is not among the usual ones, but has a meaning.
+    unknown = [name for name in grouping.features or () if meaning(name).analysis == "clinical"]
+    chosen_columns(pd.DataFrame(), unknown, [*names_in(usual_features()), *listed, *FACTS])
     return listed, notes
 
 

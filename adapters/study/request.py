@@ -21,8 +21,8 @@ from ..options.declaring import declared_options, takes
 from ..sources.finder import Source
 from .batch import Request, run_batch
 from .folder.ownership import ResultsFolder
+from .groups.cohort import Grouping
 from .groups.music import with_music_subjects
-from .groups.statistics import Grouping
 from .results import Folder, Study
 
 

@@ -19,7 +19,8 @@ from wfdb_symbolic.errors import LEFT_OUT, InputError, Note, warn
 from ..files import write_whole
 from .folder.loading import StoredResults, batch_outputs
 from .folder.ownership import ResultsFolder
-from .groups.statistics import Cohort, Grouping, cohort_of, statistics_of, stored_cohort
+from .groups.cohort import Cohort, Grouping, cohort_of, stored_cohort
+from .groups.statistics import statistics_of
 from .writing import report_page, stamped, warn_of_report, write_conclusion
 
 if TYPE_CHECKING:
@@ -106,7 +107,7 @@ class Study:
         features, records, _ = self._stored.batch_tables.values()
         cohort = cohort_of(features, records, self._stored.manifest["parameters"], grouping)
         cohort.cautions.extend(self._stored.edits)
-        statistics = statistics_of(cohort, grouping, self.tables.get("periods"), workers=1)
+        statistics = statistics_of(cohort, grouping, self.tables, workers=1)
         manifest = stamped(self._stored.manifest, grouping)
         return Study(self._stored.with_statistics(statistics.tables(), manifest), statistics)
 
@@ -138,10 +139,10 @@ class Study:
         design = {
             name: stored[name] for name in ("features", "subject", "covariates", "time", "event") if stored.get(name)
         }
-        return statistics_of(cohort, Grouping(**design), self.tables.get("periods"), workers=1)
+        return statistics_of(cohort, Grouping(**design), self.tables, workers=1)
 
     def __repr__(self) -> str:
-        groups = self.tables.get("cohort", self.features)["group"].value_counts(sort=False)
+        groups = self.tables.get("cohort", self.features)["group"].value_counts(sort=False).drop("", errors="ignore")
         sizes = ", ".join(f"{count} {group}" for group, count in groups.head(8).items()) + ", ..." * (len(groups) > 8)
         left_out = self.notes["what"].eq(LEFT_OUT).sum()
         return f"Study({len(self.features)} records: {sizes}; {left_out} left out, {len(self.notes)} notes)"
@@ -152,6 +153,10 @@ class Study:
         listed = "; ".join(label for label in means.index if label in in_doubt)
         doubts = [Note("in doubt", f"the records' notes cast doubt on {listed}")] * bool(listed)
         return html_card(repr(self), means, [*doubts, *self.cautions], tables=self.tables)
+
+
+def statistics_in(study: Study) -> Statistics:
+    return study._statistics
 
 
 def load(folder: Folder) -> Study:

@@ -22,7 +22,7 @@ from ..formats.options import ReadOptions
 from .folder.checkpoints import saved_rows
 from .folder.csv_files import key_text, read_rows, read_table, write_table
 from .folder.ownership import FORMAT_VERSION, MANIFEST, TOOL
-from .groups.statistics import Grouping
+from .groups.cohort import Grouping
 from .running.jobs import Outcome
 from .running.pool import importing_meanwhile, in_parallel
 from .running.work import versions

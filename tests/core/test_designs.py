@@ -102,7 +102,7 @@ def test_one_feature_alone_is_as_discriminate_has_it():
         )
 
 
-def test_the_gain_in_auc_has_delongs_error():
+def test_the_gain_in_auc_has_twice_delongs_variance():
     table = cohort((40, 40))
     larger, smaller = ws.discriminate(table), ws.discriminate(table, columns="y")
     wins = [
@@ -113,7 +113,7 @@ def test_the_gain_in_auc_has_delongs_error():
     error = np.sqrt(gain.mean(0).var(ddof=1) / 40 + gain.mean(1).var(ddof=1) / 40)
     found = auc_gain(larger, smaller)
     assert found["auc_gain"] == pytest.approx(larger.auc - smaller.auc)
-    assert found["auc_gain_high"] - found["auc_gain"] == pytest.approx(1.99 * error, rel=0.03)
+    assert found["auc_gain_high"] - found["auc_gain"] == pytest.approx(1.99 * np.sqrt(2) * error, rel=0.03)
 
 
 @quiet

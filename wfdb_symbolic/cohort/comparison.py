@@ -1,9 +1,7 @@
 """`compare`: every test that the papers use, on every feature."""
 
-import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -16,9 +14,19 @@ from ..errors import Note, warn
 from ..rhythm.population import PopulationCosinor
 from . import group_tests as tests
 from . import permutations
+from .changes import day_against_night, day_night_changes
 from .confounds import baseline_tests, confounds, unchecked
-from .design import SUBJECT, covariate_matrix, names_of, per_subject, set_aside, unnamed_repeats, with_subjects
-from .pairs import Pairs, verdicts
+from .design import (
+    SUBJECT,
+    covariate_matrix,
+    names_of,
+    per_subject,
+    second_names,
+    set_aside,
+    unnamed_repeats,
+    with_subjects,
+)
+from .pairs import ALPHA, Pairs, verdicts
 from .rhythms import population_rhythms, rhythm_summary, rhythm_table, rhythm_tests
 from .table import Columns, chi_square_sources, chi_squares, chosen_columns, group_order, grouped, numbers
 
@@ -57,6 +65,8 @@ class Comparison:
         The features that have no ``p_family``, and why.
     covariates
         What the adjusted tests allow for.
+    too_small
+        The pairs of groups that have too few subjects for any difference to reach a ``p_family`` of 0.05.
     """
 
     groups: list[str]
@@ -74,6 +84,7 @@ class Comparison:
     baseline: pd.DataFrame = field(default_factory=pd.DataFrame)
     set_aside: dict[str, str] = field(default_factory=dict)
     covariates: tuple[str, ...] = ()
+    too_small: tuple[tuple[str, str], ...] = ()
 
     @property
     def verdicts(self) -> pd.DataFrame:
@@ -106,8 +117,8 @@ def compare(
     groups
         The column of the groups, or a label for each row.
     columns
-        Names or patterns such as ``"HRV_Dominance*"``; by default every numeric feature. P values are corrected over
-        these, so choose them before you look.
+        Names, short names such as ``"RMSSD"``, or patterns such as ``"HRV_Dominance*"``; by default every numeric
+        feature. P values are corrected over these, so choose them before you look.
     reference
         The group that the others and the dominance chi-square are held against; by default the first. Ordered
         groups, such as NYHA classes, come in their order.
@@ -136,10 +147,13 @@ def compare(
     return comparison
 
 
-def compared(
-    table: pd.DataFrame, columns: Columns, reference: Any, has_subjects: bool = False, covariates: Sequence[str] = ()
-) -> Comparison:
-    """With `has_subjects`, the table has the column SUBJECT."""
+def pairs_of(
+    table: pd.DataFrame, columns: Columns, reference: Any, has_subjects: bool, covariates: Sequence[str]
+) -> tuple[Pairs, pd.DataFrame, dict[str, str]]:
+    """What is to be tested; the records in the order of their groups; and the features that are set aside.
+
+    With `has_subjects`, the table has the column SUBJECT.
+    """
     names = group_order(table, reference)
     records = table.sort_values("group", key=lambda own: own.map(names.index), kind="stable").reset_index(drop=True)
     for name, shares in chi_square_sources(records).items():
@@ -149,9 +163,23 @@ def compared(
     table = per_subject(records) if has_subjects else records
     chosen = [name for name in chosen_columns(table, columns) if table[name].notna().any()]
     aside = set_aside(table, chosen, columns)
-    testable = [name for name in names if (table["group"] == name).sum() > 1]
+    aside |= second_names(table, [name for name in chosen if name not in (*aside, *covariates)])
+    pairs = tests.group_pairs(_testable(table), _ALL_PAIRS_UP_TO)
     family = [name for name in chosen if name not in (*aside, *covariates)]
-    pairs = Pairs(table, tests.group_pairs(testable, _ALL_PAIRS_UP_TO), chosen, family, has_subjects, list(covariates))
+    return Pairs(table, pairs, chosen, family, has_subjects, list(covariates)), records, aside
+
+
+def _testable(table: pd.DataFrame) -> list[str]:
+    counts = table["group"].value_counts(sort=False)
+    return [name for name in table["group"].unique() if counts[name] > 1]
+
+
+def compared(
+    table: pd.DataFrame, columns: Columns, reference: Any, has_subjects: bool = False, covariates: Sequence[str] = ()
+) -> Comparison:
+    pairs, records, aside = pairs_of(table, columns, reference, has_subjects, covariates)
+    table, chosen = pairs.table, pairs.features
+    names, testable = list(table["group"].unique()), _testable(table)
     independent = [pair for pair in pairs.pairs if pairs.shared_subjects(*pair).empty]
 
     samples = {name: _samples(table, name, names) for name in chosen}
@@ -161,21 +189,20 @@ def compared(
         for group, own in samples[feature].items()
     ]
     anova, tukey = _many_groups(pairs, samples) if len(testable) > 2 and independent == pairs.pairs else ([], [])
-    between = sorted([*pairs.rows(), *tukey], key=lambda row: chosen.index(row["feature"]))
-    between_tests, populations = _table(between, tests.PAIR_COLUMNS), population_rhythms(table)
-    repeats = [] if has_subjects else unnamed_repeats(table)
+    between = tests.as_table(sorted([*pairs.rows(), *tukey], key=lambda row: chosen.index(row["feature"])))
+    populations, repeats = population_rhythms(table), [] if has_subjects else unnamed_repeats(table)
     return Comparison(
         groups=names,
         features=records,
         summary=pd.DataFrame(
             summary, columns=["feature", "group", "n", "missing", "mean", "sd", "median", "q1", "q3", "skew"]
         ),
-        tests=between_tests,
-        anova=_table(anova, tests.ANOVA_COLUMNS),
-        day_night=_table(_day_against_night(table, chosen, testable), tests.PAIRED_COLUMNS),
+        tests=between,
+        anova=tests.as_table(anova, tests.ANOVA_COLUMNS),
+        day_night=tests.as_table(day_against_night(table, chosen, testable), tests.PAIRED_COLUMNS),
         populations=populations,
         rhythms=rhythm_table(populations),
-        rhythm_tests=rhythm_tests(populations, independent, verdicts(between_tests)),
+        rhythm_tests=rhythm_tests(populations, independent, verdicts(between)),
         rhythm_summary=rhythm_summary(table),
         notes=(
             *confounds(table, covariates),
@@ -183,16 +210,12 @@ def compared(
             *repeats,
             *_design_notes(pairs, len(records)),
         ),
-        day_night_change=_table(_changes(pairs), tests.PAIR_COLUMNS),
+        day_night_change=tests.as_table(day_night_changes(pairs, chosen).rows()),
         baseline=baseline_tests(table) if independent == pairs.pairs else pd.DataFrame(),
         set_aside=aside,
         covariates=tuple(covariates),
+        too_small=tuple(pair for pair in pairs.pairs if pairs.smallest_p(*pair) >= ALPHA),
     )
-
-
-def _table(rows: list[tests.Row], columns: list[str]) -> pd.DataFrame:
-    family_p = np.array([row.get("p_family", np.nan) for row in rows], float)
-    return tests.corrected(pd.DataFrame(rows, columns=columns)).assign(p_family=family_p)
 
 
 def _samples(table: pd.DataFrame, feature: str, groups: list[str]) -> dict[str, Floats]:
@@ -202,7 +225,7 @@ def _samples(table: pd.DataFrame, feature: str, groups: list[str]) -> dict[str, 
 
 def _many_groups(pairs: Pairs, samples: dict[str, dict[str, Floats]]) -> tuple[list[tests.Row], list[tests.Row]]:
     """The rows of ANOVA, and those of Tukey's test."""
-    family_p = permutations.anova_family(numbers(pairs.table, pairs.family), pd.factorize(pairs.table["group"])[0])
+    family_p = permutations.group_family(numbers(pairs.table, pairs.family), pd.factorize(pairs.table["group"])[0])
     named, anova, tukey = dict(zip(pairs.family, family_p, strict=True)), [], []
     for feature, own in samples.items():
         overall, rows = tests.many_groups(own, pairs.pairs)
@@ -211,48 +234,6 @@ def _many_groups(pairs: Pairs, samples: dict[str, dict[str, Floats]]) -> tuple[l
         )
         tukey += [{"feature": feature} | row for row in rows]
     return anova, tukey
-
-
-def _nights(table: pd.DataFrame, chosen: list[str]) -> dict[str, str]:
-    """Each feature of the day, with its twin of the night."""
-    twins = {name: re.sub(r"_Day(Estimated)?$", r"_Night\1", name) for name in chosen}
-    return {day: night for day, night in twins.items() if night != day and night in table}
-
-
-def _families(names: Iterable[str]) -> list[list[str]]:
-    """The paper's claims are about the pattern families, so those are corrected apart from other indices."""
-    own = [[name for name in names if name.startswith("HRV_Symbolic_") == symbolic] for symbolic in (True, False)]
-    return list(filter(None, own))
-
-
-def _day_against_night(table: pd.DataFrame, chosen: list[str], groups: list[str]) -> list[tests.Row]:
-    nights, rows = _nights(table, chosen), []
-    for days in _families(nights):
-        own = {group: table[table["group"] == group] for group in groups}
-        changes = {g: numbers(t, days) - numbers(t, [nights[day] for day in days]) for g, t in own.items()}
-        family_p = {group: permutations.paired_family(values) for group, values in changes.items()}
-        tested = sum(np.isfinite(p).any() for p in family_p.values())
-        for (k, day), group in product(enumerate(days), groups):
-            key = {
-                "feature_a": day,
-                "feature_b": nights[day],
-                "group": group,
-                "p_family": np.minimum(family_p[group][k] * tested, 1),
-            }
-            rows.append(key | tests.paired(numbers(own[group], day), numbers(own[group], nights[day])))
-    return rows
-
-
-def _changes(pairs: Pairs) -> list[tests.Row]:
-    """Night minus day, between the groups. That one group changes and another does not is no test of this."""
-    nights = {
-        day: night for day, night in _nights(pairs.table, pairs.features).items() if day.startswith("HRV_Symbolic_")
-    }
-    changes = {day.replace("_Day", "_Change"): pairs.table[night] - pairs.table[day] for day, night in nights.items()}
-    table = pairs.table.assign(**changes)
-    having = set(table.loc[table[list(changes)].notna().any(axis=1), "group"])
-    tested = [pair for pair in pairs.pairs if set(pair) <= having]
-    return replace(pairs, table=table, pairs=tested, features=list(changes), family=list(changes)).rows()
 
 
 def _design_notes(pairs: Pairs, records: int) -> list[Note]:
@@ -274,6 +255,18 @@ def _design_notes(pairs: Pairs, records: int) -> list[Note]:
             notes.append(
                 Note("covariates", f"{one} and {other} are compared within subjects, with no further adjustment")
             )
+        elif pairs.covariates and not pairs.can_be_adjusted(one, other):
+            why = (
+                f"{one} and {other} have no adjusted test. Either {' and '.join(pairs.covariates)} tell these groups "
+                "apart completely, so that nothing is left to test, or too few records have all the covariates"
+            )
+            notes.append(Note("covariates", why))
+        if (smallest := pairs.smallest_p(one, other)) >= ALPHA:
+            why = (
+                f"{one} and {other} have so few subjects that the family p cannot fall under {min(smallest, 1):.2g}. "
+                "No difference can be found between them, however large it is"
+            )
+            notes.append(Note("too few subjects", why))
     if lacking := covariate_matrix(table, pairs.covariates).isna().any(axis=1).sum():
         notes.append(Note("covariates", f"{lacking} of {len(table)} record(s) lack one, and are in no adjusted test"))
     return notes

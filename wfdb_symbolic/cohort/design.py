@@ -7,15 +7,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..analyses.output.codebook import meaning
 from ..errors import InputError, Note
-from .table import Columns, label_text, ordinal
+from .table import Columns, label_text, named_columns, numbers, ordinal
 
-SUBJECT = "subject"
+SUBJECT, PERIOD = "subject", "period"
 _SUBJECT_COLUMNS = r"(?i)(subject|patient|participant)([ _]?id)?"
 _ALWAYS_ASIDE = {
     r"HRV_Symbolic_MaxMin\d+_[^_]+": "whole-series MaxMin levels follow the artefacts",
     r"HRV_QT_(Noise|SignalShare)": "they describe the measurement, not the heart",
+    r"HRV_Rhythm_.+_(Harmonics|Infradian|Fluctuations)": "counts of waves are nearly constant, which makes their tests unreliable",
 }
+# Two features are one quantity if they correlate this closely, in at least so many subjects.
+_CLOSE_CORRELATION, _ENOUGH_TO_TELL = 0.99999, 8
+SAME_QUANTITY = "it is the same quantity as"
 
 
 def names_of(columns: Columns) -> list[str]:
@@ -86,7 +91,8 @@ def set_aside(table: pd.DataFrame, chosen: list[str], columns: Columns) -> dict[
     """The features that are tested but make no finding, and why. One that is asked for by name counts."""
     aside, has_features = {}, any(name.startswith("HRV_") for name in chosen)
     coarsest_ms = 1000 / pd.to_numeric(table["fs"], errors="coerce").min() if "fs" in table else np.nan
-    for name in (name for name in chosen if name not in names_of(columns)):
+    named = named_columns(chosen, names_of(columns))
+    for name in (name for name in chosen if name not in named):
         limit = re.fullmatch(r"HRV_Words_P[lh]var(\d+)", name)
         if limit and int(limit[1]) <= coarsest_ms:
             aside[name] = f"their limit is within one sample of {coarsest_ms:.1f} ms"
@@ -96,3 +102,20 @@ def set_aside(table: pd.DataFrame, chosen: list[str], columns: Columns) -> dict[
             if re.fullmatch(pattern, name):
                 aside[name] = why
     return aside
+
+
+def second_names(table: pd.DataFrame, family: list[str]) -> dict[str, str]:
+    """The features that only repeat another, as SD1 repeats RMSSD, and what to say of each.
+
+    Some declare that. Others show it, as a copy in another unit does.
+    """
+    firsts = {name: first for name in family if (first := meaning(name).repeats) in family}
+    names = [name for name in family if name not in firsts]
+    values = pd.DataFrame(numbers(table, names), table.index)
+    # Within the groups too, since any two features correlate if the groups lie far apart in both.
+    within = values - values.groupby(table["group"]).transform("mean")
+    closeness = np.minimum(*(own.corr(min_periods=_ENOUGH_TO_TELL).abs().to_numpy() for own in (values, within)))
+    has_all_values = values.count().to_numpy() >= values.count().to_numpy()[:, None]
+    repeats = np.tril((closeness > _CLOSE_CORRELATION) & has_all_values, -1)
+    firsts |= {names[k]: names[repeats[k].argmax()] for k in np.flatnonzero(repeats.any(axis=1))}
+    return {name: f"{SAME_QUANTITY} {first.removeprefix('HRV_')}" for name, first in firsts.items()}

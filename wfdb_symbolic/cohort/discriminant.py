@@ -10,12 +10,14 @@ from scipy import special, stats
 from ..arrays import Bools, Floats, Ints
 from ..checks import check_choice, check_number
 from ..errors import InputError, Note, warn
-from .design import SUBJECT, per_subject, unnamed_repeats, with_subjects
-from .effects import auc
+from .design import SUBJECT, per_subject, set_aside, unnamed_repeats, with_subjects
+from .effects import auc, held_out_auc
 from .table import Columns, chi_square_sources, chi_squares, chosen_columns, grouped, label_text, numbers
 
 MIN_GROUP = 4
 _MIN_PRESENT = 0.8
+# Each subject is left out alone, up to so many subjects. Beyond that they are dealt into folds, which is quicker.
+ALONE_UP_TO, FOLDS_BEYOND = 500, 50
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -27,7 +29,7 @@ class Discrimination:
     positive, negative
         The two groups. Sensitivity is the share of the first that is recognised, and specificity of the second.
     auc, auc_ci
-        The area under the ROC curve. The interval takes the scores as given, so with `select` it is too narrow.
+        The area under the ROC curve. The interval allows for the folds sharing their subjects, but not for `select`.
     p_value
         Of the AUC, among those of shuffled groups; NaN unless `permutations` were asked for.
     scores, roc
@@ -72,8 +74,9 @@ class _Problem:
         from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
         scores, used = np.zeros(len(positive)), np.zeros(self.values.shape[1])
-        for subject in np.unique(self.subjects):
-            train = self.subjects != subject
+        folds = self.subjects if self.subjects.max() < ALONE_UP_TO else self.subjects % FOLDS_BEYOND
+        for fold in np.unique(folds):
+            train = folds != fold
             values = self.values.copy()
             for column, shares in self.shares.items():
                 values[:, column] = chi_squares(shares, train & ~positive)
@@ -86,7 +89,7 @@ class _Problem:
                     model.fit(values[train], positive[train])
                 scores[~train] = values[~train] @ model.coef_[0] + model.intercept_[0]
                 used[columns] += 1
-        return scores, used / len(np.unique(self.subjects))
+        return scores, used / len(np.unique(folds))
 
     def _prepared(self, values: Floats, train: Bools, positive: Bools) -> tuple[Ints, Floats]:
         """The columns that the training subjects choose, filled with their medians and scaled by their SDs."""
@@ -124,8 +127,9 @@ def discriminate(
     Parameters
     ----------
     features, groups, columns, subject
-        As for `compare`. All of a subject's records are left out together. To choose `columns` by their p
-        values in the same records flatters the result; use `select` for that.
+        As for `compare`. What that sets aside, such as clinical columns, is used only if `columns` names it. All of a
+        subject's records are left out together. To choose `columns` by their p values in the same records flatters
+        the result; use `select` for that.
     positive
         The group to recognise; by default the one that comes second.
     select
@@ -168,6 +172,8 @@ def discriminated(
     check_number("seed", seed, 0, 2**63, whole=True)
     table, sources = per_subject(table) if has_subjects else table, chi_square_sources(table)
     names = chosen_columns(table, columns, sources)
+    aside = set_aside(table, names, columns)
+    names = [name for name in names if name not in aside]
     values = np.column_stack(
         [numbers(table, sources.get(name, [name]))[:, 0] for name in names] or [np.empty((len(table), 0))]
     )
@@ -191,7 +197,7 @@ def discriminated(
     scores, used = problem.scores(labels)
     if not used.any():
         raise InputError(f"no feature varies and is present in {_MIN_PRESENT:.0%} of both groups.")
-    area, rng = auc(scores[labels], scores[~labels]), np.random.default_rng(seed)
+    area, rng = held_out_auc(scores[labels], scores[~labels]), np.random.default_rng(seed)
     as_good = 0
     for shuffled in (_shuffled(labels, subjects, rng) for _ in range(permutations)):
         chance = problem.scores(shuffled)[0]

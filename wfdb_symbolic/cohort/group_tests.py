@@ -1,6 +1,5 @@
 """The tests, one feature at a time. Samples come with their NaNs, which are left out and counted."""
 
-from collections.abc import Iterator
 from functools import cache
 from itertools import combinations
 from typing import Any
@@ -9,16 +8,17 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, special, stats
 
-from ..arrays import Floats
+from ..arrays import Bools, Floats
 from ..beats.constancy import is_flat
-from .effects import Effect, eta_squared, hedges_g, paired_g, rank_biserial
+from .effects import Effect, eta_squared, hedges_g, paired_g, rank_biserial, welch_error
+from .regression import GroupModel
 
 Row = dict[str, Any]
 _SIDES = [f"{what}_{side}" for side in "ab" for what in ("n", "missing", "mean", "sd")]
 _OUTCOME = ["statistic", "df", "effect_size", *Effect._fields, "p"]
 _DIFFERENCE = ["difference", "difference_low", "difference_high"]
 PAIR_COLUMNS = ["feature", "test", "group_a", "group_b", *_SIDES, *_OUTCOME, *_DIFFERENCE]
-PAIRED_COLUMNS = ["feature_a", "feature_b", "test", "group", *_SIDES, *_OUTCOME]
+PAIRED_COLUMNS = ["feature_a", "feature_b", "test", "group", *_SIDES, *_OUTCOME, *_DIFFERENCE]
 ANOVA_COLUMNS = ["feature", "test", "groups", "n", "missing", "df_between", *_OUTCOME]
 
 
@@ -51,30 +51,40 @@ def _t_outcome(test: str, t: float, df: float, effect: Effect) -> Row:
     return _outcome(test, t, df, 2 * special.stdtr(df, -abs(t)), "hedges_g", effect)
 
 
-def two_groups(samples: dict[str, Floats], pairs: list[tuple[str, str]]) -> Iterator[Row]:
-    """Welch's and Student's t, and Mann-Whitney's U. A test that cannot be made has its counts, and NaN."""
-    for one, other in pairs:
-        row = {"group_a": one, "group_b": other} | described(samples[one], "_a") | described(samples[other], "_b")
-        a, b = present(samples[one]), present(samples[other])
-        if min(len(a), len(b)) < 2 or is_flat(np.append(a, b)):
-            yield from (row | {"test": test} for test in ("welch_t", "student_t", "mann_whitney"))
-            continue
-        if is_flat(a) and is_flat(b):
-            yield from (row | {"test": test} for test in ("welch_t", "student_t"))
-        else:
-            effect = hedges_g(a, b)
-            errors = np.array([a.var(ddof=1) / len(a), b.var(ddof=1) / len(b)])
-            welch_df = errors.sum() ** 2 / (errors**2 / [len(a) - 1, len(b) - 1]).sum()
-            for test, df in (("welch_t", welch_df), ("student_t", len(a) + len(b) - 2)):
-                pooled = (len(a) * a.var() + len(b) * b.var()) / df * (1 / len(a) + 1 / len(b))
-                error, apart = np.sqrt(errors.sum() if test == "welch_t" else pooled), a.mean() - b.mean()
-                yield (
-                    row
-                    | _t_outcome(test, apart / error, df, effect)
-                    | _difference(apart, special.stdtrit(df, 0.975) * error)
-                )
-        u, p = stats.mannwhitneyu(a, b)
-        yield row | _outcome("mann_whitney", u, np.nan, p, "rank_biserial", rank_biserial(a, b))
+def _both(a: Floats, b: Floats, test: str) -> tuple[Row, Floats, Floats]:
+    """A test that cannot be made has only this row, with its counts."""
+    return described(a, "_a") | described(b, "_b") | {"test": test}, present(a), present(b)
+
+
+def welch(a: Floats, b: Floats) -> Row:
+    row, a, b = _both(a, b, "welch_t")
+    return row | _t_test("welch_t", a, b, *welch_error(a, b)) if _has_spread(a, b) else row
+
+
+def student(a: Floats, b: Floats) -> Row:
+    row, a, b = _both(a, b, "student_t")
+    if not _has_spread(a, b):
+        return row
+    df = len(a) + len(b) - 2
+    pooled = (len(a) * a.var() + len(b) * b.var()) / df
+    return row | _t_test("student_t", a, b, np.sqrt(pooled * (1 / len(a) + 1 / len(b))), df)
+
+
+def _has_spread(a: Floats, b: Floats) -> bool:
+    return min(len(a), len(b)) > 1 and not (is_flat(a) and is_flat(b))
+
+
+def _t_test(test: str, a: Floats, b: Floats, error: float, df: float) -> Row:
+    apart = a.mean() - b.mean()
+    return _t_outcome(test, apart / error, df, hedges_g(a, b)) | _difference(apart, special.stdtrit(df, 0.975) * error)
+
+
+def mann_whitney(a: Floats, b: Floats) -> Row:
+    row, a, b = _both(a, b, "mann_whitney")
+    if min(len(a), len(b)) < 2 or is_flat(np.append(a, b)):
+        return row
+    u, p = stats.mannwhitneyu(a, b)
+    return row | _outcome("mann_whitney", u, np.nan, p, "rank_biserial", rank_biserial(a, b))
 
 
 def paired(a: Floats, b: Floats) -> Row:
@@ -84,13 +94,9 @@ def paired(a: Floats, b: Floats) -> Row:
     differences = (a - b)[both]
     if len(differences) < 2 or is_flat(differences):
         return row | {"test": "paired_t"}
-    t = stats.ttest_rel(a[both], b[both]).statistic
-    margin = special.stdtrit(len(differences) - 1, 0.975) * stats.sem(differences)
-    return (
-        row
-        | _t_outcome("paired_t", t, len(differences) - 1, paired_g(differences))
-        | _difference(differences.mean(), margin)
-    )
+    df, error = len(differences) - 1, differences.std(ddof=1) / np.sqrt(len(differences))
+    outcome = _t_outcome("paired_t", differences.mean() / error, df, paired_g(differences))
+    return row | outcome | _difference(differences.mean(), special.stdtrit(df, 0.975) * error)
 
 
 def signed_ranks(differences: Floats) -> Floats:
@@ -111,26 +117,17 @@ def wilcoxon(a: Floats, b: Floats) -> Row:
     )
 
 
-def adjusted(values: Floats, design: Floats) -> Row:
-    """Least squares on a constant, the covariates and, last, 1 for group a. Its errors (HC3) allow unequal spreads."""
-    from statsmodels.regression.linear_model import OLS  # slow to import
-
-    in_a, known = design[:, -1] == 1, np.isfinite(values)
-    row: Row = described(values[in_a], "_a") | described(values[~in_a], "_b") | {"test": "adjusted"}
-    if min(row["n_a"], row["n_b"]) < 2 or is_flat(values[known]):
+def adjusted(values: Floats, covariates: Floats, in_a: Bools) -> Row:
+    """Least squares on a constant, the covariates and the group."""
+    row, known = _both(values[in_a], values[~in_a], "adjusted")[0], np.isfinite(values)
+    if (model := GroupModel.of(covariates[known], in_a[known])) is None:
         return row
-    design = design[known][:, np.append(True, np.ptp(design[known][:, 1:], axis=0) > 0)]
-    if len(design) <= design.shape[1] + 1 or np.linalg.matrix_rank(design) < design.shape[1]:
+    difference, error, sd = model.difference(values[known])
+    if not error > 1e-12 * np.abs(values[known]).max():
         return row
-    with np.errstate(all="ignore"):
-        fit = OLS(values[known], design).fit(cov_type="HC3", use_t=True)
-        ends = np.array([fit.params[-1], *fit.conf_int()[-1]])
-        effect = Effect(*ends / np.sqrt(fit.scale))
-        return (
-            row
-            | _outcome("adjusted", fit.tvalues[-1], fit.df_resid, fit.pvalues[-1], "adjusted_d", effect)
-            | dict(zip(_DIFFERENCE, ends, strict=True))
-        )
+    ends, t = _difference(difference, special.stdtrit(model.df, 0.975) * error), difference / error
+    effect = Effect(*(end / sd for end in ends.values()))
+    return row | ends | _outcome("adjusted", t, model.df, 2 * special.stdtr(model.df, -abs(t)), "adjusted_d", effect)
 
 
 def many_groups(samples: dict[str, Floats], pairs: list[tuple[str, str]]) -> tuple[Row, list[Row]]:
@@ -196,3 +193,9 @@ def corrected(table: pd.DataFrame, family: str = "test") -> pd.DataFrame:
         table.loc[p.index, "p_holm"] = np.maximum.accumulate(p.to_numpy() * np.arange(len(p), 0, -1)).clip(max=1)
         table.loc[p.index, "p_fdr"] = stats.false_discovery_control(p.to_numpy())
     return table
+
+
+def as_table(rows: list[Row], columns: list[str] = PAIR_COLUMNS) -> pd.DataFrame:
+    """With the corrected p values; ``p_family`` is last."""
+    family_p = np.array([row.get("p_family", np.nan) for row in rows], float)
+    return corrected(pd.DataFrame(rows, columns=columns)).assign(p_family=family_p)

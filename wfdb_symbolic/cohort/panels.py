@@ -13,7 +13,7 @@ from ..beats.constancy import is_flat
 from ..errors import InputError, Note
 from .design import SUBJECT, per_subject
 from .discriminant import MIN_GROUP, Discrimination, discriminated
-from .effects import auc
+from .effects import HELD_OUT_VARIANCE, held_out_auc
 from .table import chi_square_sources, numbers
 
 _CONVENTIONAL = (
@@ -22,7 +22,7 @@ _CONVENTIONAL = (
 _SYMBOLIC = r"HRV_(Symbolic_.*_(Day|Night|All)|Dominance.*|Words_.*|(RR|QT)Pattern_(P.*|Shannon)|Joint_.*)"
 _PAPERS_PAIR = ["HRV_RRPattern_P2ud", "HRV_QTPattern_P0u"]
 _SKEWED = r"HRV_Rhythm_(NN\d+|LF|HF|LFHF)_Mesor"
-_MAX_RECORDS, _MAX_GROUPS = 500, 8
+_MAX_GROUPS = 8
 
 
 def panel_calls(
@@ -42,10 +42,8 @@ def panel_calls(
     notes = []
     for group in groups[1:_MAX_GROUPS]:
         rows, what = table[table["group"].isin([groups[0], group])], f"discriminant of {group}"
-        if len(rows) > _MAX_RECORDS or rows["group"].value_counts().min() < MIN_GROUP:
-            notes.append(
-                Note(what, f"it is made for groups of {MIN_GROUP} or more, up to {_MAX_RECORDS} records in all")
-            )
+        if rows["group"].value_counts().min() < MIN_GROUP:
+            notes.append(Note(what, f"it is made for groups of {MIN_GROUP} or more"))
             continue
         for panel, columns in (panels if chosen is None else {"chosen": chosen}).items():
             if columns:
@@ -90,7 +88,7 @@ def auc_gain(larger: Discrimination, smaller: Discrimination) -> dict[str, float
         / kept[:, positive].sum(axis=1)
         / kept[:, ~positive].sum(axis=1)
     )
-    error = np.sqrt((count - 1) * without.var())
+    error = np.sqrt(HELD_OUT_VARIANCE * (count - 1) * without.var())
     margin, p = (
         stats.t.ppf(0.975, count - 1) * error,
         2 * stats.t.sf(abs(gain.mean()) / error, count - 1) if error else np.nan,
@@ -117,7 +115,8 @@ def single_features(table: pd.DataFrame, groups: list[str], features: list[str],
             if min(positive.sum(), (~positive).sum()) >= MIN_GROUP and not is_flat(values[known]):
                 scores = _held_out_scores(values[known] - values[known].mean(), positive, subjects[known])
                 shares = {"sensitivity": np.mean(scores[positive] > 0), "specificity": np.mean(scores[~positive] <= 0)}
-                area = dict(zip(("auc", "auc_low", "auc_high"), auc(scores[positive], scores[~positive]), strict=True))
+                ends = held_out_auc(scores[positive], scores[~positive])
+                area = dict(zip(("auc", "auc_low", "auc_high"), ends, strict=True))
                 rows.append({"positive": group, "negative": groups[0], "feature": name} | area | shares)
     return pd.DataFrame(rows)
 

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from ..rhythm.population import MIN_SUBJECTS, PopulationCosinor, population_mean
 from .group_tests import corrected
+from .permutations import group_family
 
 
 def rhythm_indices(names: Iterable[str]) -> list[str]:
@@ -19,9 +21,9 @@ def rhythm_summary(features: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for group, records in features.groupby("group", sort=False):
         for index in rhythm_indices(features):
+            names = [f"HRV_Rhythm_{index}_{own}" for own in ("Harmonics", "Infradian", "Fluctuations", "Explained")]
             harmonics, infradian, fluctuations, explained = (
-                records[f"HRV_Rhythm_{index}_{name}"].dropna()
-                for name in ("Harmonics", "Infradian", "Fluctuations", "Explained")
+                own.dropna() for _, own in records.reindex(columns=names).items()
             )
             if len(harmonics):
                 rows.append(
@@ -46,12 +48,12 @@ def population_rhythms(table: pd.DataFrame) -> dict[str, dict[str, PopulationCos
     for index in rhythm_indices(table):
         names = [f"HRV_Rhythm_{index}_{name}" for name in ("Mesor", "Amplitude", "Acrophase")]
         for group, rows in table.groupby("group", sort=False) if set(names) <= set(table) else ():
-            mesor, amplitude, hour = rows[names].dropna().to_numpy(float).T
+            mesor, amplitude, hour = (known := rows[names].dropna()).to_numpy(float).T
             if len(mesor) >= MIN_SUBJECTS:
                 waves = np.column_stack(
                     [mesor, amplitude * np.cos(hour * np.pi / 12), amplitude * np.sin(hour * np.pi / 12)]
                 )
-                rhythms.setdefault(index, {})[group] = population_mean(waves, 24)
+                rhythms.setdefault(index, {})[group] = replace(population_mean(waves, 24), rows=tuple(known.index))
     return rhythms
 
 
@@ -82,7 +84,7 @@ def rhythm_table(rhythms: dict[str, dict[str, PopulationCosinor]]) -> pd.DataFra
 def rhythm_tests(
     rhythms: dict[str, dict[str, PopulationCosinor]], pairs: list[tuple[str, str]], verdicts: pd.DataFrame
 ) -> pd.DataFrame:
-    """A mesor is also a feature, and has that feature's ``p_family``. The rest are corrected by Holm's method."""
+    """A mesor is also a feature, and has that feature's ``p_family``. The other tests are one family."""
     tables = {
         (index, one, other): groups[one].compare(groups[other])
         for index, groups in rhythms.items()
@@ -94,5 +96,27 @@ def rhythm_tests(
     table = pd.concat(tables, names=["index", "group_a", "group_b"]).reset_index([0, 1, 2]).reset_index(drop=True)
     is_mesor, keys = table["parameter"] == "mesor", ["feature", "group_a", "group_b"]
     as_features = table.assign(feature="HRV_Rhythm_" + table["index"] + "_Mesor")[keys].merge(verdicts, "left", keys)
-    waves_p = corrected(table.assign(test=is_mesor))["p_holm"]
-    return corrected(table, "parameter").assign(p_family=waves_p.mask(is_mesor, as_features["p_family"]))
+    of_waves = {key: p for pair in pairs for key, p in _wave_family(rhythms, *pair).items()}
+    waves_p = [of_waves.get(key) for key in table[["index", "group_a", "group_b", "parameter"]].itertuples(False, None)]
+    family_p = (pd.Series(waves_p, dtype=float) * len(pairs)).clip(upper=1).mask(is_mesor, as_features["p_family"])
+    return corrected(table, "parameter").assign(p_family=family_p.where(table["p"].notna()))
+
+
+def _wave_family(
+    rhythms: dict[str, dict[str, PopulationCosinor]], one: str, other: str
+) -> dict[tuple[str, str, str, str], float]:
+    """The whole wave differs if it does along or across the two groups' common wave."""
+    columns = {}
+    for index, groups in rhythms.items():
+        if one in groups and other in groups:
+            sides = groups[one].contrasts(groups[other])
+            frames = [pd.DataFrame(own, groups[name].rows) for own, name in zip(sides, (one, other), strict=True)]
+            columns[index] = pd.concat(frames, keys=[0, 1])
+    if not columns:
+        return {}
+    values = pd.concat(columns, axis=1)
+    p = pd.Series(
+        group_family(values.to_numpy(), values.index.get_level_values(0).to_numpy()), values.columns
+    ).unstack()
+    p = p.assign(wave=p[["along", "across"]].min(axis=1))
+    return {(index, one, other, parameter): value for (index, parameter), value in p.stack().items()}

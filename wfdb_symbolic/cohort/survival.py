@@ -1,22 +1,31 @@
 """`survival`: each feature against the time to an event."""
 
-import warnings
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..arrays import Bools, Floats, as_floats
-from ..beats.constancy import is_flat
 from ..cards import html_card
 from ..checks import check_choice, check_number
 from ..errors import InputError, Note, warn
-from .design import covariate_matrix, names_of, set_aside, unnamed_repeats
+from .cox import MIN_EVENTS, cox
+from .design import (
+    SUBJECT,
+    covariate_matrix,
+    names_of,
+    per_subject,
+    second_names,
+    set_aside,
+    unnamed_repeats,
+    with_subjects,
+)
 from .group_tests import corrected
 from .table import Columns, chosen_columns, numbers
 
-_MIN_EVENTS, _EVENTS_PER_TERM = 3, 10
+_EVENTS_PER_TERM, _MOST_NAMES = 10, 6
+_TIME, _EVENT = "time of follow-up", "event at its end"
 _COLUMNS = ["feature", "test", "n", "events", "sd", "hazard_ratio", "ci_low", "ci_high", "concordance", "p"]
 
 
@@ -32,8 +41,9 @@ class Survival:
     ----------
     table
         The ``hazard_ratio`` for each ``sd`` of the feature, with its 95 % interval; Harrell's ``concordance`` of the
-        model, in the records that it was fitted to; and ``p``, also corrected. ``p_family`` is Holm's, over the
-        features that a comparison would not set aside.
+        model, in the records that it was fitted to; Wald's ``p``, also corrected; and that of the likelihood
+        ratio. ``p_family`` is Holm's correction of the larger of the two, over the features that a comparison would
+        not set aside. A small ``p_proportional`` says that the hazard ratio changes with time.
     features, time, event
         What was modelled.
     covariates, notes
@@ -81,18 +91,20 @@ class Survival:
         return html_card(repr(self), shown.round(3), self.notes)
 
 
-def survival(features: Any, time: Any, event: Any, *, columns: Columns = None, covariates: Columns = None) -> Survival:
+def survival(
+    features: Any, time: Any, event: Any, *, columns: Columns = None, covariates: Columns = None, subject: Any = None
+) -> Survival:
     """Cox's proportional hazards model for each feature, with Efron's rule for ties.
 
     Parameters
     ----------
     features
-        A table with one row for each subject.
+        A table with a row for each record.
     time, event
         The time of follow-up, in any unit; and 1 where it ended in the event, 0 where it was censored. Each is a
         column's name, or one value for each row. A row that lacks either is left out.
-    columns, covariates
-        As for `compare`.
+    columns, covariates, subject
+        As for `compare`. A subject counts once, with the mean of the records that were followed longest.
 
     Returns
     -------
@@ -106,44 +118,70 @@ def survival(features: Any, time: Any, event: Any, *, columns: Columns = None, c
       feature  events  hazard_ratio
     0    lvef       4          0.16
     """
-    found = modelled(features, time, event, columns, names_of(covariates))
+    found = modelled(with_subjects(features, subject), time, event, columns, names_of(covariates), subject is not None)
     warn("survival", found.notes)
     return found
 
 
-def modelled(features: Any, time: Any, event: Any, columns: Columns, covariates: list[str]) -> Survival:
+def modelled(
+    features: Any, time: Any, event: Any, columns: Columns, covariates: list[str], has_subjects: bool = False
+) -> Survival:
+    """With `has_subjects`, the table has the column SUBJECT."""
+    table, notes = followed_up(features, time, event, has_subjects)
+    times, events = numbers(table, _TIME), numbers(table, _EVENT) == 1
+    table = table.drop(columns=[_TIME, _EVENT])
+    chosen = [name for name in chosen_columns(table, columns) if name not in covariates and table[name].notna().any()]
+    others = covariate_matrix(table, covariates).to_numpy(float)
+    fits = [{"feature": name} | cox(numbers(table, name), others, times, events) for name in chosen]
+    rows = pd.DataFrame(fits, columns=[*_COLUMNS, "p_likelihood", "p_proportional", "why"])
+    aside = set_aside(table, chosen, columns)
+    aside |= second_names(table.assign(group=""), [name for name in chosen if name not in aside])
+    # Wald's p is too small where one extreme value of a skewed feature had an early event.
+    cautious_p = rows[["p", "p_likelihood"]].max(axis=1).mask(rows["feature"].isin(list(aside)))
+    rows = corrected(rows).assign(p_family=corrected(rows.assign(p=cautious_p))["p_holm"])
+    if lacking := np.isnan(others).any(axis=1).sum():
+        notes.append(Note("follow-up", f"{lacking} record(s) lack a covariate, and are in no model"))
+    if events.sum() < _EVENTS_PER_TERM * (terms := 1 + others.shape[1]):
+        notes.append(Note("few events", f"{events.sum()} events are few for {terms} term(s), so the ratios are unsure"))
+    return Survival(rows.drop(columns="why"), table, times, events, tuple(covariates), (*notes, *_model_notes(rows)))
+
+
+def followed_up(features: Any, time: Any, event: Any, has_subjects: bool) -> tuple[pd.DataFrame, list[Note]]:
+    """A row for each subject whose time and event are known, with those as its last two columns."""
     table = pd.DataFrame(features).reset_index(drop=True).rename(columns=str).copy()
     times, events = _values(table, time, "time"), _values(table, event, "event")
     known = np.isfinite(times + events)
     if (times[known] < 0).any() or not np.isin(events[known], (0, 1)).all():
         raise InputError("time must not be negative, and event must be 1 for the event or 0 for a censored record.")
-    if events[known].sum() < _MIN_EVENTS:
-        raise TooFewEventsError(f"there are {events[known].sum():.0f} events, and {_MIN_EVENTS} are needed.")
-    table = table[known].drop(columns=[name for name in (time, event) if isinstance(name, str)]).reset_index(drop=True)
-    chosen = [name for name in chosen_columns(table, columns) if name not in covariates and table[name].notna().any()]
-    found = Survival(pd.DataFrame(), table, times[known], events[known] == 1, tuple(covariates), ())
-    others = covariate_matrix(table, covariates).to_numpy(float)
-    rows = corrected(
-        pd.DataFrame(
-            [{"feature": name} | _cox(numbers(table, name), others, found) for name in chosen], columns=_COLUMNS
-        )
-    )
-    family = corrected(rows.assign(p=rows["p"].mask(rows["feature"].isin(list(set_aside(table, chosen, columns))))))
+    table = table.drop(columns=[name for name in (time, event) if isinstance(name, str)])
+    table = table.assign(**{_TIME: times, _EVENT: events})[known]
+    lacking = Note("follow-up", f"{(~known).sum()} record(s) lack a time or an event, and are in no model")
+    notes = [] if known.all() else [lacking]
+    if not has_subjects:
+        notes += unnamed_repeats(table)
+    elif table[SUBJECT].duplicated().any():
+        earliest = table[table[_TIME] == table.groupby(SUBJECT)[_TIME].transform("max")]
+        records, table = len(table), per_subject(earliest.assign(group=""))
+        table[_EVENT] = np.ceil(table[_EVENT])
+        why = f"each subject counts once, with the mean of the records that were followed longest: {records} records"
+        notes.append(Note("repeated records", f"{why} make {len(table)} subjects"))
+    if table[_EVENT].sum() < MIN_EVENTS:
+        raise TooFewEventsError(f"there are {table[_EVENT].sum():.0f} events, and {MIN_EVENTS} are needed.")
+    return table.reset_index(drop=True), notes
+
+
+def _model_notes(rows: pd.DataFrame) -> list[Note]:
+    def listed(names: pd.Series) -> str:
+        return ", ".join(names[:_MOST_NAMES]) + f" and {len(names) - _MOST_NAMES} more" * (len(names) > _MOST_NAMES)
+
     notes = [
-        Note("repeated records", note.why.partition(";")[0] + "; keep one of each") for note in unnamed_repeats(table)
+        Note("no hazard ratio", f"each of {listed(own['feature'])} has none, because {why}")
+        for why, own in rows.dropna(subset="why").groupby("why")
     ]
-    if left_out := (~known).sum() + np.isnan(others).any(axis=1).sum():
-        notes.append(
-            Note("follow-up", f"{left_out} record(s) lack a time, an event or a covariate, and are in no model")
-        )
-    if found.event.sum() < _EVENTS_PER_TERM * (1 + others.shape[1]):
-        notes.append(
-            Note(
-                "few events",
-                f"{found.event.sum()} events are few for {1 + others.shape[1]} term(s), so the ratios are unsure",
-            )
-        )
-    return replace(found, table=rows.assign(p_family=family["p_holm"]), notes=tuple(notes))
+    if len(changing := rows.loc[(rows["p_family"] < 0.05) & (rows["p_proportional"] < 0.05), "feature"]):
+        why = f"the hazard ratio of {listed(changing)} changes with time, so the one that is given is an average"
+        notes.append(Note("proportional hazards", why))
+    return notes
 
 
 def _values(table: pd.DataFrame, given: Any, what: str) -> Floats:
@@ -153,32 +191,3 @@ def _values(table: pd.DataFrame, given: Any, what: str) -> Floats:
     if len(values) != len(table):
         raise InputError(f"{what} has {len(values)} values for {len(table)} rows.")
     return values
-
-
-def _cox(values: Floats, covariates: Floats, data: Survival) -> dict[str, Any]:
-    """Only the counts, where the model cannot be fitted."""
-    from statsmodels.duration.hazard_regression import PHReg  # slow to import
-
-    design = np.column_stack([values, covariates])
-    known = np.isfinite(design).all(axis=1)
-    design, time, event = design[known], data.time[known], data.event[known]
-    row = {"test": "cox", "n": known.sum(), "events": event.sum()}
-    if event.sum() < _MIN_EVENTS or is_flat(design[:, 0]):
-        return row
-    design, sd = design[:, np.ptp(design, axis=0) > 0], design[:, 0].std(ddof=1)
-    design = (design - design.mean(axis=0)) / design.std(axis=0, ddof=1)
-    try:
-        with warnings.catch_warnings(action="error"):  # a model that does not converge only warns
-            fit = PHReg(time, design, event.astype(int), ties="efron").fit()
-            ratios = dict(
-                zip(("hazard_ratio", "ci_low", "ci_high"), np.exp([fit.params[0], *fit.conf_int()[0]]), strict=True)
-            )
-    except (np.linalg.LinAlgError, ValueError, RuntimeWarning, UserWarning):
-        return row
-    return row | ratios | {"sd": sd, "concordance": concordance(design @ fit.params, time, event), "p": fit.pvalues[0]}
-
-
-def concordance(risk: Floats, time: Floats, event: Bools) -> float:
-    """Of the pairs in which one had the event while the other was still followed, the share with the higher risk."""
-    followed = (time > time[event, None]) | ((time == time[event, None]) & ~event)
-    return float(np.sum(followed * (1 + np.sign(risk[event, None] - risk))) / 2 / max(followed.sum(), 1))

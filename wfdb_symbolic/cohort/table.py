@@ -15,7 +15,7 @@ from ..symbolic.dominance import CLASSES, MIXED, chi_square
 
 Columns = str | Iterable[str] | None
 # Facts about the recording, which are checked as confounds and not tested as features.
-_NOT_FEATURES = ("record", "group", "fs", "hours", "corrected")
+_NOT_FEATURES = ("record", "group", "fs", "hours", "corrected", "sinus")
 _ROMAN = {"I": 1, "II": 2, "III": 3, "IV": 4, "V": 5}
 
 
@@ -99,12 +99,26 @@ def chosen_columns(table: pd.DataFrame, columns: Columns, derived: Iterable[str]
         return [name for name in known if name not in _NOT_FEATURES]
     chosen = []
     for pattern in [columns] if isinstance(columns, str) else columns:
-        matches = [name for name in known if name == pattern or fnmatchcase(name, str(pattern))]
+        matches = named_columns(known, [str(pattern)]) or [name for name in known if fnmatchcase(name, str(pattern))]
         if not matches:
             cure = "acrophases are compared as population rhythms" if is_circular(str(pattern)) else "see features.csv"
             raise InputError(f"no numeric feature matches {pattern!r}; {cure}.")
         chosen += matches
     return list(dict.fromkeys(chosen))
+
+
+def named_columns(known: list[str], wanted: Iterable[str]) -> list[str]:
+    """The columns that names stand for. A short name, such as RMSSD or 0V_Night, may be in either case of letters.
+
+    It stands for the feature of the whole record; else for those that end so; else for those that have it as a part.
+    """
+    found = []
+    for name in wanted:
+        short = re.escape(re.sub("(?i)^HRV_", "", name))
+        endings = (f"_{short}_All", f"_{short}", f"_{short}_.*")
+        tried = [re.escape(name), *(f"(?i)HRV(_.*)?{ending}" for ending in endings)]
+        found += next(filter(None, ([own for own in known if re.fullmatch(p, own)] for p in tried)), [])
+    return found
 
 
 def chi_square_sources(table: pd.DataFrame) -> dict[str, list[str]]:

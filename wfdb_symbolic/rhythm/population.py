@@ -10,54 +10,83 @@ from scipy.special import fdtrc
 from ..arrays import Floats
 from ..errors import InputError, Note, warn
 from .cosinor import CosineWave, checked_design, wave_fields
-from .waves import least_squares, observed, polar_variances, t_quantile
+from .waves import least_squares, observed, t_quantile
 
 MIN_SUBJECTS = 3
 
 
 @dataclass(frozen=True)
 class PopulationCosinor(CosineWave):
-    """The mean of the subjects' waves. `subjects` holds the mesor, cosine and sine of each."""
+    """The mean of the subjects' waves. `subjects` holds the mesor, cosine and sine of each.
+
+    In a comparison of groups, `rows` are the places of those subjects in its table.
+    """
 
     subjects: Floats = field(repr=False, compare=False)
+    rows: tuple[int, ...] = field(default=(), repr=False, compare=False, kw_only=True)
 
     def compare(self, other: "PopulationCosinor") -> pd.DataFrame:
         """Test this group's rhythm against another's. Differences are this one's minus the other's.
 
-        The rows are the mesor (analysis of variance), the amplitude and the acrophase (Welch's tests along and across
-        each mean wave), and the wave as a whole (Hotelling's test). The acrophases are compared only if both groups
-        have a rhythm at p < 0.05.
+        The rows are the mesor, the amplitude, the acrophase and the wave as a whole. The acrophases are compared only
+        if both groups have a rhythm at p < 0.05. Every ``p`` and interval allows the groups to differ in spread: they
+        are Welch's, and for the wave Krishnamoorthy and Yu's. For the mesor and the wave, ``F`` and its degrees of
+        freedom are the usual ones, which assume equal spreads, and ``p_equal_spread`` goes with them.
         """
         if self.period != other.period:
             raise InputError(f"the periods are {self.period:g} and {other.period:g}; only equal ones can be compared.")
-        groups, df = (self, other), self.n + other.n - 2
-        pooled = sum(g.covariance * g.n * (g.n - 1) for g in groups) / df * (1 / self.n + 1 / other.n)
-        means = [g.subjects.mean(axis=0) for g in groups]
-        polar = [polar_variances(mean[1:], g.covariance[1:, 1:]) for g, mean in zip(groups, means, strict=True)]
-        hours = [self.period / (2 * np.pi * g.amplitude) if g.p_value < 0.05 else np.nan for g in groups]
-        later = (self.acrophase_hour - other.acrophase_hour + self.period / 2) % self.period - self.period / 2
-
-        def welch(variances: list[float]) -> tuple[float, float]:
-            return sum(variances), sum(variances) ** 2 / sum(
-                v**2 / (g.n - 1) for v, g in zip(variances, groups, strict=True)
-            )
-
-        apart = (means[0] - means[1])[1:]
+        one, two = self.contrasts(other)
         with np.errstate(divide="ignore", invalid="ignore"):
-            rows = [
-                _row("mesor", self.mesor - other.mesor, np.asarray(pooled)[0, 0], df),
-                _row("amplitude", self.amplitude - other.amplitude, *welch([p[0, 0] for p in polar])),
-                _row("acrophase", later, *welch([p[1, 1] * h**2 for p, h in zip(polar, hours, strict=True)])),
-            ]
-        hotelling = apart @ np.linalg.pinv(np.asarray(pooled)[1:, 1:]) @ apart * (df - 1) / (2 * df)
-        rows.append(("wave", np.hypot(*apart), np.nan, np.nan, hotelling, 2, df - 1))
+            rows = [_welch("mesor", self.subjects[:, 0], other.subjects[:, 0])]
+            rows += [_welch(name, one[name], two[name]) for name in ("amplitude", "acrophase")]
+            rows.append(_wave(self, other))
         table = pd.DataFrame(rows, columns=["parameter", "difference", "ci_low", "ci_high", "F", "df1", "df2"])
-        return table.assign(p=fdtrc(table["df1"], table["df2"], table["F"]))
+        table["p"], df = fdtrc(table["df1"], table["df2"], table["F"]), self.n + other.n - 2
+        pooled = sum(g.covariance * g.n * (g.n - 1) for g in (self, other)) / df * (1 / self.n + 1 / other.n)
+        apart = self.subjects.mean(axis=0) - other.subjects.mean(axis=0)
+        for row, part in ((0, [0]), (3, [1, 2])):
+            square, df2 = apart[part] @ np.linalg.pinv(pooled[np.ix_(part, part)]) @ apart[part], df + 1 - len(part)
+            statistic = square * df2 / (len(part) * df)
+            table.loc[row, ["F", "df2", "p_equal_spread"]] = statistic, df2, fdtrc(len(part), df2, statistic)
+        return table
+
+    def contrasts(self, other: "PopulationCosinor") -> list[dict[str, Floats]]:
+        """For each of the two groups, its subjects' values whose means are to be compared.
+
+        The amplitude and the acrophase come from each subject's wave along and across the own group's mean wave.
+        """
+        later = (self.acrophase_hour - other.acrophase_hour + self.period / 2) % self.period - self.period / 2
+        waves = [group.subjects[:, 1] + 1j * group.subjects[:, 2] for group in (self, other)]
+        sides = []
+        for group, own, hour in zip((self, other), waves, (later, 0), strict=True):
+            turned, in_common = (own * np.exp(-1j * np.angle(by.mean())) for by in (own, np.concatenate(waves)))
+            hours_across = self.period / (2 * np.pi * group.amplitude) if group.p_value < 0.05 else np.nan
+            sides.append(
+                {
+                    "amplitude": turned.real,
+                    "acrophase": hour + turned.imag * hours_across,
+                    "along": in_common.real,
+                    "across": in_common.imag,
+                }
+            )
+        return sides
 
 
-def _row(name: str, difference: float, variance: float, df: float) -> tuple[Any, ...]:
-    margin = t_quantile(df) * np.sqrt(variance)
-    return name, difference, difference - margin, difference + margin, difference**2 / variance, 1, df
+def _welch(name: str, a: Floats, b: Floats) -> tuple[Any, ...]:
+    counts, difference = np.array([len(a), len(b)]), a.mean() - b.mean()
+    errors = np.array([a.var(ddof=1), b.var(ddof=1)]) / counts
+    df = errors.sum() ** 2 / (errors**2 / (counts - 1)).sum()
+    margin = t_quantile(df) * np.sqrt(errors.sum())
+    return name, difference, difference - margin, difference + margin, difference**2 / errors.sum(), 1, df
+
+
+def _wave(one: PopulationCosinor, other: PopulationCosinor) -> tuple[Any, ...]:
+    """Hotelling's statistic with each group's own covariance."""
+    apart = (one.subjects.mean(axis=0) - other.subjects.mean(axis=0))[1:]
+    inverse = np.linalg.pinv((one.covariance + other.covariance)[1:, 1:])
+    shares = [(group.covariance[1:, 1:] @ inverse, group.n - 1) for group in (one, other)]
+    df = 6 / sum((np.trace(share @ share) + np.trace(share) ** 2) / own_df for share, own_df in shares)
+    return "wave", np.hypot(*apart), np.nan, np.nan, apart @ inverse @ apart * (df - 1) / (2 * df), 2, df - 1
 
 
 def population_mean(subjects: Floats, period: float) -> PopulationCosinor:

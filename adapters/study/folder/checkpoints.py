@@ -12,8 +12,8 @@ from ...files import replacing
 _SUMMARY = "summary.json"
 
 
-def checkpoint_of(folder: Path, record: Path) -> Path:
-    return folder / f"{hashlib.sha256(os.fsencode(record)).hexdigest()[:32]}.zip"
+def checkpoint_of(folder: Path, record: Path, variant: str = "") -> Path:
+    return folder / f"{hashlib.sha256(os.fsencode(record)).hexdigest()[:32]}{variant}.zip"
 
 
 def save(path: Path, summary: dict[str, Any], members: dict[str, str | bytes]) -> None:

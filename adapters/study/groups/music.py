@@ -13,7 +13,7 @@ from wfdb_symbolic.errors import InputError
 from ...files import read_text, sha256
 from ...sources.cache import CachedDatabase
 from ...sources.urls import parse_url
-from .statistics import Grouping
+from .cohort import Grouping
 from .subjects import Subjects, read_subjects
 
 SURVIVOR, CARDIAC_DEATH = "survivor", "cardiac death"
@@ -70,6 +70,7 @@ def _plain(own: pd.DataFrame) -> pd.DataFrame:
             # Not days_4years: that column dates every later death to day 1460.
             "follow_up": own["Follow-up period from enrollment (days)"],
             "outcome": outcome,
-            "cardiac_death": (outcome == CARDIAC_DEATH).astype(int),
+            # Other deaths, transplants and losses are censored. Records that are not in sinus rhythm take no part.
+            "cardiac_death": (outcome == CARDIAC_DEATH).astype(float).where(rhythm == "0"),
         }
     )

@@ -16,6 +16,7 @@ from wfdb_symbolic.analyses.daynight import DayNightRules
 from wfdb_symbolic.analyses.running.periods import period_features, with_own_night
 from wfdb_symbolic.analyses.running.plan import Plan
 from wfdb_symbolic.beats.labels import NAMES, USER
+from wfdb_symbolic.beats.pulse import is_from_the_pulse
 from wfdb_symbolic.beats.series import BeatSeries, labels_of
 from wfdb_symbolic.beats.sinus_time import recorded_s, sinus_share
 from wfdb_symbolic.cleaning.omit import measured_share
@@ -47,6 +48,7 @@ FACTS = (
     *(f"share_{name}" for name in NAMES[1:]),
     "cleaning",
     "measured",
+    "pulse_sensor",
 )
 _PACKAGES = ("numpy", "scipy", "pandas", "wfdb", "neurokit2", "scikit-learn", "edfio")
 _version = cache(version)
@@ -60,6 +62,7 @@ class Setting:
     plan: Plan
     software: str
     is_one_of_many: bool = False  # only for progress bars
+    variant: str = ""  # names a further analysis of the same records, of which only the features are kept
 
 
 @dataclass(frozen=True)
@@ -128,17 +131,17 @@ def work_on(job: Job, setting: Setting, earlier: Earlier) -> Work | str | None:
         plan, cleaning_notes = setting.plan.for_record(beats)
         periods, period_notes = period_features(beats, job.periods, plan)
         plan, night_notes = with_own_night(plan, beats, job.periods)
-        result = plan.run(beats)
+        result = plan.run(beats, only_features=bool(setting.variant))
         if checksums != checksums_of(job):
             raise InputError(f"{job.path} changed while it was read; run again.")
+        summary = {"fingerprint": fingerprint, "periods": periods.to_dict("records"), "features": result.features}
+        if setting.variant:
+            return Work(summary | {"notes": [], "facts": {}, "checksums": {}, "tables": {}}, {}, {})
         tables = result.tables | {"label_profile": label_profile(beats), "qt_strip": qt_strip(beats, job.record)}
         tables = {name: table for name, table in tables.items() if len(table)}
-        summary = {
-            "fingerprint": fingerprint,
+        summary |= {
             "beats_fingerprint": beats_fingerprint if beat_files else None,
             "notes": beats.notes + cleaning_notes + night_notes + result.notes + period_notes,
-            "periods": periods.to_dict("records"),
-            "features": result.features,
             "facts": _facts(job, beats, plan),
             "checksums": checksums,
             "tables": {name: list(table) for name, table in tables.items()},
@@ -174,5 +177,6 @@ def _facts(job: Job, beats: BeatSeries, plan: Plan) -> dict[str, Any]:
         *(np.bincount(labels_of(beats).codes, minlength=len(NAMES))[1:] / len(beats)),
         plan.cleaning,
         measured_share(analysed),
+        is_from_the_pulse(beats),
     )
     return dict(zip(FACTS, values, strict=True))

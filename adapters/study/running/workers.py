@@ -24,9 +24,9 @@ def run_jobs(
     jobs: list[Job], setting: Setting, folder: Path, workers: int, scheduler: str | None, advance: Callable[[], None]
 ) -> tuple[list[Outcome], int]:
     """The outcome of each job, in the order of the jobs, and how many an earlier run had finished."""
-    paths = [checkpoints.checkpoint_of(folder, job.path) for job in jobs]
+    paths = [checkpoints.checkpoint_of(folder, job.path, setting.variant) for job in jobs]
     summaries = [checkpoints.saved_summary(path) or {} for path in paths]
-    tasks = [(job, setting, _earlier(summary, path)) for job, summary, path in zip(jobs, summaries, paths, strict=True)]
+    tasks = [(job, setting, _earlier(job, own, folder, setting)) for job, own in zip(jobs, summaries, strict=True)]
     if scheduler:
         from .cluster import on_cluster  # Dask is an extra
 
@@ -46,8 +46,10 @@ def run_jobs(
     return [outcomes[number] for number in range(len(jobs))], resumed
 
 
-def _earlier(summary: dict[str, Any], checkpoint: Path) -> Earlier:
-    of_beats = summary.get("beats_fingerprint")
+def _earlier(job: Job, summary: dict[str, Any], folder: Path, setting: Setting) -> Earlier:
+    """Beats from signals are kept once, in the checkpoint of the main analysis."""
+    checkpoint = checkpoints.checkpoint_of(folder, job.path)
+    of_beats = ((checkpoints.saved_summary(checkpoint) or {}) if setting.variant else summary).get("beats_fingerprint")
     return Earlier(summary.get("fingerprint"), of_beats, SavedBeats(checkpoint) if of_beats else None)
 
 
@@ -61,7 +63,7 @@ def _outcome(job: Job, summary: dict[str, Any], checkpoint: Path) -> Outcome:
         summary["checksums"],
         summary["tables"],
         checkpoint,
-        bool(summary["beats_fingerprint"]),
+        bool(summary.get("beats_fingerprint")),
         summary["periods"],
     )
 
