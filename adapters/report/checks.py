@@ -12,8 +12,8 @@ from .parts import NOTHING, Section, Table, some_of
 
 _ABOUT = (
     "Each finding was tested again against each explanation that applies. It holds if its family p stays under 0.05. "
-    "Otherwise it is less precise, if at least half of its effect is left; or it vanishes, if less is left. A finding "
-    "that vanishes goes with that explanation."
+    "It vanishes if less than half of its effect is left, and its interval rules out the first size. Such a finding "
+    "goes with that explanation. Any other finding is less precise: the data cannot tell whether it is still there."
 )
 # For one finding, and for several.
 _VERBS = {

@@ -171,6 +171,7 @@ def test_permutations_and_errors():
         ws.compare(table, columns="w")
 
 
+@quiet
 def test_numeric_labels_that_differ_in_a_late_digit_stay_two_groups():
     table = pd.DataFrame({"x": [1.0, 2, 3, 11, 12, 13], "site": [20260101.0] * 3 + [20260102.0] * 3})
     found = ws.compare(table, "site", reference=20260102)

@@ -126,6 +126,7 @@ def test_kaplan_meier_and_concordance_by_hand():
         ws.survival(table, "days", "x")
 
 
+@quiet
 def test_the_hazard_ratio_of_lvef_in_music(physionet):
     table = pd.read_csv(physionet / "music-sudden-cardiac-death/subject-info.csv", sep=";", decimal=",")
     found = ws.survival(table, "days_4years", table["Cause of death"].isin([3, 6, 7]), columns="LVEF (%)")

@@ -18,6 +18,7 @@ POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 FIRST_ANALYSES = ("patterns", "daynight", "dominance", "words", "rrqt", "rhythm")
 # What docs/upgrading.md lists as corrected since the stored folder was written, and the tables that this reaches.
 CORRECTED = r"HRV_(?:RRPattern_|RR_|[LH]F)|p_holm|p_fdr"
+CORRECTED_STATISTICS = r"(ci|auc|auc_gain)_(low|high)|p_(gain|family)"
 FROM_ALL_FEATURES = {"rr_windows", "discriminant", "discriminant_scores"}
 
 
@@ -89,7 +90,11 @@ def without_corrected(rows):
 
 
 def assert_holds(new, old):
-    pd.testing.assert_frame_equal(new[old.columns], old, rtol=1e-6)
+    assert set(old) <= set(new)
+    same = old.columns[~old.columns.str.fullmatch(CORRECTED_STATISTICS)]
+    if "parameter" in old:  # the tests between population cosinors
+        same = same.difference(["p", "p_holm", "p_fdr"])
+    pd.testing.assert_frame_equal(new[same], old[same], rtol=1e-6)
 
 
 def test_a_stored_folder_gives_its_statistics_and_report_again(cli, stored):

@@ -10,12 +10,12 @@ import pandas as pd
 
 from ..errors import InputError
 from .pairs import ALPHA
-from .questions import KEY, OUTCOME, Design, Tables, asked_again
+from .questions import KEY, OUTCOME, SURVIVAL, Design, Tables, asked_again
 
 ONE_GRID, OMIT, ADJUSTED, HEART_RATE, UNDOUBTED = "one grid", "omit", "adjusted", "heart rate", "without doubted"
 HOLDS, LESS_PRECISE, VANISHES, UNTESTABLE = "holds", "less precise", "vanishes", "cannot be tested"
 COLUMNS = ["feature", "check", *KEY[:1], *KEY[2:], "how", *OUTCOME, "kept", "outcome", "holds"]
-# An effect that keeps less than this share of its size has vanished.
+# An effect has vanished if less than this share of it is left, and the check rules out its first size.
 _LEAST_KEPT = 0.5
 # Age and sex are adjusted for if they are known for this share of each group.
 _MOSTLY_KNOWN = 0.75
@@ -38,7 +38,7 @@ class Check:
         if self.covariates:
             findings = findings[findings["test"] != "paired_t"]
         if self.name == HEART_RATE:
-            findings = findings[[not re.fullmatch(_IS_THE_RATE, name) for name in findings["feature"]]]
+            findings = findings.loc[[not re.fullmatch(_IS_THE_RATE, name) for name in findings["feature"]]]
         try:
             design = replace(design, covariates=design.covariates + self.covariates)
             again = asked_again(self.tables, design, findings) if len(findings) else findings
@@ -47,8 +47,16 @@ class Check:
         rows = findings[KEY].merge(again, "left", KEY).assign(check=self.name, how=self.how)
         kept = rows["difference"] / findings["difference"].to_numpy()
         holds = (rows["p_family"] < ALPHA) & ~(kept <= 0)
-        outcome = np.select([holds, rows["p"].isna(), kept < _LEAST_KEPT], [HOLDS, UNTESTABLE, VANISHES], LESS_PRECISE)
+        vanishes = (kept < _LEAST_KEPT) & ~_allows_first_size(rows, kept)
+        outcome = np.select([holds, rows["p"].isna(), vanishes], [HOLDS, UNTESTABLE, VANISHES], LESS_PRECISE)
         return rows.assign(kept=kept, outcome=outcome, holds=holds)[COLUMNS]
+
+
+def _allows_first_size(rows: pd.DataFrame, kept: pd.Series) -> pd.Series:
+    """Whether the check's interval still holds the effect as it was found. A smaller estimate may then be chance."""
+    effects, is_ratio = rows[["effect", "ci_low", "ci_high"]].astype(float), rows["about"] == SURVIVAL
+    effects[is_ratio] = np.log(effects[is_ratio])
+    return (effects["effect"] / kept).between(effects["ci_low"], effects["ci_high"])
 
 
 def covariate_checks(tables: Tables, design: Design) -> Iterator[Check]:

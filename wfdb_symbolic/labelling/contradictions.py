@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Bools
-from ..beats.labels import FIBRILLATION, NORMAL, SOURCE
+from ..beats.labels import FIBRILLATION, NORMAL
 from ..beats.runs import spans
 from ..beats.series import BeatSeries, labels_of, part_of, relabelled
 from ..errors import Note
@@ -35,8 +35,7 @@ def without_contradicted_fibrillation(beats: BeatSeries) -> BeatSeries | None:
     if all(note.what != NOTED_FIBRILLATION for note in beats.notes):
         return None
     labels = labels_of(beats)
-    is_noted = (labels.codes == FIBRILLATION) & (labels.judge == SOURCE)
-    return relabelled(beats, replace(labels, codes=np.where(is_noted, NORMAL, labels.codes)))
+    return relabelled(beats, replace(labels, codes=np.where(labels.codes == FIBRILLATION, NORMAL, labels.codes)))
 
 
 def _regular_episodes(beats: BeatSeries, noted: Bools) -> Bools:

@@ -112,10 +112,11 @@ def _tables(records: pd.DataFrame, periods: pd.DataFrame | None, design: Design)
 
 def _variant_checks(tables: Tables, batch: Mapping[str, pd.DataFrame], design: Design) -> Iterator[Check]:
     """The batch has analysed some records again, on one grid or under the cleaning "omit"."""
+    rates_hz = batch["records"].rename(columns={"group": "key"}).merge(tables.records[_KEY])["fs"]
     lowest_hz = batch["records"]["fs"].astype(float).min()
     hows = {checks.ONE_GRID: f"on one grid of {lowest_hz:g} Hz", checks.OMIT: "with nothing filled in"}
     for name, ending in VARIANTS.items():
-        if f"features_{ending}" in batch and (name != checks.ONE_GRID or tables.records["fs"].nunique() > 1):
+        if f"features_{ending}" in batch and (name != checks.ONE_GRID or rates_hz.nunique() > 1):
             records = _with_values(tables.records, batch[f"features_{ending}"], ["record", "group"])
             periods = batch.get("periods")
             if periods is not None and f"periods_{ending}" in batch:

@@ -65,7 +65,7 @@ DAMAGEABLE = SAMPLES | {
 
 
 @pytest.mark.parametrize("kind", SAMPLES)
-@pytest.mark.filterwarnings("ignore:.*the clock is UTC")
+@pytest.mark.filterwarnings("ignore:.*the clock is UTC", "ignore:.*pulse sensor")
 def test_recognised_by_content(tmp_path, kind):
     (tmp_path / "any name.ecg").write_bytes(SAMPLES[kind])
     beats = ws.read(tmp_path / "any name.ecg")
@@ -218,7 +218,7 @@ def test_absurd_input_is_refused_within_2_gb(tmp_path):
         ("ishne/1-300m.ecg", 1226, 1212.219, "05:09:00", 0),
     ],
 )
-@pytest.mark.filterwarnings("ignore:.*the clock is UTC")
+@pytest.mark.filterwarnings("ignore:.*the clock is UTC", "ignore:.*pulse sensor")
 def test_real_exports(data, file, count, mean_ms, start, gaps):
     beats = ws.read(data / "exports" / file)
     assert (len(beats), beats.rr_ms.mean()) == (count, pytest.approx(mean_ms, abs=0.001))
@@ -226,7 +226,7 @@ def test_real_exports(data, file, count, mean_ms, start, gaps):
     assert gaps in (None, beats.after_gap.sum())
 
 
-@pytest.mark.filterwarnings("ignore:.*the clock is UTC")
+@pytest.mark.filterwarnings("ignore:.*the clock is UTC", "ignore:.*pulse sensor")
 def test_more_of_the_real_exports(data):
     exports = data / "exports"
     with pytest.raises(ws.InputError, match="heart rate"):

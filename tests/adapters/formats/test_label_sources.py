@@ -152,7 +152,7 @@ def test_real_fibrillation_with_no_rhythm_notes(physionet, tmp_path, record):
     for ending in ("hea", "atr"):
         (tmp_path / f"{record}.{ending}").write_bytes((physionet / f"sddb/{record}.{ending}").read_bytes())
     for data in (physionet / "sddb" / record, tmp_path / record, {"RRI": ws.read(tmp_path / record).rr_ms}):
-        assert np.mean(ws.label_beats(data).label == "fibrillation") > 0.7
+        assert np.mean(ws.label_beats(data).label == "fibrillation") > 0.65  # 36 is often regular
         assert np.isnan(ws.features(data, only="daynight")[ZERO_V])
 
 

@@ -3,7 +3,7 @@ import contextlib
 import numpy as np
 import pytest
 import wfdb
-from helpers import quiet, write_record
+from helpers import quiet, reasons, write_record
 from hypothesis import given
 from hypothesis import strategies as st
 from wfdb_symbolic.adapters.formats import recognition
@@ -203,8 +203,8 @@ def test_traps_of_the_real_databases(physionet, monkeypatch):
     assert (len(ws.read("mitdb/100")), ws.read("mitdb/100").rr_ms.mean()) == (2272, pytest.approx(794.594, abs=1e-3))
     assert ws.read("qtdb/sel100").fs == 250
     assert len(ws.read("szdb/sz07")) == 8887
-    with pytest.warns(ws.AnalysisWarning, match="placeholder"):
-        ws.read("sddb/30")
+    with pytest.warns(ws.AnalysisWarning, match="placeholder|the notes say atrial fibrillation"):
+        assert "placeholder" in reasons(ws.read("sddb/30"))
 
 
 def test_fibrillation_by_a_plain_loop(physionet):

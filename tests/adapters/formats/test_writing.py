@@ -77,7 +77,7 @@ def test_wfdb_reads_beats_rhythms_and_marks(from_ecg, tmp_path):
     ws.write(dataclasses.replace(from_ecg, label=names), tmp_path / "r.sym")
     marks, header = wfdb.rdann(str(tmp_path / "r"), "sym"), wfdb.rdheader(str(tmp_path / "r"))
     symbols, time_s = np.array(marks.symbol), marks.sample / marks.fs
-    assert time_s[np.isin(symbols, ["N", "Q"])][1:] == pytest.approx(from_ecg.time_s)
+    assert time_s[np.isin(symbols, ["N", "V", "S", "Q"])][1:] == pytest.approx(from_ecg.time_s)
     assert [text for text in marks.aux_note if text.startswith("(")] == ["(N", "(AFIB", "(N"]
     assert 1000 * (time_s[symbols == ")"] - time_s[symbols == "("]) == pytest.approx(
         from_ecg.qt_ms[np.isfinite(from_ecg.qt_ms)], abs=0.002

@@ -35,6 +35,7 @@ ALL_THREE = {"quantization_level_max_min": (6,), "sigma_rate": (0.05,)}
         pd.DataFrame({"RRI": RR}),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*pulse sensor")
 def test_every_input_of_hrv_time(data):
     theirs = nk.hrv_time(data[0] if isinstance(data, tuple) else data, 1000)  # 0.2.13 stumbles over pairs
     assert as_beats(data, 1000).rr_ms.mean() == pytest.approx(theirs["HRV_MeanNN"][0])

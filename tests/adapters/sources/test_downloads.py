@@ -271,8 +271,10 @@ def test_a_late_death_in_music_keeps_its_day(physionet):
     source = physionet / "music-sudden-cardiac-death/subject-info.csv"
     own = pd.read_csv(source, sep=";")
     days = own.loc[own["Cause of death"].isin([3, 6, 7]), "Follow-up period from enrollment (days)"]
-    plain = music._subjects(source).table.astype({"cardiac_death": int, "follow_up": int})
-    assert plain.loc[plain["cardiac_death"] == 1, "follow_up"].tolist() == days.tolist()
+    plain = music._subjects(source).table.astype({"cardiac_death": float, "follow_up": int})
+    assert plain.loc[plain["outcome"] == "cardiac death", "follow_up"].tolist() == days.tolist()
+    in_sinus_rhythm = plain[plain["rhythm"] == "sinus"]
+    assert set(in_sinus_rhythm.loc[in_sinus_rhythm["outcome"] != "cardiac death", "cardiac_death"]) == {0}
     assert (days > 4 * 365).sum() == 10
 
 
