@@ -40,7 +40,7 @@ class Check:
         if self.name == HEART_RATE:
             findings = findings.loc[[not re.fullmatch(_IS_THE_RATE, name) for name in findings["feature"]]]
         try:
-            design = replace(design, covariates=design.covariates + self.covariates)
+            design = replace(design, covariates=(*design.covariates, *self.covariates))
             again = asked_again(self.tables, design, findings) if len(findings) else findings
         except InputError:  # too few records are left
             again = findings[:0]

@@ -41,6 +41,7 @@ class PopulationCosinor(CosineWave):
             rows += [_welch(name, one[name], two[name]) for name in ("amplitude", "acrophase")]
             rows.append(_wave(self, other))
         table = pd.DataFrame(rows, columns=["parameter", "difference", "ci_low", "ci_high", "F", "df1", "df2"])
+        table.loc[table["parameter"] == "acrophase", "difference"] = self._hours_after(other)
         table["p"], df = fdtrc(table["df1"], table["df2"], table["F"]), self.n + other.n - 2
         pooled = sum(g.covariance * g.n * (g.n - 1) for g in (self, other)) / df * (1 / self.n + 1 / other.n)
         apart = self.subjects.mean(axis=0) - other.subjects.mean(axis=0)
@@ -55,10 +56,9 @@ class PopulationCosinor(CosineWave):
 
         The amplitude and the acrophase come from each subject's wave along and across the own group's mean wave.
         """
-        later = (self.acrophase_hour - other.acrophase_hour + self.period / 2) % self.period - self.period / 2
         waves = [group.subjects[:, 1] + 1j * group.subjects[:, 2] for group in (self, other)]
         sides = []
-        for group, own, hour in zip((self, other), waves, (later, 0), strict=True):
+        for group, own, hour in zip((self, other), waves, (self._hours_after(other), 0), strict=True):
             turned, in_common = (own * np.exp(-1j * np.angle(by.mean())) for by in (own, np.concatenate(waves)))
             hours_across = self.period / (2 * np.pi * group.amplitude) if group.p_value < 0.05 else np.nan
             sides.append(
@@ -70,6 +70,9 @@ class PopulationCosinor(CosineWave):
                 }
             )
         return sides
+
+    def _hours_after(self, other: "PopulationCosinor") -> float:
+        return (self.acrophase_hour - other.acrophase_hour + self.period / 2) % self.period - self.period / 2
 
 
 def _welch(name: str, a: Floats, b: Floats) -> tuple[Any, ...]:

@@ -184,6 +184,10 @@ def test_every_plot_draws_on_its_own_axes_or_on_yours(first_run):
         **dict.fromkeys(("dominance", "day_night_bars", "acrophases"), ((comparison,), {})),
         **dict.fromkeys(("rhythm", "profile", "spectrum"), ((fit,), {"index": "HRV_MeanNN"})),
         "group_bars": ((comparison,), {"features": ["HRV_RR_SD"]}),
+        "paired_lines": (
+            (ws.compare(features, subject=features.groupby("group").cumcount()),),
+            {"feature": "HRV_RR_SD"},
+        ),
         "boxes": ((comparison,), {"feature": "HRV_RR_SD"}),
         "roc": ((ws.discriminate(features, columns="HRV_RR_SD"),), {}),
         "qt_marks": ((ecg.signal, 250, ws.delineate_qt(ecg.signal, 250)), {}),
