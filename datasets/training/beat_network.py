@@ -75,7 +75,7 @@ def _with_reference(excerpt: Excerpt, fold: int) -> Sequence | None:
 def _classed_examples(data: Path, fold: int) -> Examples:
     sequences = []
     for excerpt, known in classed_excerpts(data, fold, np.random.default_rng([4, fold])):
-        if sequence := _sequence(excerpt, fold, lambda *_, known=known: known):  # type: ignore[misc]
+        if sequence := _sequence(excerpt, fold, lambda *_, known=known: known):
             sequences.append(sequence)
     return cut_into_examples(sequences, _STEPS_IN_EXAMPLE, fold)
 

@@ -47,7 +47,8 @@ def _drawn(whole: Rhythm, count: int, rng: Rng) -> list[Rhythm]:
 
 
 def _annotated(data: Path, rng: Rng) -> Iterator[tuple[Rhythm, int]]:
-    sinus, fibrillation = defaultdict(list), defaultdict(list)
+    sinus: dict[int, list[Rhythm]] = defaultdict(list)
+    fibrillation: dict[int, list[Rhythm]] = defaultdict(list)
     for database, (annotator, count) in DATABASES.items():
         records = stems(data / database, annotator)
         for stem in records:

@@ -74,7 +74,8 @@ def families(pools, design, rng):
 
 def features(pools, design, rng):
     table = dealt(pools["nsr2db"], design, rng).assign(age=lambda own: rng.normal(size=len(own)))
-    names = list(rng.choice(pairs_of(table, None, None, False, [])[0].family, _SOME_FEATURES, replace=False))
+    family = [name for name in pairs_of(table, None, None, False, [])[0].family if name in pools["nsr2db"]]
+    names = rng.choice(family, _SOME_FEATURES, replace=False).tolist()
     found, rates = ws.compare(table[[*names, "group", "age"]], columns=names, covariates="age"), {}
     for test, rows in found.tests.groupby("test"):
         rates |= shares(test, rows.drop(columns=["p_family", "p_holm"]))

@@ -47,7 +47,7 @@ class Pairs:
         for one, other in self.pairs:
             a, b = self._sides(one, other)
             for test, family_p in self._tests(a, b, is_paired=len(self.shared_subjects(one, other)) > 0):
-                p = family_p(numbers(a, self.family), numbers(b, self.family)) if family_p and self.family else []
+                p = family_p(numbers(a, self.family), numbers(b, self.family)) if family_p and self.family else np.empty(0)
                 named = dict(zip(self.family, np.minimum(np.multiply(p, len(self.pairs)), 1), strict=False))
                 for name, *values in zip(
                     self.features, *(numbers(own, self.features).T for own in (a, b)), strict=True
@@ -82,7 +82,8 @@ class Pairs:
 
     def _tests(self, a: pd.DataFrame, b: pd.DataFrame, is_paired: bool) -> list[_Test]:
         if is_paired:
-            return [(tests.paired, _paired_family), (tests.wilcoxon, _wilcoxon_family)][: 2 - self.only_verdicts]
+            paired: list[_Test] = [(tests.paired, _paired_family), (tests.wilcoxon, _wilcoxon_family)]
+            return paired[: 2 - self.only_verdicts]
         plain: list[_Test] = [(tests.welch, _welch_family), (tests.student, None), (tests.mann_whitney, _rank_family)]
         if not self.covariates:
             return plain[:1] if self.only_verdicts else plain

@@ -43,7 +43,8 @@ class PopulationCosinor(CosineWave):
         table = pd.DataFrame(rows, columns=["parameter", "difference", "ci_low", "ci_high", "F", "df1", "df2"])
         table.loc[table["parameter"] == "acrophase", "difference"] = self._hours_after(other)
         table["p"], df = fdtrc(table["df1"], table["df2"], table["F"]), self.n + other.n - 2
-        pooled = sum(g.covariance * g.n * (g.n - 1) for g in (self, other)) / df * (1 / self.n + 1 / other.n)
+        squares = self.covariance * self.n * (self.n - 1) + other.covariance * other.n * (other.n - 1)
+        pooled = squares / df * (1 / self.n + 1 / other.n)
         apart = self.subjects.mean(axis=0) - other.subjects.mean(axis=0)
         for row, part in ((0, [0]), (3, [1, 2])):
             square, df2 = apart[part] @ np.linalg.pinv(pooled[np.ix_(part, part)]) @ apart[part], df + 1 - len(part)

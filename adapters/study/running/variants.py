@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
@@ -22,7 +23,7 @@ def variants_of(jobs: list[Job], outcomes: list[Outcome], setting: Setting) -> l
     if len(done) < _FEWEST_RECORDS:
         return []
 
-    def variant(check: str, is_changed: Callable[[dict], bool], **changes: object) -> Variant:
+    def variant(check: str, is_changed: Callable[[dict[str, Any]], bool], **changes: object) -> Variant:
         plan = replace(setting.plan, **changes)  # type: ignore[arg-type]
         return [job for job, facts in done if is_changed(facts)], replace(setting, plan=plan, variant=VARIANTS[check])
 
@@ -33,7 +34,9 @@ def variants_of(jobs: list[Job], outcomes: list[Outcome], setting: Setting) -> l
     return [(own_jobs, own_setting) for own_jobs, own_setting in found if own_jobs]
 
 
-def variant_tables(ending: str, outcomes: list[Outcome], keys: dict[tuple[str, ...], dict]) -> dict[str, pd.DataFrame]:
+def variant_tables(
+    ending: str, outcomes: list[Outcome], keys: dict[tuple[str, ...], dict[str, Any]]
+) -> dict[str, pd.DataFrame]:
     """`keys` gives each job's record and group in the results, from those that it had as a job."""
     done = [(keys[tuple(outcome.key.values())], outcome) for outcome in outcomes if outcome.features]
     rows = {
