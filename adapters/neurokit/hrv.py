@@ -108,7 +108,7 @@ def hrv_words(data: Any, sampling_rate: float | None = None, show: bool = False,
 
 @hrv_function
 def hrv_rrqt(data: Any, sampling_rate: float | None = None, show: bool = False, **options: Any) -> pd.DataFrame:
-    """Pattern rates and entropies (bits) of RR and QT, with QTc, QTVI and their joint words, as one row.
+    """Pattern rates and entropies (bits) of RR and QT, with QTc, QTVI, the QT/RR slope and joint words, as one row.
 
     QT comes from ``read(..., qt=True)``, from the table of `delineate_qt`, or from a ``QT_ms`` entry beside the
     peaks or RRI. Without it only the RR columns come. The filter compares with measured values, not replaced ones.
@@ -144,9 +144,10 @@ def hrv_rhythm(data: Any, sampling_rate: float | None = None, show: bool = False
 
 @hrv_function
 def hrv_standard(data: Any, sampling_rate: float | None = None, show: bool = False, **options: Any) -> pd.DataFrame:
-    """MeanNN, SDNN, RMSSD, pNN50, SD1, SD2, SDANN, the SDNN index, LF and HF for all, the day and the night.
+    """The Task Force's indices of time and spectrum, and the Poincaré plot, for all, the day and the night.
 
-    No difference spans a gap or a removed beat. pNN50 is a share of the differences, and LF and HF are in ms².
+    No difference spans a gap or a removed beat. pNN50 is a share of the differences, and powers are in ms². ULF and the
+    power-law slope need 18 h.
 
     Examples
     --------
@@ -157,6 +158,54 @@ def hrv_standard(data: Any, sampling_rate: float | None = None, show: bool = Fal
     HRV_Standard_RMSSD_Night  32.0
     """
     return _row("standard", data, sampling_rate, show, options)
+
+
+@hrv_function
+def hrv_risk(data: Any, sampling_rate: float | None = None, show: bool = False, **options: Any) -> pd.DataFrame:
+    """Deceleration and acceleration capacity, heart rate turbulence and ventricular beats an hour, as one row.
+
+    Ventricular beats are known from annotations or from an ECG. From timing alone they are not counted, and turbulence
+    takes the early beats that have a full compensatory pause, with a warning.
+
+    Examples
+    --------
+    >>> ws.hrv_risk(ws.simulate("heart_failure", hours=2).beats)[["HRV_Risk_DC", "HRV_Risk_VentricularPerHour"]].round()
+       HRV_Risk_DC  HRV_Risk_VentricularPerHour
+    0          3.0                         76.0
+    """
+    return _row("risk", data, sampling_rate, show, options)
+
+
+@hrv_function
+def hrv_complexity(data: Any, sampling_rate: float | None = None, show: bool = False, **options: Any) -> pd.DataFrame:
+    """Entropies, binary words, irreversibility, fragmentation and DFA for all, the day and the night, as one row.
+
+    No word, step, box or template spans a hole. The curves are in the table ``complexity_curves`` of `analyze`.
+
+    Examples
+    --------
+    >>> ws.hrv_complexity(ws.simulate().beats).filter(like="CCE").T.round(1)
+                                0
+    HRV_Complexity_CCE_All    1.1
+    HRV_Complexity_CCE_Day    1.0
+    HRV_Complexity_CCE_Night  1.2
+    """
+    return _row("complexity", data, sampling_rate, show, options)
+
+
+@hrv_function
+def hrv_surrogates(data: Any, sampling_rate: float | None = None, show: bool = False, **options: Any) -> pd.DataFrame:
+    """For each index, the share of windows in which it is more than their spectrum explains, as one row.
+
+    A share of 0.05 is chance. A day takes some seconds, so `features` runs this only if it is named.
+
+    Examples
+    --------
+    >>> row = ws.hrv_surrogates(ws.simulate(hours=1).beats)
+    >>> bool(row["HRV_Surrogates_0V_All"].item() < 0.3)
+    True
+    """
+    return _row("surrogates", data, sampling_rate, show, options)
 
 
 @takes(HrvOptions, SegmentRules)

@@ -16,15 +16,16 @@ from wfdb_symbolic.rhythm.model import fitted
 from wfdb_symbolic.symbolic.families import FAMILIES
 
 from .bar_charts import bars, dominance, pattern_bars
+from .curves import CURVES, capacity_courses, scale_curves, turbulence_courses
 from .record import tachogram
 from .rhythms import rhythm
-from .style import SIZE, axes, colour, finished, period_colour, period_name
+from .style import GREY, SIZE, axes, colour, finished, period_colour, period_name
 
 Panel = Callable[[Axes], object]
 
 
 def overview(analysis: str, result: Result, rules: Any) -> Figure | None:
-    """A figure with one or two panels; None if the result has no value to draw."""
+    """A figure with a few panels; None if the result has no value to draw."""
     known = {name: value for name, value in result.features.items() if not np.isnan(value)}
     panels = _PANELS.get(analysis, _bars_by_unit)(result, known, rules) if known else []
     if not panels:
@@ -83,6 +84,27 @@ def _rhythms(result: Result, known: dict[str, float], rules: Any) -> list[Panel]
     ]
 
 
+def _risk(result: Result, known: dict[str, float], rules: Any) -> list[Panel]:
+    plots = {"risk_capacities": capacity_courses, "risk_turbulence": turbulence_courses}
+    return [partial(plot, {"": result.tables[name]}) for name, plot in plots.items() if name in result.tables]
+
+
+def _complexity(result: Result, known: dict[str, float], rules: Any) -> list[Panel]:
+    table = result.tables["complexity_curves"]
+    by_period = {str(name).replace("All", "whole record").lower(): own for name, own in table.groupby("period")}
+    return [partial(scale_curves, by_period, curve=curve) for curve in CURVES if curve in set(table["curve"])]
+
+
+def _surrogate_bars(known: dict[str, float], alpha: float, ax: Axes) -> None:
+    indices, series = list(dict.fromkeys(name.split("_")[2] for name in known)), []
+    for period in (period for period in ("Day", "Night", "All") if f"HRV_Surrogates_0V_{period}" in known):
+        shares = np.array([100 * known[f"HRV_Surrogates_{index}_{period}"] for index in indices])
+        series.append((period_name(period), period_colour(period), shares, shares * np.nan, [""] * len(shares)))
+    bars(ax, [index.removesuffix("Index") for index in indices], series)
+    ax.axhline(100 * alpha, color=GREY, ls="--", lw=1, label="chance")
+    finished(ax, "", "Windows unlike their surrogates (%)", columns=4)
+
+
 _PANELS: dict[str, Callable[[Result, dict[str, float], Any], list[Panel]]] = {
     "patterns": lambda _, known, __: [partial(_family_bars, known, False)],
     "daynight": lambda result, known, _: [partial(_family_bars, known, True), partial(tachogram, result)],
@@ -96,4 +118,7 @@ _PANELS: dict[str, Callable[[Result, dict[str, float], Any], list[Panel]]] = {
     ],
     "rhythm": _rhythms,
     "standard": lambda _, known, __: [partial(_standard_bars, known)],
+    "risk": _risk,
+    "complexity": _complexity,
+    "surrogates": lambda _, known, rules: [partial(_surrogate_bars, known, rules.alpha)],
 }

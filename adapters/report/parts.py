@@ -18,6 +18,7 @@ from wfdb_symbolic.beats.clock import clock_text
 from wfdb_symbolic.errors import InputError
 
 NOTHING = "\N{EN DASH}"
+WIDE = 11.6  # the inches of a figure that takes the whole width of the page
 # Gives the rows of a per-window or per-segment table, by its name, that belong to one record and group.
 Details = Callable[[str, str, str], pd.DataFrame]
 # Gives the result of each call, perhaps from several processes.
@@ -77,6 +78,7 @@ class Image:
     caption: str
     svg: bytes
     folded: bool
+    is_wide: bool
 
     @property
     def base64(self) -> str:

@@ -7,23 +7,24 @@ import pandas as pd
 
 from wfdb_symbolic.analyses.output.codebook import index_meaning, meaning
 from wfdb_symbolic.analyses.output.declaration import declared_analyses
-from wfdb_symbolic.analyses.running.plan import rules_for
 from wfdb_symbolic.cohort.comparison import Comparison
-from wfdb_symbolic.cohort.courses import daily_course, mean_spectrum, time_course
 from wfdb_symbolic.cohort.statistics import Statistics
 from wfdb_symbolic.cohort.survival import Survival
 
 from .. import plots
-from ..plots.courses import group_courses, group_spectra, kaplan_meier
+from ..plots.courses import kaplan_meier
 from .checks import check_section
 from .examples import draw_day_night_examples, draw_rhythm_examples, record_result
 from .feature_tables import LONG, MOST_GROUPS, family_name, feature_tables, name_of_test
+from .group_curves import draw_group_rhythms, draw_mean_curves
 from .looks import draw_marked_beats, records_to_look_at
-from .parts import Details, Image, RunAll, Section, Table, number
+from .parts import WIDE, Details, Image, RunAll, Section, Table, number
+from .risk_classes import risk_class_table
 from .statistics import (
     change_table,
     day_night_table,
     discriminant_summary,
+    dominance_grid,
     rhythm_tables,
     single_feature_table,
     survival_table,
@@ -48,7 +49,8 @@ def sections(
     for section in shown:
         having = [(picture, svg) for picture in section.pictures if (svg := next(drawn))]
         for count, (picture, svg) in enumerate(sorted(having, key=lambda pair: pair[0].folded), 1):
-            section.images.append(Image(f"{section.key}_{count:02d}", picture.caption, svg, picture.folded))
+            name, is_wide = f"{section.key}_{count:02d}", picture.size[0] == WIDE
+            section.images.append(Image(name, picture.caption, svg, picture.folded, is_wide))
         section.tables[:] = [table for table in section.tables if table.rows]
     return [section for section in shown if section.images or section.tables]
 
@@ -70,13 +72,15 @@ def _analyses(
         if not single:
             _group_figures(made, comparison, stars)
         if not single and "segments" in tables:
-            night = rules_for("daynight", rules.get("daynight", {})).periods["Night"]
-            _group_rhythms(made["rhythm"], comparison, tables["segments"], night)
+            draw_group_rhythms(made["rhythm"], comparison, tables, rules)
+        draw_mean_curves(made, comparison, tables)
     draw_marked_beats(made["rrqt"], details, tables)
     draw_day_night_examples(made["daynight"], details, comparison)
     if "rhythm" in rules:
         draw_rhythm_examples(made["rhythm"], details, comparison, rules)
 
+    made["risk"].tables.append(risk_class_table(comparison))
+    made["dominance"].tables.append(dominance_grid(comparison))
     for name, section in made.items():
         section.tables.append(day_night_table(comparison, name))
     made["daynight"].tables.append(change_table(comparison))
@@ -120,37 +124,6 @@ def _group_figures(made: dict[str, Section], comparison: Comparison, stars: str)
             "ellipse."
         )
         made["rhythm"].draw(caption, plots.acrophases, comparison, polar=True, folded=index != "MeanNN", index=index)
-
-
-def _group_rhythms(
-    section: Section, comparison: Comparison, segments: pd.DataFrame, night: tuple[float, float]
-) -> None:
-    """The rhythmometry paper's Figures 1 and 2, of the records that have a model."""
-    for index in ("MeanNN", "SampEn"):
-        modelled = comparison.features[
-            comparison.features.get(f"HRV_Rhythm_{index}_Mesor", pd.Series(index=comparison.features.index)).notna()
-        ]
-        rows = segments.rename(columns={"group": "key", f"HRV_{index}": "value"}).merge(
-            modelled[["record", "key", "group"]]
-        )
-        rows = rows.assign(record=rows["key"] + "/" + rows["record"]).dropna(subset="value")
-        if rows.empty:
-            continue
-        groups, label = [rows[rows["group"] == name] for name in comparison.groups], index_meaning(index).label
-        for title, course in (("The average day", daily_course), ("The time course", time_course))[
-            : 1 + (index == "MeanNN")
-        ]:
-            courses = {
-                name: course(own.dropna(subset="clock_hour"))
-                for name, own in zip(comparison.groups, groups, strict=True)
-            }
-            caption, folded = (
-                f"{title} of {label}: mean ± SD between records.",
-                (index, course) != ("MeanNN", daily_course),
-            )
-            section.draw(caption, group_courses, courses, folded=folded, index=index, night=night)
-        spectra = {name: mean_spectrum(own) for name, own in zip(comparison.groups, groups, strict=True) if len(own)}
-        section.draw(f"The mean spectrum of {label}.", group_spectra, spectra, folded=True, index=index)
 
 
 def _survival(survival: Survival, time: str) -> Section:

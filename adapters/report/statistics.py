@@ -1,7 +1,10 @@
 """The tables of day and night, rhythms, discriminants and survival."""
 
+import re
 from collections.abc import Iterator
+from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from wfdb_symbolic.analyses.output.codebook import index_meaning, meaning
@@ -12,6 +15,7 @@ from wfdb_symbolic.cohort.panels import discriminant_table
 from wfdb_symbolic.cohort.rhythms import rhythm_indices
 from wfdb_symbolic.cohort.statistics import Statistics
 from wfdb_symbolic.cohort.survival import Survival
+from wfdb_symbolic.symbolic.dominance import CLASSES, MIXED
 
 from .feature_tables import LONG, difference, name_of_test
 from .parts import NOTHING, Table, clock_interval, interval, mean_sd, number, p_value, significant
@@ -30,7 +34,7 @@ def day_night_table(comparison: Comparison, analysis: str) -> Table:
     rows = [
         [
             row.group,
-            index_of_period(row.feature_a) + f" ({shown.shown_unit})",
+            replace(shown, label=index_of_period(row.feature_a)).with_unit,
             str(row.n_a),
             mean_sd(shown.scale * row.mean_a, shown.scale * row.sd_a),
             mean_sd(shown.scale * row.mean_b, shown.scale * row.sd_b),
@@ -46,8 +50,23 @@ def day_night_table(comparison: Comparison, analysis: str) -> Table:
     return Table(caption, header, rows, 2, significant(tests["p_family"]), len(rows) > LONG)
 
 
+def dominance_grid(comparison: Comparison) -> Table:
+    """The dominance paper's Table 2. With two groups, its analysis of variance is Student's t test."""
+    tests = comparison.anova if len(comparison.groups) > 2 else comparison.tests.query("test == 'student_t'")
+    p, classes = dict(zip(tests["feature"], tests["p"], strict=True)), CLASSES[:MIXED]
+    rows = [
+        [str(length), *(p_value(p.get(f"HRV_Dominance{length}_{name}", np.nan)) for name in classes)]
+        for length in range(3, 8)
+        if f"HRV_Dominance{length}_O" in p
+    ]
+    caption = "Whether the groups differ in each class of word: the p of an analysis of variance, with no correction."
+    more = " To compare lengths of word, run with --set dominance.length=3,5,7." * (len(rows) == 1)
+    return Table(caption + more, ["Length of the word", *classes], rows, folded=len(rows) == 1)
+
+
 def index_of_period(feature: str) -> str:
-    return feature.split("_")[-2] + ", estimated" * feature.endswith("Estimated")
+    label = re.sub(r" (by|at|from) (estimated )?(day|night).*", "", meaning(feature).label)
+    return label + ", estimated" * feature.endswith("Estimated")
 
 
 def change_table(comparison: Comparison) -> Table:

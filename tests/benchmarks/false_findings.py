@@ -35,11 +35,11 @@ _SOME_FEATURES = 12  # tests of single features are made on so many, drawn anew 
 
 def dealt(pool, design, rng):
     sizes, spread, lacking = DESIGNS[design]
-    table = pool.sample(sum(sizes), random_state=rng).reset_index(drop=True)
+    table = pool.sample(min(sum(sizes), len(pool)), random_state=rng).reset_index(drop=True)
     first, names = np.arange(len(table)) < sizes[0], list(pool)
     table.loc[first] = pool.mean() + spread * (table.loc[first] - pool.mean())
     table.loc[np.arange(len(table)) < lacking * sizes[0], names[::2]] = np.nan
-    return table.copy().assign(group=np.repeat(list("abc")[: len(sizes)], sizes), fs=128)
+    return table.copy().assign(group=np.repeat(list("abc")[: len(sizes)], sizes)[: len(table)], fs=128)
 
 
 def shares(prefix, rows, low="ci_low", high="ci_high", truth=0):

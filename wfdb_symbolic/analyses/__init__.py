@@ -16,6 +16,9 @@ class AnalysisParameters(TypedDict, total=False):
     rrqt: Parameters
     rhythm: Parameters
     standard: Parameters
+    risk: Parameters
+    complexity: Parameters
+    surrogates: Parameters
 
 
 ANALYSIS_NAMES = tuple(AnalysisParameters.__annotations__)

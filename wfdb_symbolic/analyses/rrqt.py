@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..arrays import Bools, Floats
-from ..beats.clock import hours_at
+from ..beats.clock import Period, hours_at
 from ..beats.constancy import CONSTANT, is_constant
 from ..beats.lost_signal import GAP_MS, SINUS_RANGE_MS
 from ..beats.runs import long_stretches, run_numbers
@@ -25,11 +25,13 @@ from ..symbolic.entropy import entropies, entropy_names
 from ..symbolic.families import PATTERNS, pattern_rates
 from ..symbolic.quantisers import levels_from_edges, uniform_edges
 from ..symbolic.words import check_words
+from .daynight import DayNightRules
 from .output.declaration import SHARE, Analysis, Feature, names_in
 from .output.results import Result, named, noted, undefined
 from .parts.conditions import cure_for_few, why_no_windows, window_length, window_verdicts
 from .parts.cures import CHECK_QT
 from .parts.qt_indices import QT_FEATURES, qt_indices
+from .parts.qt_slope import EPOCH_S, SLOPE_FEATURES, qt_rr_slopes
 from .parts.wording import UNVERIFIED, entropy_features, list_text, percent_text
 
 _MAIN_PATTERNS = [PATTERNS.index(name) for name in ("P0", "P1", "P2")]
@@ -67,6 +69,8 @@ class RrQtRules(Rules):
     min_measured
         Under the cleaning "omit", the share of its words that a window needs. That takes the place of `max_bad_s`,
         `max_replaced` and `max_missing`.
+    day, night
+        Each two clock times, for the QT/RR slope; in `features`, by default those of the daynight analysis.
     """
 
     tolerance: Annotated[float, Between(0.001)] = 0.15
@@ -83,9 +87,12 @@ class RrQtRules(Rules):
     qtvi_epoch_s: Annotated[float, Between(10, 86400)] = 256.0
     joint_length: int = 3
     min_measured: SomeShare = MIN_MEASURED
+    day: Period = DayNightRules.day
+    night: Period = DayNightRules.night
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        DayNightRules(self.day, self.night)
         if self.levels % 2:
             raise InputError(f"levels is {self.levels}; P0u and P0d are halves, so it must be even.")
         check_choice("span", self.span, ("window", "record"))
@@ -121,7 +128,8 @@ def rr_qt(beats: BeatSeries, rules: RrQtRules, cleaning: Cleaning) -> Result:
     if qt is None:
         return result
     result |= _patterns("QT", beats, qt, rules)
-    return result | qt_indices(beats, qt.trusted, rules.qtvi_epoch_s, rules.joint_length, cleaning)
+    result |= qt_indices(beats, qt.trusted, rules.qtvi_epoch_s, rules.joint_length, cleaning)
+    return result | qt_rr_slopes(beats, qt.trusted, rules.day, rules.night)
 
 
 def _filtered(beats: BeatSeries, rules: RrQtRules) -> tuple[_Cleaned, _Cleaned | None]:
@@ -219,7 +227,8 @@ def _methods(r: RrQtRules, by_paper: bool) -> str:
     return (
         f"For the P0, P1 and P2 patterns, rates and entropies (Shannon; Rényi of orders {list_text(r.renyi)}) were "
         f"averaged over windows of {r.window_beats} beats with {percent_text(r.overlap)} overlap, with "
-        f"{r.levels} levels over each {r.span}'s range.{cleaning * by_paper}"
+        f"{r.levels} levels over each {r.span}'s range.{cleaning * by_paper} Where there was QT, the QT/RR slope "
+        f"is that of the means of each {EPOCH_S} s."
     )
 
 
@@ -235,13 +244,13 @@ def _pattern_features(series: str) -> Iterator[Feature]:
     yield from entropy_features(f"HRV_{series}Pattern_", f"{series} pattern entropy", words, RrQtRules.renyi)
 
 
-_LEVEL_OF_QT = ["HRV_QT_Mean", "HRV_QT_SD", "HRV_QT_QTc*", "HRV_QT_QTVI"]
+_LEVEL_OF_QT = ["HRV_QT_Mean", "HRV_QT_SD", "HRV_QT_QTc*", "HRV_QT_QTVI", "HRV_QT_RRSlope_*"]
 ANALYSIS = Analysis(
     title="RR and QT patterns",
     about="Words of three beats with no (P0), one (P1) or two changes (P2), each up, down or equal.",
     rules=RrQtRules,
     run=rr_qt,
-    features=[*_pattern_features("RR"), *_RR_SUMMARY, *_pattern_features("QT"), *QT_FEATURES],
+    features=[*_pattern_features("RR"), *_RR_SUMMARY, *_pattern_features("QT"), *QT_FEATURES, *SLOPE_FEATURES],
     methods=_methods,
     reference=f"For the P0, P1 and P2 patterns, the study of RR and QT in the MUSIC cohort. {UNVERIFIED}",
     doubts={
@@ -250,5 +259,6 @@ ANALYSIS = Analysis(
         "rrqt, QT": _LEVEL_OF_QT,
         "QT, marks": _LEVEL_OF_QT,
         "rrqt, QT noise": ["HRV_QTPattern_*", "HRV_QT_QTVI", "HRV_Joint_*"],
-    },
+    }
+    | {f"rrqt, QT/RR slope, {period}": [f"HRV_QT_RRSlope_{period}"] for period in ("All", "Day", "Night")},
 )

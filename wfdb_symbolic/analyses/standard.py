@@ -1,51 +1,62 @@
 """The conventional indices of heart rate variability, over the whole record, the day and the night."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import pandas as pd
 
 from ..arrays import TIE, Bools, Floats
-from ..beats.clock import Period, hours_at, in_period, period_hours
-from ..beats.constancy import CONSTANT, is_constant
+from ..beats.clock import Period
 from ..beats.lost_signal import SINUS_RANGE_MS
 from ..beats.runs import unbroken
 from ..beats.series import BeatSeries
-from ..beats.sinus_time import recorded_s, sinus_share, span_s
 from ..checks import Rules, SomeShare
-from ..cleaning.kinds import Cleaning, retained, with_known_rhythm
+from ..cleaning.kinds import Cleaning, retained
 from ..cleaning.omit import MIN_MEASURED
-from ..cleaning.papers import kept
-from ..cleaning.windows import Track, time_segments
 from ..indices.segments import mean_and_sd
+from ..indices.slow_waves import ULF_HZ, VLF_HZ, SlowWaves
 from ..indices.spectral import band_powers
+from ..indices.triangular import triangular_index
 from .daynight import DayNightRules
-from .output.declaration import SHARE, Analysis, Feature
+from .output.declaration import SHARE, Analysis, Feature, names_in
 from .output.results import Result, named, noted, undefined
-from .parts.conditions import MIN_PERIOD_MINUTES, cure_for_few, why_too_little_of_period
-from .parts.cures import CHECK_LABELS, LONGER_RECORD, NO_CLOCK, lower_limit
+from .parts.by_period import PERIODS, Part, covered_segments, for_each_part, known_mean, parts_of, period_features
+from .parts.conditions import MIN_PERIOD_MINUTES
+from .parts.cures import LONGER_RECORD
 from .parts.index_series import SegmentRules
-from .parts.wording import PERIOD_PHRASES, span_text
+from .parts.slowest_hours import MIN_HOURS
+from .parts.wording import span_text
 
-# The label, the unit and the meaning of each.
-_INDICES = {
-    "MeanNN": ("MeanNN", "ms", "The mean of the normal intervals"),
-    "SDNN": ("SDNN", "ms", "The SD of the normal intervals, which measures all their variability,"),
-    "RMSSD": ("RMSSD", "ms", "The typical change from one interval to the next, as a root mean square,"),
-    "pNN50": ("pNN50", SHARE, "The share of the changes from one interval to the next that are over 50 ms"),
-    "SD1": ("SD1", "ms", "The width of the Poincaré plot, which measures the fast variability,"),
-    "SD2": ("SD2", "ms", "The length of the Poincaré plot, which measures the slow variability,"),
-    "SDANN": ("SDANN", "ms", "The SD of the segments' mean intervals, which measures the slowest variability,"),
-    "SDNNI": ("SDNN index", "ms", "The mean SD of the intervals within a segment"),
-    "LF": ("LF", "ms²", "The mean power of the slow waves, in the low-frequency band,"),
-    "HF": ("HF", "ms²", "The mean power of the fast waves, which mostly follow breathing,"),
-}
-_REPEATS = {"SD1": "RMSSD"}
-_MIN_PAIRS, _LARGE_MS = 10, 50
-_SHORTEST_SEGMENT_S, _MIN_COVER = 120, 0.7
-_BLOCK_BEATS = 30_000
-# A note says so where normal intervals fill less than this share of the day, of the night or of the record.
-_THIN_COVER = 0.25
+_PREFIX = "HRV_Standard_"
+_OF_INTERVALS = [
+    Feature("MeanNN", "MeanNN", "ms", "The mean of the normal intervals"),
+    Feature("MeanHR", "Heart rate", "bpm", "The mean rate of the sinus beats", repeats="MeanNN"),
+    Feature("SDNN", "SDNN", "ms", "The SD of the normal intervals, which measures all their variability,"),
+    Feature("RMSSD", "RMSSD", "ms", "The typical change from one interval to the next, as a root mean square,"),
+    Feature("pNN50", "pNN50", SHARE, "The share of the changes from one interval to the next that are over 50 ms"),
+    Feature(
+        "SD1", "SD1", "ms", "The width of the Poincaré plot, which measures the fast variability,", repeats="RMSSD"
+    ),
+    Feature("SD2", "SD2", "ms", "The length of the Poincaré plot, which measures the slow variability,"),
+]
+_OF_SEGMENTS = [
+    Feature("SDANN", "SDANN", "ms", "The SD of the segments' mean intervals, which measures the slowest variability,"),
+    Feature("SDNNI", "SDNN index", "ms", "The mean SD of the intervals within a segment"),
+    Feature("LF", "LF", "ms²", "The mean power of the slow waves, in the low-frequency band,"),
+    Feature("HF", "HF", "ms²", "The mean power of the fast waves, which mostly follow breathing,"),
+    Feature("LFHF", "LF/HF", "", "The ratio of LF to HF", repeats="LFnu"),
+    Feature("LFnu", "LFnu", SHARE, "LF as a share of LF and HF together"),
+]
+_VLF = Feature("VLF", "VLF", "ms²", "The power of the waves that last from 25 seconds to 5 minutes")
+_HTI = Feature("HTI", "Triangular index", "", "The width of the intervals' histogram, as their number over its height,")
+_OF_A_DAY = [
+    Feature("ULF", "ULF", "ms²", "The power of the waves that last over 5 minutes"),
+    Feature("PowerLawSlope", "Power-law slope", "", "How steeply the power falls from 0.0001 to 0.01 Hz"),
+]
+_LARGE_MS = 50
+# The slowest wave of VLF lasts five minutes. VLF and the triangular index need several times that to be sure.
+_LEAST_FOR_VLF_MINUTES, _SURE_MINUTES = 4.5, 20
 
 
 @dataclass(frozen=True)
@@ -85,106 +96,89 @@ class StandardRules(Rules):
         SegmentRules(self.segment_minutes, self.rr_range_ms, self.max_jump, lf_hz=self.lf_hz, hf_hz=self.hf_hz)
 
 
-@dataclass(frozen=True)
-class _Part:
-    """What lies in one period: the `recorded` intervals, the kept ones among them, and rows of `_segments`."""
-
-    recorded: Bools
-    track: Track
-    segments: Floats
-    length_h: float
-
-    @property
-    def measured_h(self) -> float:
-        return float(self.track.values.sum() / 3_600_000)
-
-
 def standard(beats: BeatSeries, rules: StandardRules, cleaning: Cleaning) -> Result:
     """No difference spans a gap or a removed beat."""
     keep = retained(beats, rules.rr_range_ms, rules.max_jump, cleaning)
-    if is_constant(beats.rr_ms[keep], beats.fs):
-        return undefined([*_names("All"), *_names("Day"), *_names("Night")], "standard", CONSTANT)
-    parts, result = _parts(beats, keep, rules, cleaning), Result()
-    for name, part in parts.items():
-        why = _why_not(name, beats, part, rules)
-        result |= undefined(_names(name), f"standard, {name}", why) if why else _indices(name, part, rules)
-    if beats.start_hour is None:
-        result |= undefined([*_names("Day"), *_names("Night")], "standard, Day and Night", NO_CLOCK)
-    rows = [(name, p.length_h, p.measured_h, len(p.track.values), len(p.segments)) for name, p in parts.items()]
+    parts, (middle_s, segments) = parts_of(beats, keep, rules, cleaning), _segments(beats, keep, rules, cleaning)
+    slow_waves = cache(lambda: SlowWaves.of(parts[0].track))
+
+    def indices(part: Part) -> Result:
+        result = _of_intervals(part) | _of_segments(part.name, segments[part.holds(middle_s)], rules)
+        result |= _very_low_power(part, slow_waves())
+        return result | _of_the_whole_record(part, slow_waves(), rules) if part.name == "All" else result
+
+    rows = [(p.name, p.length_h, p.measured_h, len(p.track.values), p.holds(middle_s).sum()) for p in parts]
     table = pd.DataFrame(rows, columns=["period", "length_h", "measured_h", "intervals", "segments"])
+    result = for_each_part("standard", beats, parts, rules, lambda period: names_in(_features(period)), indices)
     return result | Result(tables={"standard_periods": table})
 
 
-def _names(period: str) -> list[str]:
-    return [f"HRV_Standard_{index}_{period}" for index in _INDICES]
+def _features(period: str) -> list[Feature]:
+    indices = [*_OF_INTERVALS, *_OF_SEGMENTS, _VLF, *([_HTI, *_OF_A_DAY] if period == "All" else [])]
+    return list(period_features(_PREFIX, indices, [period]))
 
 
-def _parts(beats: BeatSeries, keep: Bools, rules: StandardRules, cleaning: Cleaning) -> dict[str, _Part]:
-    """The whole record first; then, if there is a clock, its day and its night."""
-    middle_s, segments = _segments(beats, keep, rules, cleaning)
-    recorded = with_known_rhythm(beats, cleaning)
-    parts = {"All": _Part(recorded, kept(beats, keep), segments, span_s(beats) / 3600)}
-    for name, ends in (("Day", rules.day), ("Night", rules.night)) if beats.start_hour is not None else ():
-        period = period_hours(ends, name)
-        during, inside = (in_period(hours_at(s, beats.start_hour), period) for s in (beats.time_s, middle_s))
-        parts[name] = _Part(recorded & during, kept(beats, keep & during), segments[inside], period[1])
-    return parts
+def _names(indices: list[Feature], period: str) -> list[str]:
+    return [f"{_PREFIX}{index.name}_{period}" for index in indices]
 
 
 def _segments(beats: BeatSeries, keep: Bools, rules: StandardRules, cleaning: Cleaning) -> tuple[Floats, Floats]:
     """Of each segment that normal intervals cover well enough: its middle; and its mean, SD, LF and HF."""
-    begins_s = beats.time_s[0] - beats.rr_ms[0] / 1000
-    length_s = float(np.clip(span_s(beats), _SHORTEST_SEGMENT_S, 60 * rules.segment_minutes))
-    number = np.maximum((beats.time_s - begins_s - 1e-6) / length_s, 0).astype(int)
-    needed_s = np.full(number[-1] + 1, (rules.min_measured if cleaning == "omit" else _MIN_COVER) * length_s)
-    # The end of the record is no hole: a last segment that it cuts short holds no slow wave.
-    if cleaning == "omit" and span_s(beats) - number[-1] * length_s < _MIN_COVER * length_s:
-        needed_s[-1] = np.inf
-    keep = keep & (np.bincount(number, beats.rr_ms * keep) >= 1000 * needed_s)[number]
     middles, rows, bridges_holes = [np.empty(0)], [np.empty((0, 4))], cleaning == "paper"
-    for numbers, segments in time_segments(kept(beats, keep), number[keep], _BLOCK_BEATS):
-        start_s = begins_s + numbers * length_s
-        lf, hf, _ = band_powers(segments, start_s, length_s, rules.lf_hz, rules.hf_hz, bridges_holes=bridges_holes)
-        middles.append(begins_s + (numbers + 0.5) * length_s)
-        rows.append(np.column_stack([*mean_and_sd(segments), lf, hf]))
+    for start_s, length_s, own in covered_segments(beats, keep, rules.segment_minutes, cleaning, rules.min_measured):
+        lf, hf, _ = band_powers(own, start_s, length_s, rules.lf_hz, rules.hf_hz, bridges_holes=bridges_holes)
+        middles.append(start_s + length_s / 2)
+        rows.append(np.column_stack([*mean_and_sd(own), lf, hf]))
     return np.concatenate(middles), np.vstack(rows)
 
 
-def _why_not(name: str, beats: BeatSeries, part: _Part, rules: StandardRules) -> str | None:
-    recorded_h, has_pairs = recorded_s(beats, part.recorded) / 3600, unbroken(part.track.run, 2).sum() >= _MIN_PAIRS
-    too_little = why_too_little_of_period("standard", recorded_h, part.length_h, rules.min_period_minutes)
-    if name != "All" and too_little:
-        return too_little
-    if (sinus := sinus_share(beats, part.recorded)) < rules.min_sinus:
-        cure = lower_limit("standard", "min_sinus", sinus) if has_pairs else CHECK_LABELS
-        return f"only {sinus:.1%} of it is sinus rhythm, and {rules.min_sinus:.0%} is needed; {cure}"
-    return None if has_pairs else f"too few normal intervals; {cure_for_few(beats, len(part.track.values))}"
-
-
-def _indices(name: str, part: _Part, rules: StandardRules) -> Result:
+def _of_intervals(part: Part) -> Result:
     rr_ms, joined = part.track.values, unbroken(part.track.run, 2)
     changes, sums = np.diff(rr_ms)[joined], (rr_ms[1:] + rr_ms[:-1])[joined]
     large = np.abs(changes) > _LARGE_MS + TIE * sums
-    values = [rr_ms.mean(), rr_ms.std(ddof=1), np.sqrt(np.mean(changes**2)), large.mean()]
+    values = [rr_ms.mean(), 60_000 / rr_ms.mean(), rr_ms.std(ddof=1), np.sqrt(np.mean(changes**2)), large.mean()]
     values += [changes.std(ddof=1) / np.sqrt(2), sums.std(ddof=1) / np.sqrt(2)]
-    means, sds, lf, hf = part.segments.T
-    values += [means.std(ddof=1), sds.mean()] if len(part.segments) > 1 else [np.nan] * 2
-    values += [power[np.isfinite(power)].mean() if np.isfinite(power).any() else np.nan for power in (lf, hf)]
-    result = Result(named(_names(name), values))
-    if lacking := [index for index, value in zip(_INDICES, values, strict=True) if np.isnan(value)]:
+    return Result(named(_names(_OF_INTERVALS, part.name), values))
+
+
+def _of_segments(period: str, segments: Floats, rules: StandardRules) -> Result:
+    means, sds = segments.T[:2]
+    values = [means.std(ddof=1), sds.mean()] if len(segments) > 1 else [np.nan] * 2
+    lf, hf = known_mean(segments[:, 2:])
+    values += [lf, hf, *([lf / hf, lf / (lf + hf)] if hf > 0 else [np.nan] * 2)]
+    result = Result(named(_names(_OF_SEGMENTS, period), values))
+    if lacking := [index.name for index, value in zip(_OF_SEGMENTS, values, strict=True) if np.isnan(value)]:
         why = f"it has too few segments of {rules.segment_minutes:g} minutes for {', '.join(lacking)}"
-        result |= noted(f"standard, {name}, segments", f"{why}; {LONGER_RECORD}")
-    if part.measured_h < _THIN_COVER * part.length_h:
-        why = f"the indices rest on only {part.measured_h:.1f} h of normal intervals, in {part.length_h:.1f} h"
-        result |= noted(f"standard, {name}", why)
+        result |= noted(f"standard, {period}, segments", f"{why}; {LONGER_RECORD}")
     return result
+
+
+def _very_low_power(part: Part, waves: SlowWaves) -> Result:
+    if 60 * part.length_h < _LEAST_FOR_VLF_MINUTES:
+        return undefined(_names([_VLF], part.name), "standard, VLF", f"it needs five minutes; {LONGER_RECORD}")
+    return Result(named(_names([_VLF], part.name), [waves.power(VLF_HZ, part.track.time_s)]))
+
+
+def _of_the_whole_record(part: Part, waves: SlowWaves, rules: StandardRules) -> Result:
+    result, time_s = Result(named(_names([_HTI], "All"), [triangular_index(part.track.values)])), part.track.time_s
+    if 60 * part.length_h < _SURE_MINUTES:
+        why = f"VLF and the triangular index are unsure in under {_SURE_MINUTES} minutes"
+        result |= noted("standard, short record", f"{why}; compare them only with records of the same length")
+    spanned_h = waves.length_s / 3600
+    if spanned_h < MIN_HOURS - 0.01 or part.measured_h < rules.min_measured * spanned_h:
+        why = f"they need {MIN_HOURS} h with few holes, and there are {part.measured_h:.1f} h of normal intervals"
+        return result | undefined(_names(_OF_A_DAY, "All"), "standard, ULF and slope", f"{why}; {LONGER_RECORD}")
+    return result | Result(
+        named(_names(_OF_A_DAY, "All"), [waves.power(ULF_HZ, time_s), waves.power_law_slope(time_s)])
+    )
 
 
 def _methods(r: StandardRules, by_paper: bool) -> str:
     return (
         f"Standard indices used normal intervals of {span_text(r.rr_range_ms)} ms; SDANN, the SDNN index and the mean "
         f"LF ({span_text(r.lf_hz)} Hz) and HF ({span_text(r.hf_hz)} Hz) power came from {r.segment_minutes:g}-minute "
-        "segments."
+        "segments. ULF (under 0.0033 Hz), VLF (0.0033 to 0.04 Hz) and the power-law slope (0.0001 to 0.01 Hz) came "
+        "from the spectrum of the whole record."
     )
 
 
@@ -193,20 +187,11 @@ ANALYSIS = Analysis(
     about="The conventional indices of time, Poincaré plot and spectrum, of normal intervals.",
     rules=StandardRules,
     run=standard,
-    features=[
-        Feature(
-            f"HRV_Standard_{index}_{period}",
-            f"{label} {phrase}".strip(),
-            unit,
-            f"{words} {phrase or 'in the whole record'}.",
-            repeats=f"HRV_Standard_{_REPEATS[index]}_{period}" if index in _REPEATS else "",
-        )
-        for period, phrase in ({"All": ""} | PERIOD_PHRASES).items()
-        for index, (label, unit, words) in _INDICES.items()
-    ],
+    features=[feature for period in PERIODS for feature in _features(period)],
     methods=_methods,
     reference="Task Force of the European Society of Cardiology and the North American Society of Pacing and "
     "Electrophysiology. Heart rate variability: standards of measurement, physiological interpretation, and clinical "
     "use. Circulation 1996;93:1043-1065.",
-    doubts={f"standard, {period}": [f"HRV_Standard_*_{period}"] for period in ("All", "Day", "Night")},
+    doubts={f"standard, {period}": [f"{_PREFIX}*_{period}"] for period in PERIODS}
+    | {"standard, short record": [f"{_PREFIX}VLF_*", f"{_PREFIX}HTI_*"]},
 )

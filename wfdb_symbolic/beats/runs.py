@@ -27,6 +27,12 @@ def unbroken(run: Ints, length: int) -> Bools:
     return run[length - 1 :] == run[: max(len(run) - length + 1, 0)]
 
 
+def left_in_run(run: Ints) -> Ints:
+    """For each value, how many there are from it to the end of its run, itself included."""
+    stops = np.append(1 + np.flatnonzero(~unbroken(run, 2)), len(run))
+    return stops.repeat(np.diff(stops, prepend=0)) - np.arange(len(run))
+
+
 def long_stretches(beats: BeatSeries, bad: Bools, max_s: float) -> Bools:
     """The intervals in stretches of `bad` that last longer than `max_s`."""
     first, stop = spans(bad, beats.after_gap)

@@ -15,11 +15,13 @@ from .windows import Track
 Cleaning = Literal["paper", "omit"]
 
 
-def normal_intervals(beats: BeatSeries, rr_range_ms: tuple[float, float], cleaning: Cleaning) -> Track:
+def normal_mask(beats: BeatSeries, rr_range_ms: tuple[float, float], cleaning: Cleaning) -> Bools:
     """The intervals between sinus beats that lie in the range. Under "omit", missed and false beats go too."""
-    if cleaning == "omit":
-        return kept(beats, measured(beats, rr_range_ms))
-    return kept(beats, beats.normal & within(beats.rr_ms, rr_range_ms))
+    return measured(beats, rr_range_ms) if cleaning == "omit" else beats.normal & within(beats.rr_ms, rr_range_ms)
+
+
+def normal_intervals(beats: BeatSeries, rr_range_ms: tuple[float, float], cleaning: Cleaning) -> Track:
+    return kept(beats, normal_mask(beats, rr_range_ms, cleaning))
 
 
 def retained(beats: BeatSeries, rr_range_ms: tuple[float, float], max_jump: float, cleaning: Cleaning) -> Bools:

@@ -15,7 +15,7 @@ SUBJECT, PERIOD = "subject", "period"
 _SUBJECT_COLUMNS = r"(?i)(subject|patient|participant)([ _]?id)?"
 _ALWAYS_ASIDE = {
     r"HRV_Symbolic_MaxMin\d+_[^_]+": "whole-series MaxMin levels follow the artefacts",
-    r"HRV_QT_(Noise|SignalShare)": "they describe the measurement, not the heart",
+    r"HRV_(QT_(Noise|SignalShare)|Risk_TurbulenceBeats)": "they describe the measurement, not the heart",
     r"HRV_Rhythm_.+_(Harmonics|Infradian|Fluctuations)": "counts of waves vary too little for a reliable test",
 }
 # Two features are one quantity if they correlate this closely, in at least so many subjects.

@@ -47,7 +47,11 @@ class Pairs:
         for one, other in self.pairs:
             a, b = self._sides(one, other)
             for test, family_p in self._tests(a, b, is_paired=len(self.shared_subjects(one, other)) > 0):
-                p = family_p(numbers(a, self.family), numbers(b, self.family)) if family_p and self.family else np.empty(0)
+                p = (
+                    family_p(numbers(a, self.family), numbers(b, self.family))
+                    if family_p and self.family
+                    else np.empty(0)
+                )
                 named = dict(zip(self.family, np.minimum(np.multiply(p, len(self.pairs)), 1), strict=False))
                 for name, *values in zip(
                     self.features, *(numbers(own, self.features).T for own in (a, b)), strict=True

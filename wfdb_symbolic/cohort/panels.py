@@ -17,11 +17,16 @@ from .effects import HELD_OUT_VARIANCE, held_out_auc
 from .table import chi_square_sources, numbers
 
 _CONVENTIONAL = (
-    r"HRV_(RR_(Mean|SD)|QT_(Mean|SD|QTc.*|QTVI)|Rhythm_(SDNN|NN\d+|LF|HF|LFnu|LFHF|DFA_alpha1|SampEn)_Mesor)"
+    r"HRV_(RR_(Mean|SD)|QT_(Mean|SD|QTc.*|QTVI|RRSlope_All)|Rhythm_(SDNN|NN\d+|LF|HF|LFnu|LFHF|DFA_alpha1|SampEn)_Mesor"
+    r"|Risk_(DC|AC|TurbulenceOnset|TurbulenceSlope|VentricularPerHour)|Standard_(RMSSD|VLF|ULF|HTI|PowerLawSlope)_All"
+    r"|Complexity_(PortaIndex|GuzikIndex|PIP|DFA_alpha2|MSE.*)_All)"
 )
-_SYMBOLIC = r"HRV_(Symbolic_.*_(Day|Night|All)|Dominance.*|Words_.*|(RR|QT)Pattern_(P.*|Shannon)|Joint_.*)"
+_SYMBOLIC = (
+    r"HRV_(Symbolic_.*_(Day|Night|All)|Dominance.*|Words_.*|(RR|QT)Pattern_(P.*|Shannon)|Joint_.*"
+    r"|Complexity_(CCE|WordEntropy|Binary.*)_All)"
+)
 _PAPERS_PAIR = ["HRV_RRPattern_P2ud", "HRV_QTPattern_P0u"]
-_SKEWED = r"HRV_Rhythm_(NN\d+|LF|HF|LFHF)_Mesor"
+_SKEWED = r"HRV_(Rhythm_(NN\d+|LF|HF|LFHF)_Mesor|Standard_[UV]LF_All|Risk_(TurbulenceSlope|VentricularPerHour))"
 _MAX_GROUPS = 8
 
 

@@ -1,8 +1,11 @@
 """Detrended fluctuation analysis of all segments at once, as ``nk.fractal_dfa`` does it."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..beats.runs import left_in_run
 from ..cleaning.windows import Segments
 
 # NeuroKit2 leaves out boxes with no residual: under this share of the largest, or under this many square milliseconds.
@@ -11,28 +14,36 @@ _NO_RESIDUAL_SHARE, _NO_RESIDUAL = 1e-8, 1e-9
 
 def dfa_alpha(segments: Segments, scales: tuple[int, int]) -> Floats:
     """The slope of log F(n) over log n, for half-overlapping boxes of every size n from one scale to the other."""
+    boxes = range(scales[0], scales[1] + 1)
+    return exponent(log_fluctuations(segments, boxes), boxes)
+
+
+def exponent(log_f: Floats, sizes: Sequence[int]) -> Floats:
+    """From the rows of `log_fluctuations` for those sizes."""
+    log_n = np.log(sizes) - np.log(sizes).mean()
+    return log_n @ log_f / (log_n @ log_n)
+
+
+def log_fluctuations(segments: Segments, sizes: Sequence[int]) -> Floats:
+    """Rising sizes of box x segments: log F(n). No box spans a hole."""
     size = len(segments.values)
-    values, run_stops = np.append(segments.values, np.zeros(scales[1])), 1 + np.flatnonzero(~segments.unbroken(2))
-    run_lengths = np.diff(run_stops, prepend=0, append=size)
-    left_in_run = np.append(run_stops, size).repeat(run_lengths) - np.arange(size)
+    values, longest_box = np.append(segments.values, np.zeros(sizes[-1])), left_in_run(segments.run)
     # The profile of the box that starts at each beat, and its sums, grow by one beat in each round.
     profile, total, total_of_totals, squares = np.zeros((4, size))
     log_f = []
-    for box in range(2, scales[1] + 1):
+    for box in range(2, sizes[-1] + 1):
         profile += values[box - 1 : box - 1 + size] - values[:size]
         total += profile
         total_of_totals += total
         squares += profile**2
-        if box >= scales[0]:
+        if box in sizes:
             at, boxes = _box_starts(segments, box)
             level = total[at]
             trend = level * ((box + 1) / 2) - total_of_totals[at]
             residual = squares[at] - level**2 * (1 / box) - trend**2 * (12 / (box**3 - box))
-            residual[left_in_run[at] < box] = 0
+            residual[longest_box[at] < box] = 0
             log_f.append(np.where(segments.counts > box, _log_fluctuation(residual, boxes, box), np.nan))
-    log_n = np.log(np.arange(scales[0], scales[1] + 1))
-    log_n -= log_n.mean()
-    return log_n @ np.array(log_f) / (log_n @ log_n)
+    return np.array(log_f)
 
 
 def _box_starts(segments: Segments, box: int) -> tuple[Ints, Ints]:

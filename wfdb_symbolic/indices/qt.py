@@ -31,3 +31,11 @@ def variability_index(qt_ms: Floats, rr_ms: Floats, time_s: Floats, epoch_s: flo
     qt, rate = relative_variance(qt_ms), relative_variance(60_000 / rr_ms)
     usable = (np.bincount(epoch, rr_ms) >= min_cover * epoch_s * 1000) & (qt > TIE**2) & (rate > TIE**2)
     return np.log10(qt[usable] / rate[usable])
+
+
+def epoch_means(time_s: Floats, rr_ms: Floats, qt_ms: Floats, epoch_s: float, min_cover: float) -> Floats:
+    """The mean time, RR and QT, in three rows, of each epoch that the beats cover by `min_cover` or more."""
+    epoch = (time_s // epoch_s).astype(int)
+    is_covered = np.bincount(epoch, rr_ms) >= min_cover * epoch_s * 1000
+    totals = np.array([np.bincount(epoch, values) for values in (time_s, rr_ms, qt_ms)])
+    return totals[:, is_covered] / np.bincount(epoch)[is_covered]

@@ -18,13 +18,13 @@ def sample_entropy(segments: Segments, dimension: int, tolerances: Floats) -> Fl
     entropy = np.full(len(segments.first), np.nan)
     for k, (first, count) in enumerate(zip(segments.first.tolist(), segments.counts.tolist(), strict=True)):
         own = slice(first, first + count)
-        shorter, longer = _matching_pairs(segments.values[own], whole[own], dimension, tolerances[k])
+        shorter, longer = matching_pairs(segments.values[own], whole[own], dimension, tolerances[k])
         if longer > 0:
             entropy[k] = np.log(shorter / longer)
     return entropy
 
 
-def _matching_pairs(values: Floats, whole: Bools, dimension: int, tolerance: float) -> tuple[int, int]:
+def matching_pairs(values: Floats, whole: Bools, dimension: int, tolerance: float) -> tuple[int, int]:
     """B and A, among the templates that start where `whole` is true."""
     words = max(-(-len(values) // _WORD), dimension)
     word, flags = (own[: len(values)] for own in _places(words))

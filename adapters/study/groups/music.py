@@ -56,6 +56,8 @@ def _subjects(path: Path) -> Subjects:
 def _plain(own: pd.DataFrame) -> pd.DataFrame:
     outcome = own["Cause of death"].map(_CAUSES).fillna(own["Exit of the study"].map(_EXITS)).fillna(SURVIVOR)
     aetiology, rhythm = own["HF etiology - Diagnosis"], own["Holter rhythm"]
+    walls = own[["Septal thickness (mm)", "Left ventricular posterior wall thickness (mm)"]]
+    walls = walls.apply(lambda text: pd.to_numeric(text.str.replace(",", "."), errors="coerce"))
     return pd.DataFrame(
         {
             "record": own["Patient ID"],
@@ -64,6 +66,8 @@ def _plain(own: pd.DataFrame) -> pd.DataFrame:
             "sex": own["Gender (male=1)"].map({"1": "M", "0": "F"}),
             "nyha": own["NYHA class"].map({"1": "I", "2": "II", "3": "III", "4": "IV"}),
             "lvef": own["LVEF (%)"],
+            "lvdd": own["Left ventricle end-diastolic diameter (mm)"],
+            "wall_thickness": walls.max(axis=1),
             "aetiology": aetiology.map(_AETIOLOGIES).fillna("other").where(aetiology.notna()),
             "rhythm": rhythm.map(_RHYTHMS).fillna("other").where(rhythm.notna()),
             "start": own["Holter onset (hh:mm:ss)"].str.extract(_CLOCK)[0],

@@ -57,7 +57,10 @@ class Plan:
         labels: str = "auto",
         cleaning: str = "auto",
     ) -> "Plan":
-        names = only.split(",") if isinstance(only, str) else ANALYSIS_NAMES if only is None else only
+        usual = [
+            name for name, own in declared_analyses().items() if not own.only_when_named or name in (options or {})
+        ]
+        names = only.split(",") if isinstance(only, str) else usual if only is None else only
         chosen = [str(name).strip() for name in names]
         given: dict[str, Mapping[str, Any]] = {**{name: {} for name in chosen}, **(options or {})}
         rules = {name: rules_for(name, own) for name, own in given.items()}
