@@ -17,7 +17,6 @@ from .parts import WIDE, Section
 
 Tables = Mapping[str, pd.DataFrame]
 _AS_IN_THE_PAPER = ("MeanNN", "SampEn")
-_MIRRORED = ("LFn", "HFn", "HFnu", "Symbolic_MaxMin6_1V")  # other indices already show these courses
 
 
 def by_group(table: pd.DataFrame, comparison: Comparison, having: str | None = None) -> dict[str, pd.DataFrame]:
@@ -33,7 +32,7 @@ def draw_group_rhythms(section: Section, comparison: Comparison, tables: Tables,
     night = rules_for("daynight", rules.get("daynight", {})).periods["Night"]
     model, days = rules_for("rhythm", rules.get("rhythm", {})).model, {}
     for index in rhythm_indices(comparison.features.dropna(axis=1, how="all")):
-        if index in _MIRRORED or f"HRV_{index}" not in tables["segments"]:
+        if f"HRV_{index}" not in tables["segments"]:
             continue
         rows = tables["segments"][["record", "group", "hours", "clock_hour"]].assign(
             value=tables["segments"][f"HRV_{index}"]

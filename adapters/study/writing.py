@@ -32,6 +32,16 @@ if TYPE_CHECKING:
 
 REPORT = "report.html"
 
+# The report reads these tables whole, and of the others only the rows of a few records.
+_WHOLE_IN_REPORT = (
+    "segments",
+    "periods",
+    "rhythm_components",
+    "risk_capacities",
+    "risk_turbulence",
+    "complexity_curves",
+)
+
 
 def batch_tables(outcomes: list[Outcome]) -> dict[str, pd.DataFrame]:
     """The tables with a row for each record or note. Every one starts with `record` and `group`."""
@@ -114,7 +124,7 @@ def report_page(
     def rows(table: str, record: str, group: str) -> pd.DataFrame:
         return read_rows(details / f"{table}.csv", record, group)
 
-    paths = (details / f"{name}.csv" for name in ("segments", "periods"))
+    paths = (details / f"{name}.csv" for name in _WHOLE_IN_REPORT)
     with importing_meanwhile("wfdb_symbolic.adapters.report", workers):
         from ..report import render  # it imports matplotlib
 

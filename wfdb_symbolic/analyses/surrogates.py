@@ -76,7 +76,7 @@ class SurrogateRules(Rules):
 
 
 def surrogates(beats: BeatSeries, rules: SurrogateRules, cleaning: Cleaning) -> Result:
-    """The papers' corrections are not used under either cleaning, since a replaced value would count as a pattern."""
+    """The papers' corrections are never used, since a replaced value would count as a pattern."""
     keep = normal_mask(beats, rules.rr_range_ms, cleaning)
     track = heartbeat_track(beats, keep, rules.window_beats)
     length, short = window_length("surrogates", track, rules.window_beats)
@@ -144,5 +144,6 @@ ANALYSIS = Analysis(
     methods=_methods,
     reference="Schreiber T, Schmitz A. Improved surrogate data for nonlinearity tests. Phys Rev Lett 1996;77:635.",
     doubts={f"surrogates, {period}": [f"{_PREFIX}*_{period}"] for period in PERIODS},
+    always_omits=True,
     only_when_named=True,
 )

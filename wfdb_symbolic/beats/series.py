@@ -238,6 +238,10 @@ def relabelled(beats: BeatSeries, labels: Labels, **changes: Any) -> BeatSeries:
 
 def single_heartbeats(beats: BeatSeries) -> Bools:
     """The normal intervals, without lost signal and without the missed and false beats that the labels overlook."""
+    return remembered(beats, _single_heartbeats).copy()
+
+
+def _single_heartbeats(beats: BeatSeries) -> Bools:
     keep = beats.normal & ~lost_signal(beats.rr_ms)
     keep[keep] = ~miscounted(beats.rr_ms[keep])
     return keep

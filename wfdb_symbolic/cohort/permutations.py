@@ -18,6 +18,7 @@ from .regression import GroupModel
 
 PERMUTATIONS = 4999
 _AT_ONCE = 500
+_TAIL = 0.998  # about where a finding begins among a hundred features
 # From the place of each subject in each draw, to draws x features of normal deviates: for one way, and for the other.
 _Drawn = Callable[[Ints], list[Floats]]
 # A feature's observed deviate, and how to draw others; for the features that the same subjects have.
@@ -66,7 +67,17 @@ def _family_p(values: Floats, test_of: Callable[[Floats, Bools], _Test]) -> Floa
                 for part in (slice(first, first + _AT_ONCE) for first in range(0, PERMUTATIONS, _AT_ONCE)):
                     earlier = np.cumsum(rows[who_is_next[part]], axis=1) - 1
                     drawn[:, part, features] = draw(np.take_along_axis(earlier, turns[part][:, rows], axis=1))
-    return np.maximum(*(_step_down(observed, one_way) for one_way in drawn))
+    handicap = _excess_of_tails(drawn[1], np.isfinite(observed))
+    return np.maximum(_step_down(observed, drawn[0]), _step_down(observed - handicap, drawn[1] - handicap))
+
+
+def _excess_of_tails(drawn: Floats, is_tested: Bools) -> Floats:
+    """How much further each feature's draws reach than a usual feature's.
+
+    The residuals of a very skewed feature give large statistics by chance. That feature alone should pay for them.
+    """
+    reach = np.quantile(np.nan_to_num(drawn), _TAIL, axis=0)
+    return (reach - np.median(reach[is_tested])).clip(0) if is_tested.any() else reach
 
 
 def _patterns(values: Floats) -> Iterator[tuple[Bools, Ints]]:
@@ -82,7 +93,10 @@ def _step_down(observed: Floats, drawn: Floats) -> Floats:
     order = np.flatnonzero(np.isfinite(observed))
     order = order[np.argsort(observed[order], kind="stable")]
     largest = np.fmax.accumulate(drawn[:, order], axis=1)
-    as_large, p = (largest >= observed[order] * (1 - 1e-9)).sum(axis=0), np.full(len(observed), np.nan)
+    as_large, p = (
+        (largest >= observed[order] - 1e-9 * np.abs(observed[order])).sum(axis=0),
+        np.full(len(observed), np.nan),
+    )
     p[order] = np.maximum.accumulate(((1 + as_large) / (1 + len(drawn)))[::-1])[::-1]
     return p
 

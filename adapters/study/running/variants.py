@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from wfdb_symbolic.analyses.output.declaration import declared_analyses
 from wfdb_symbolic.cohort.checks import OMIT, ONE_GRID
 
 from .jobs import Job, Outcome
@@ -27,7 +28,8 @@ def variants_of(jobs: list[Job], outcomes: list[Outcome], setting: Setting) -> l
         plan = replace(setting.plan, **changes)  # type: ignore[arg-type]
         return [job for job, facts in done if is_changed(facts)], replace(setting, plan=plan, variant=VARIANTS[check])
 
-    found = [variant(OMIT, lambda facts: facts["cleaning"] != "omit", cleaning="omit")]
+    rules = {name: own for name, own in setting.plan.rules.items() if not declared_analyses()[name].always_omits}
+    found = [variant(OMIT, lambda facts: bool(rules) and facts["cleaning"] != "omit", cleaning="omit", rules=rules)]
     rates = {facts["fs"] for _, facts in done} - {None}
     if len(rates) > 1 and not (setting.plan.grid_hz and setting.plan.grid_hz <= min(rates)):
         found.append(variant(ONE_GRID, lambda facts: facts["fs"] != min(rates), grid_hz=min(rates)))

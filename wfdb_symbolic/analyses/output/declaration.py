@@ -69,6 +69,8 @@ class Analysis:
         The same as `run`, where leaving out the tables is much quicker.
     as_in_neurokit
         It bears NeuroKit2's names, so it gives NeuroKit2's numbers: no label is added, and no cleaning is chosen.
+    always_omits
+        It follows the cleaning "omit" whichever is chosen, so it need not be run again under the other.
     only_when_named
         It is slow, so it runs only if `only` names it, or if it is given parameters.
     """
@@ -83,6 +85,7 @@ class Analysis:
     doubts: Mapping[str, Sequence[str]] = field(default_factory=dict)
     run_without_tables: Callable[[BeatSeries, Any, Cleaning], Any] | None = None
     as_in_neurokit: bool = False
+    always_omits: bool = False
     only_when_named: bool = False
 
 

@@ -114,8 +114,9 @@ class Plan:
             if declared_analyses()[name].as_in_neurokit:
                 result |= _result(name, as_given(beats), rules, cleaning, needs_tables)
             else:
-                own = _result(name, beats, rules, cleaning, needs_tables)
-                result |= own if only_features else own | _tried_cures(name, own, beats, rules, cleaning)
+                its_cleaning: Cleaning = "omit" if declared_analyses()[name].always_omits else cleaning
+                own = _result(name, beats, rules, its_cleaning, needs_tables)
+                result |= own if only_features else own | _tried_cures(name, own, beats, rules, its_cleaning)
         return result
 
 
