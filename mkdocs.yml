@@ -46,6 +46,8 @@ nav:
       - methods/rr-qt.md
       - methods/rhythms.md
       - methods/standard.md
+      - methods/risk.md
+      - methods/complexity.md
       - methods/statistics.md
   - Reference:
       - features.md

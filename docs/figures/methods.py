@@ -67,6 +67,16 @@ def standard():
     plt.gcf().set_size_inches(9.6, 3.2)
 
 
+def risk():
+    ws.hrv_risk(ws.simulate("heart_failure").beats, show=True)
+    plt.gcf().set_size_inches(9.6, 3.2)
+
+
+def complexity():
+    ws.hrv_complexity(ws.simulate().beats, show=True)
+    plt.gcf().set_size_inches(12, 3.4)
+
+
 def statistics():
     table, feature, (left, right) = cohort(), "HRV_RR_Mean", panels(width_ratios=(3, 2))
     ws.plots.boxes(ws.compare(table), left, feature=feature)
@@ -75,7 +85,7 @@ def statistics():
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", ws.AnalysisWarning)
-    for draw in (labels, cleaning, day_night, dominance, qt, rr_qt, rhythms, standard, statistics):
+    for draw in (labels, cleaning, day_night, dominance, qt, rr_qt, rhythms, standard, risk, complexity, statistics):
         draw()
         plt.savefig(Path(__file__).with_name(f"method_{draw.__name__}.png"), dpi=90)
         plt.close()

@@ -98,6 +98,36 @@ def indices(data, _):
     in_turns("hrv_daynight and index_series", partial(best, today, 1), ours_s, 7)
 
 
+def markers(data, _):
+    """NeuroKit2 gets five minutes at a time, since its nonlinear indices of a whole day need more memory than there is."""
+    beats = ws.read(data / "nsr2db/nsr001", start="09:00")
+    rr, time_s = beats.rr_ms[beats.normal], beats.time_s[beats.normal]
+
+    def today():
+        for segment in np.unique(time_s // 300):
+            own = rr[time_s // 300 == segment]
+            nk.entropy_sample(own), nk.fractal_dfa(own, scale=np.arange(4, 17))
+            nk.fractal_dfa(own, scale=np.arange(16, 65, 4))
+        for block in np.array_split(rr, len(rr) // 5000 + 1):
+            nk.entropy_multiscale(block, scale=[1, 2, 3, 4, 5, 20], dimension=2, tolerance=0.15 * block.std())
+
+    def their_surrogates():
+        """A twentieth of the windows, and no statistic of them."""
+        for window in rr[: len(rr) // 6000 * 300].reshape(-1, 300):
+            for _ in range(119):
+                nk.signal_surrogate(window, method="IAAFT")
+
+    def ours_s(function):
+        return best(lambda: function(dataclasses.replace(beats)), 3)
+
+    in_turns("hrv_complexity", partial(best, today, 1), partial(ours_s, ws.hrv_complexity), 3)
+    whole_day = {"RRI": rr, "RRI_Time": time_s}
+    theirs_s = best(lambda: (nk.hrv_time(whole_day), nk.hrv_frequency(whole_day, interpolation_rate=4)), 2)
+    report("hrv_standard", theirs_s, ours_s(ws.hrv_standard))
+    report("hrv_surrogates", 20 * best(their_surrogates, 1), best(lambda: ws.hrv_surrogates(beats), 1))
+    print(f"hrv_risk: {ours_s(ws.hrv_risk):.3f} s")
+
+
 def qt(data, _):
     lead = np.tile(wfdb.rdrecord(str(data / "qtdb/sel100")).p_signal[:, 0], 96)
 
@@ -224,7 +254,10 @@ def batch(data, scratch):
     )
 
 
-PARTS = {part.__name__: part for part in (indices, reading, start, rhythm, growth, memory, batch, qt, holter, patients)}
+PARTS = {
+    part.__name__: part
+    for part in (indices, markers, reading, start, rhythm, growth, memory, batch, qt, holter, patients)
+}
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")

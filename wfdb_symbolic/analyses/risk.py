@@ -100,11 +100,13 @@ def _capacities(beats: BeatSeries, is_sinus: Bools, rules: RiskRules, cleaning: 
 
 def _turbulence(beats: BeatSeries, is_sinus: Bools, rules: RiskRules) -> Result:
     is_irregular = np.isin(labels_of(beats).codes, (ECTOPIC, OTHER))
+    ends_early = is_irregular & np.roll(is_irregular, -1) & ~np.roll(is_irregular, 1)
     if beats.ventricular is None:
-        courses = turbulence.usable_courses(beats.rr_ms, is_irregular, is_sinus, beats.after_gap)
+        courses = turbulence.usable_courses(beats.rr_ms, ends_early, is_sinus, beats.after_gap)
         courses = turbulence.fully_compensated(courses)
     else:
-        courses = turbulence.usable_courses(beats.rr_ms, beats.ventricular & is_irregular, is_sinus, beats.after_gap)
+        is_alone = beats.ventricular & ~np.roll(beats.ventricular, -1)
+        courses = turbulence.usable_courses(beats.rr_ms, ends_early & is_alone, is_sinus, beats.after_gap)
     if len(courses) < rules.min_beats:
         why = (
             f"{len(courses)} ventricular beat(s) stand alone in a steady sinus rhythm, and {rules.min_beats} are "
@@ -152,4 +154,5 @@ ANALYSIS = Analysis(
     reference="Bauer A, Kantelhardt JW, Barthel P, et al. Deceleration capacity of heart rate as a predictor of "
     "mortality after myocardial infarction: cohort study. Lancet 2006;367:1674-1681. For turbulence, Schmidt et al. "
     "1999, doi 10.1016/S0140-6736(98)08428-1.",
+    doubts={"risk, turbulence from timing": names_in(_TURBULENCE)},
 )

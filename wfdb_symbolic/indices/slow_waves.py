@@ -7,19 +7,20 @@ import numpy as np
 from scipy.fft import dct, idct, next_fast_len
 from scipy.special import digamma
 
-from ..arrays import Floats
+from ..arrays import Bools, Floats
 from ..cleaning.windows import Track
 
 ULF_HZ, VLF_HZ, POWER_LAW_HZ = (0.0, 1 / 300), (1 / 300, 0.04), (1e-4, 1e-2)
 _SAMPLES_A_CELL = 5  # a sample lasts about a second; the waves are rebuilt at one value for each cell
 _BANDS_OF_THE_SLOPE = 20
+_LONG_HOLE_S = 60
 
 
 @dataclass(frozen=True)
 class SlowWaves:
     """The record as a sum of cosines. Those of one band, added up, are that band's wave through the record.
 
-    A line crosses each hole, but a band's power is taken only where there are intervals. So holes do not lower it.
+    Each hole is bridged, but a band's power is taken only where there are intervals. So holes do not lower it.
     """
 
     cosines: Floats
@@ -32,7 +33,11 @@ class SlowWaves:
         length_s = track.time_s[-1] - first_s
         cells = next_fast_len(int(length_s / _SAMPLES_A_CELL) + 1, real=True)
         samples = cells * _SAMPLES_A_CELL
-        series = np.interp(first_s + (np.arange(samples) + 0.5) * length_s / samples, track.time_s, track.values)
+        grid_s = first_s + (np.arange(samples) + 0.5) * length_s / samples
+        series = np.interp(grid_s, track.time_s, track.values)
+        if (holes_s := np.diff(track.time_s)).max(initial=0) > _LONG_HOLE_S:
+            in_hole = np.concatenate([[0], holes_s, [0]])[track.time_s.searchsorted(grid_s)] > _LONG_HOLE_S
+            series[in_hole] = _from_all_around(series, ~in_hole)[in_hole]
         return cls(dct(series, norm="forward")[:cells], first_s, length_s)
 
     def power(self, band_hz: tuple[float, float], time_s: Floats) -> float:
@@ -63,3 +68,15 @@ class SlowWaves:
         chosen[band] = self.cosines[band]
         wave = idct(chosen, norm="forward")
         return float(np.average((wave - np.average(wave, weights=counts)) ** 2, weights=counts))
+
+
+def _from_all_around(series: Floats, is_known: Bools) -> Floats:
+    """The mean of the known samples, weighted by the inverse square of their distance.
+
+    A line across a long hole would turn the chance values at its two ends into a slow wave.
+    """
+    from scipy.signal import fftconvolve  # slow to import
+
+    weights, mean = 1 / np.abs(np.arange(1.0 - len(series), len(series))).clip(1) ** 2, series[is_known].mean()
+    totals, sizes = fftconvolve([(series - mean) * is_known, is_known], weights[None], "same", axes=1)
+    return mean + totals / sizes

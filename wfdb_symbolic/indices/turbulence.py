@@ -21,7 +21,7 @@ def usable_courses(rr_ms: Floats, ends_early: Bools, is_sinus: Bools, after_gap:
     at = np.flatnonzero(ends_early)
     rows = at[(at + PLACES[0] >= 0) & (at + PLACES[-1] < len(rr_ms)), None] + PLACES
     sinus_places = np.delete(rows, [_EARLY, _PAUSE], axis=1)
-    is_alone = is_sinus[sinus_places].all(axis=1) & ~ends_early[rows[:, _PAUSE]] & ~after_gap[rows[:, 1:]].any(axis=1)
+    is_alone = is_sinus[sinus_places].all(axis=1) & ~after_gap[rows[:, 1:]].any(axis=1)
     courses = rr_ms[rows[is_alone]]
     before, after = courses[:, :_EARLY], courses[:, _PAUSE + 1 :]
     shares = courses / before.mean(axis=1, keepdims=True)
