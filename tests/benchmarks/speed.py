@@ -99,7 +99,7 @@ def indices(data, _):
 
 
 def markers(data, _):
-    """NeuroKit2 gets five minutes at a time, since its nonlinear indices of a whole day need more memory than there is."""
+    """NeuroKit2 gets five minutes at a time, since its nonlinear indices of a day need too much memory."""
     beats = ws.read(data / "nsr2db/nsr001", start="09:00")
     rr, time_s = beats.rr_ms[beats.normal], beats.time_s[beats.normal]
 
