@@ -13,6 +13,7 @@ def results(physionet, tmp_path_factory):
     out = tmp_path_factory.mktemp("results")
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("WFDB_SYMBOLIC_DATA", str(physionet))
+        patch.setattr("wfdb_symbolic.adapters.study.batch.variants_of", lambda *_: [])  # checks have tests of their own
         assert app(["analyze", "nsrdb", "chfdb", "nsr2db", "chf2db", "--out", str(out)], standalone_mode=False) == 0
     return out
 

@@ -171,7 +171,7 @@ def hrv_risk(data: Any, sampling_rate: float | None = None, show: bool = False, 
     --------
     >>> ws.hrv_risk(ws.simulate("heart_failure", hours=2).beats)[["HRV_Risk_DC", "HRV_Risk_VentricularPerHour"]].round()
        HRV_Risk_DC  HRV_Risk_VentricularPerHour
-    0          3.0                         76.0
+    0          3.0                         67.0
     """
     return _row("risk", data, sampling_rate, show, options)
 

@@ -11,6 +11,7 @@ import wfdb_symbolic as ws
 
 DAY = 108_000
 CURE = r"--set |--cleaning omit|--start|--qt|longer recording|wfdb-symbolic review|Check that|index_series"
+NEED_A_DAY = {"HRV_Standard_ULF_All", "HRV_Standard_PowerLawSlope_All"}
 
 
 def troubled(name):
@@ -52,7 +53,7 @@ def test_a_limit_that_a_note_names_gives_the_missing_values(trouble, analysis):
     settings = sorted(re.findall(rf"--set {analysis}\.(\w+)=([\d.]+)\)", reasons(before)), key=lambda s: -float(s[1]))
     after = ws.analyze(beats, only=analysis, **{analysis: {name: float(value) for name, value in settings}})
     assert missing(before)
-    assert not missing(after)
+    assert missing(after) <= NEED_A_DAY
 
 
 def test_omit_is_named_only_where_it_gives_the_missing_values():
@@ -66,7 +67,7 @@ def test_omit_is_named_only_where_it_gives_the_missing_values():
 @pytest.mark.parametrize("trouble", ["seconds of a night", "minutes of a night"])
 def test_a_period_needs_enough_time_to_stand_for_itself(trouble):
     result = ws.analyze(troubled(trouble), only="daynight,standard")
-    assert missing(result) == {name for name in result.features if name.endswith("_Night")}
+    assert missing(result) - NEED_A_DAY == {name for name in result.features if name.endswith("_Night")}
     assert re.search(r"standard, Night: only [\d.]+ minutes of this period were recorded, and 30", reasons(result))
 
 

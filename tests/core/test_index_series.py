@@ -10,7 +10,7 @@ from scipy.interpolate import make_interp_spline
 
 import wfdb_symbolic as ws
 from wfdb_symbolic.cleaning.kinds import retained
-from wfdb_symbolic.indices.sample_entropy import _matching_pairs
+from wfdb_symbolic.indices.sample_entropy import matching_pairs
 from wfdb_symbolic.indices.spline import quadratic_spline, spline_gain
 
 
@@ -25,7 +25,7 @@ def test_sample_entropy_counts_against_a_plain_loop(rows, m):
     whole = np.array([keep and k < len(x) - m for k, (_, keep) in enumerate(rows)])
     pairs = list(itertools.permutations(np.flatnonzero(whole), 2))
     expected = tuple(sum(all(abs(x[i + k] - x[j + k]) <= 1 for k in range(n)) for i, j in pairs) for n in (m, m + 1))
-    assert _matching_pairs(x, whole, m, 1.0) == expected
+    assert matching_pairs(x, whole, m, 1.0) == expected
 
 
 @pytest.mark.parametrize("record", ["nsr2db/nsr001", "nsrdb/16273", "chfdb/chf12"])

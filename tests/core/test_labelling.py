@@ -148,7 +148,7 @@ def test_a_nan_that_the_labels_cause_names_the_way_out():
     assert np.isnan([result.features[name] for name in (ZERO_V, "HRV_Dominance3_O", "HRV_RR_SD")]).all()
     blamed = [note.what for note in result.notes if 'because of the automatic labels; labels="given"' in note.why]
     # The jump rule alone leaves daynight no window.
-    assert blamed == ["dominance, labels", "words, labels", "rrqt, labels", "standard, labels"]
+    assert blamed == [f"{name}, labels" for name in ("dominance", "words", "rrqt", "standard", "risk", "complexity")]
     assert ws.hrv_dominance(data, labels="given").notna().all(axis=None)
     with pytest.raises(ws.InputError, match="choose from 'auto', 'given'"):
         ws.features(data, labels="none")

@@ -127,6 +127,7 @@ def test_a_wrong_qt_mark_is_omitted():
     qt_ms = noisy(900, 1, 10) / 2
     wrong, missing = (np.where(np.arange(900) % 100 == 50, value, qt_ms) for value in (560, np.nan))
     found = [ws.features(series(noisy(900), qt_ms=own), only="rrqt", cleaning="omit") for own in (wrong, missing)]
+    found = [{name: value for name, value in own.items() if "RRSlope" not in name} for own in found]  # RR is steady
     assert found[0] == found[1]
     assert np.isfinite(list(found[0].values())).all()
 

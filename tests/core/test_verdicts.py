@@ -11,6 +11,7 @@ from statsmodels.stats.oneway import anova_oneway
 
 import wfdb_symbolic as ws
 from wfdb_symbolic.cohort import effects, permutations
+from wfdb_symbolic.cohort.group_tests import wilcoxon
 from wfdb_symbolic.cohort.regression import GroupModel
 from wfdb_symbolic.rhythm.population import population_mean
 
@@ -161,3 +162,9 @@ def test_a_hazard_that_fades_is_noted():
     fading = ws.survival({"x": x}, np.where(early < 0.3, early, 0.3 + rng.exponential(size=400)), np.ones(400))
     steady = ws.survival({"x": x}, early, np.ones(400))
     assert ("changes with time" in reasons(fading), steady.table["p_proportional"].item() > 0.05) == (True, True)
+
+
+@pytest.mark.parametrize("differences", [[1, 2, 3, -4, 5, 6, 7], [1, 1, -1, 2, 2, 3, -5, 8], [1, -1]])
+def test_wilcoxon_of_few_pairs_is_scipys(differences):
+    found, expected = wilcoxon(np.array(differences, float), np.zeros(len(differences))), stats.wilcoxon(differences)
+    assert [found["statistic"], found["p"]] == pytest.approx(list(expected))

@@ -50,6 +50,7 @@ _INDICES = [
 ]
 _SEGMENT_MINUTES, _DIMENSION = 5, 2
 _FAST_SCALES, _SLOW_SCALE = 5, 20
+_LEAST_SHARE = 0.1  # of the segments or blocks must have an index, for it to stand for their period
 _CURVE_COLUMNS = ["period", "curve", "scale", "value"]
 _SIZES_OF_BOX, _FEWEST_FOR_MULTISCALE = 13, 1000
 
@@ -129,10 +130,10 @@ def complexity(beats: BeatSeries, rules: ComplexityRules, cleaning: Cleaning, *,
     def indices(part: Part) -> Result:
         of_words = windows.indices_in(part)
         values = [*(np.median(of_words, axis=0) if len(of_words) else [np.nan] * 2), *_of_steps(part)]
-        values += [*known_mean(segments.indices_in(part)), *known_mean(blocks.indices_in(part))]
+        values += [mean for own in (segments, blocks) for mean in known_mean(own.indices_in(part), _LEAST_SHARE)]
         result = Result(named(_names(part.name), values))
         if lacking := [index.name for index, value in zip(_INDICES, values, strict=True) if np.isnan(value)]:
-            why = f"it has too few normal intervals in a row for {', '.join(lacking)}; {LONGER_RECORD}"
+            why = f"it has too few normal intervals in a row for {', '.join(lacking)}; {LONGER_RECORD} with few holes"
             result |= noted(f"complexity, {part.name}, length", why)
         return result
 

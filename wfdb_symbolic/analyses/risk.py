@@ -74,6 +74,8 @@ def risk(beats: BeatSeries, rules: RiskRules, cleaning: Cleaning, *, tables: boo
     """No course spans a gap, and nothing is filled in under either cleaning."""
     is_sinus = normal_mask(beats, rules.rr_range_ms, cleaning)
     result = _capacities(beats, is_sinus, rules, cleaning, tables) | _turbulence(beats, is_sinus, rules)
+    if np.isnan(result.features[_DC.name]) and not result.features[_USED.name]:
+        result |= Result({_USED.name: np.nan})  # there was no sinus rhythm in which to look for them
     return result | _ventricular_rate(beats)
 
 

@@ -20,6 +20,7 @@ _DIFFERENCE = ["difference", "difference_low", "difference_high"]
 PAIR_COLUMNS = ["feature", "test", "group_a", "group_b", *_SIDES, *_OUTCOME, *_DIFFERENCE]
 PAIRED_COLUMNS = ["feature_a", "feature_b", "test", "group", *_SIDES, *_OUTCOME, *_DIFFERENCE]
 ANOVA_COLUMNS = ["feature", "test", "groups", "n", "missing", "df_between", *_OUTCOME]
+_MOST_FOR_EVERY_SIGN = 13
 
 
 def present(values: Floats) -> Floats:
@@ -111,10 +112,17 @@ def wilcoxon(a: Floats, b: Floats) -> Row:
     ranks = present(signed_ranks(a - b))
     if len(ranks) < 2:
         return row
-    statistic, p = stats.wilcoxon(ranks)
+    statistic, p = _signed_rank_by_every_sign(ranks) if len(ranks) <= _MOST_FOR_EVERY_SIGN else stats.wilcoxon(ranks)
     return row | _outcome(
         "wilcoxon", statistic, np.nan, p, "rank_biserial", Effect(ranks.sum() / np.abs(ranks).sum(), np.nan, np.nan)
     )
+
+
+def _signed_rank_by_every_sign(ranks: Floats) -> tuple[float, float]:
+    """SciPy does the same where a few ranks have ties, but takes a second for each feature."""
+    sizes, is_positive = np.abs(ranks), np.arange(2 ** len(ranks))[:, None] >> np.arange(len(ranks)) & 1
+    smaller_sum = min(sizes[ranks > 0].sum(), sizes[ranks < 0].sum())
+    return smaller_sum, min(1.0, 2 * float(np.mean(is_positive @ sizes <= smaller_sum)))
 
 
 def adjusted(values: Floats, covariates: Floats, in_a: Bools) -> Row:

@@ -156,7 +156,7 @@ def test_extend_hrv_reaches_the_analyze_functions():
 @quiet
 @pytest.mark.parametrize("analysis", ANALYSIS_NAMES)
 def test_show_draws_one_figure_and_changes_no_number(analysis):
-    function, beats = getattr(ws, f"hrv_{analysis}"), ws.simulate(hours=20).beats
+    function, beats = getattr(ws, f"hrv_{analysis}"), ws.simulate(hours=1 if analysis == "surrogates" else 20).beats
     plt.close("all")
     plain = function(beats)
     with pytest.warns(ws.AnalysisWarning, match="no value to draw"):

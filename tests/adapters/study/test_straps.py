@@ -51,6 +51,7 @@ def test_each_man_on_a_real_strap_gets_his_day_night_and_rhythm(cli, data, tmp_p
     status, printed = cli("analyze", data / "sleep", "--out", tmp_path, "--no-report")
     assert (status, "0V at night (%)" in printed, "whole series" in printed) == (0, True, False)
     features = table(tmp_path, "features")
+    features = features.drop(columns=features.filter(regex="alpha2|MSE20"))  # these need a minute with no hole
     assert features.filter(regex="_(Day|Night|Mesor|Amplitude|Acrophase)$").notna().all(axis=None)
     assert (features["HRV_Symbolic_MaxMin6_0V_Day"] > features["HRV_Symbolic_MaxMin6_0V_Night"]).all()
     assert features["HRV_Rhythm_MeanNN_Acrophase"].between(1, 7).all()

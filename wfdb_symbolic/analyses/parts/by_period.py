@@ -131,10 +131,12 @@ def covered_segments(
         yield begins_s + numbers * length_s, length_s, segments
 
 
-def known_mean(values: Floats) -> Floats:
-    """Down each column, of the values that are not NaN; NaN where there is none."""
+def known_mean(values: Floats, least_share: float = 0) -> Floats:
+    """Down each column, of the values that are not NaN; NaN unless those are more than that share of it."""
     count = np.sum(np.isfinite(values), axis=0)
-    return np.sum(values, axis=0, where=np.isfinite(values)) / np.where(count > 0, count, np.nan)
+    return np.sum(values, axis=0, where=np.isfinite(values)) / np.where(
+        count > least_share * len(values), count, np.nan
+    )
 
 
 def period_features(prefix: str, indices: Iterable[Feature], periods: Iterable[str] = PERIODS) -> Iterator[Feature]:
