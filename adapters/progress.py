@@ -9,19 +9,33 @@ from rich.progress import BarColumn, Progress, ProgressColumn, TextColumn, TimeR
 
 _LONG_RECORD_H = 2
 _one_of_many: ContextVar[bool] = ContextVar("one_of_many", default=False)
+_watched: ContextVar[list[Progress] | None] = ContextVar("watched", default=None)
 
 
 def progress_bar(amount: ProgressColumn, *, wanted: bool = True) -> Progress:
-    console = Console(stderr=True)
-    return Progress(
+    console, watched = Console(stderr=True), _watched.get()
+    bar = Progress(
         TextColumn("{task.description}", markup=False),
         BarColumn(),
         amount,
         TimeRemainingColumn(),
         console=console,
         transient=True,
-        disable=not (wanted and (console.is_terminal or console.is_jupyter)),
+        disable=not (wanted and watched is None and (console.is_terminal or console.is_jupyter)),
     )
+    if watched is not None:
+        watched.append(bar)
+    return bar
+
+
+@contextmanager
+def watching(bars: list[Progress]) -> Iterator[None]:
+    """The bars that are made meanwhile are not drawn. They are put into the list, for a page to show."""
+    token = _watched.set(bars)
+    try:
+        yield
+    finally:
+        _watched.reset(token)
 
 
 @contextmanager

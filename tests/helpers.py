@@ -1,5 +1,6 @@
 import os
 import shutil
+from contextlib import contextmanager
 
 import numpy as np
 import pandas as pd
@@ -58,3 +59,21 @@ def chromium():
     if not found and not os.environ.get("CI"):
         pytest.skip("needs Chromium on the PATH")
     return found
+
+
+@contextmanager
+def launched_browser():
+    from playwright.sync_api import sync_playwright
+
+    path = chromium()
+    with sync_playwright() as playwright:
+        flags = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+        yield playwright.chromium.launch(executable_path=path, args=flags)
+
+
+def drag_over_series(page, first_share, last_share):
+    box = page.locator("#series .nsewdrag").first.bounding_box()
+    page.mouse.move(box["x"] + first_share * box["width"], box["y"] + 40)
+    page.mouse.down()
+    page.mouse.move(box["x"] + last_share * box["width"], box["y"] + 60, steps=5)
+    page.mouse.up()

@@ -29,6 +29,7 @@ if _typing.TYPE_CHECKING:
     from .adapters.study.results import Study as Study
     from .adapters.study.results import load as load
     from .adapters.study.reviewing import review as review
+    from .adapters.workbench import workbench as workbench
     from .analyses.output.codebook import describe as describe
     from .analyses.output.readable import readable as readable
     from .analyses.output.results import Result as Result
@@ -55,6 +56,7 @@ _NAMES = {
     "adapters.study.request": ("study",),
     "adapters.study.results": ("Study", "load"),
     "adapters.study.reviewing": ("review",),
+    "adapters.workbench": ("workbench",),
     "cohort.comparison": ("compare",),
     "cohort.discriminant": ("discriminate",),
     "cohort.survival": ("survival",),

@@ -6,6 +6,7 @@ import io
 import os
 import sys
 import warnings
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -14,7 +15,7 @@ import typer
 from wfdb_symbolic import __version__
 from wfdb_symbolic.errors import AllFailedError, AnalysisWarning, InputError
 
-from ..options import DesignOptions, ReviewOptions, StudyOptions, WorkerOptions
+from ..options import DesignOptions, ReviewOptions, StudyOptions, WorkbenchOptions, WorkerOptions
 from .flags import NoReport, Out, with_flags
 from .printing import printable
 
@@ -97,6 +98,29 @@ def review(
 
     page = review(source, out, **options)
     say(f"Open {page} in a browser. Give the file that it saves to analyze, as --corrections.")
+
+
+@app.command()
+@with_flags(WorkbenchOptions)
+def workbench(
+    sources: Annotated[
+        list[str] | None, typer.Argument(metavar="[SOURCE...]", help="Records, files, folders or databases.")
+    ] = None,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for your corrections and results.")] = Path(
+        "workbench"
+    ),
+    **options: Any,
+) -> None:
+    """Open recordings in your browser, mend their beats, and see the numbers move.
+
+    It runs on this computer alone, until you press Ctrl+C. With the same folder, you go on where you stopped.
+    """
+    from ..workbench import workbench
+
+    with workbench(sources or [], out=out, **options) as bench, suppress(KeyboardInterrupt):
+        print(f"The workbench is at {bench.url}", flush=True)
+        print(printable(f"Each change is saved at once in {bench.corrections}. Press Ctrl+C to stop."), flush=True)
+        bench.wait()
 
 
 @app.command()

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wfdb_symbolic.arrays import Floats
+from wfdb_symbolic.arrays import Floats, Ints
 from wfdb_symbolic.beats.series import BeatSeries, qt_marks_of
 
 from .signals.medians import median
@@ -25,9 +25,13 @@ class Strip(NamedTuple):
 
 
 class MedianBeat(NamedTuple):
-    """A strip that counts from its R peak, of the normal beats from `time_s` on, with their median marks."""
+    """A strip that counts from its R peak, of the normal beats from `time_s` on.
+
+    Its marks are the medians of those `intervals`.
+    """
 
     time_s: float
+    intervals: Ints
     strip: Strip
     onset_ms: float
     qt_ms: float
@@ -35,11 +39,11 @@ class MedianBeat(NamedTuple):
 
 def strips_around(ecg: Ecg, times_s: list[float]) -> list[Strip]:
     if ecg.length // ecg.ratio[1] * min(ecg.read(0, 1).shape[1], MOST_LEADS) <= _WHOLE_UP_TO:
-        return [_strip(ecg, 0, ecg.length / ecg.fs)]
-    return [_strip(ecg, at_s - _STRIP_S / 2, at_s + _STRIP_S / 2) for at_s in times_s if at_s * ecg.fs < ecg.length]
+        return [strip_of(ecg, 0, ecg.length / ecg.fs)]
+    return [strip_of(ecg, at_s - _STRIP_S / 2, at_s + _STRIP_S / 2) for at_s in times_s if at_s * ecg.fs < ecg.length]
 
 
-def _strip(ecg: Ecg, start_s: float, stop_s: float) -> Strip:
+def strip_of(ecg: Ecg, start_s: float, stop_s: float) -> Strip:
     first, step = max(0, int(start_s * ecg.fs)), ecg.ratio[1]
     leads = ecg.read(first, min(ecg.length, round(stop_s * ecg.fs)))[::step, :MOST_LEADS]
     return Strip(first / ecg.fs, ecg.fs / step, np.asarray(leads, float))
@@ -60,5 +64,5 @@ def median_beats(ecg: Ecg, beats: BeatSeries, count: int) -> list[MedianBeat]:
             onset_ms, qt_ms = (
                 (float(median(ms[own])) for ms in (marks.onset_ms, marks.qt_ms)) if marks else (np.nan, np.nan)
             )
-            medians.append(MedianBeat(float(beats.time_s[own[0]]), strip, onset_ms, qt_ms))
+            medians.append(MedianBeat(float(beats.time_s[own[0]]), own, strip, onset_ms, qt_ms))
     return medians

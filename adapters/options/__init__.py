@@ -18,8 +18,8 @@ class RecordOptions(TypedDict, total=False):
     start
         The clock at the start of the recording, such as 22:30 or 22:30:15. It replaces the record's own.
     corrections
-        Your own labels, which win over all others: a table of record, start, stop and label. Give a file, a folder of
-        files, several of those, or in Python a DataFrame.
+        Your own corrections of beats, labels and QT marks: a table of record, start, stop and label. Give a file, a
+        folder of files, several of those, or in Python a DataFrame.
     """
 
     start: Annotated[str | dt.time | dt.datetime | None, Option(None, "HH:MM", str)]
@@ -30,8 +30,8 @@ class RecordOptions(TypedDict, total=False):
 class ReadingOptions(RecordOptions, total=False):
     """
     annotator
-        The ending of a WFDB annotation file. By default it is the catalogue's, or the only one there. With none, or
-        with "detect", the beats are found in the signals.
+        The ending of a WFDB annotation file. By default it is the catalogue's, or the only one there. Give detect
+        (--annotator detect) to find the beats in the signals. That is also done where there is no annotation file.
     unit
         The unit of a text table's intervals or beat times: ms, s, a rate such as 360Hz for samples, or bpm for one
         heart rate for each beat. By default it is the header's, or the one of ms and s that fits.
@@ -157,3 +157,16 @@ class StudyOptions(ReadingOptions, FeatureOptions, DesignOptions, WorkerOptions,
 
 class ReviewOptions(ReadingOptions, LabelOptions):
     """Those of `review`."""
+
+
+@documented
+class WorkbenchOptions(ReadingOptions, HrvOptions, total=False):
+    """
+    port
+        The port on this computer. By default any free one is taken.
+    browser
+        Whether to open the page in your browser.
+    """
+
+    port: Annotated[int | None, Option(None, "N")]
+    browser: Annotated[bool, Option(True, flag="--browser/--no-browser")]

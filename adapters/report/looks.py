@@ -1,5 +1,7 @@
 """The records that most need a look, and some marked beats."""
 
+import re
+from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
@@ -24,11 +26,17 @@ _ALARMS = {
 }
 
 
+def alarms_in(subjects: Iterable[str]) -> list[str]:
+    """What the notes with these subjects say about a record."""
+    listed = list(subjects)
+    return [words for what, words in _ALARMS.items() if any(re.fullmatch(what, subject) for subject in listed)]
+
+
 def records_to_look_at(details: Details, parameters: dict[str, Any], tables: dict[str, pd.DataFrame]) -> Section:
     """Those with an alarming note come first. Intervals that are not normal count too, and double if labelled here."""
     about = (
         "These have the most doubtful or the most unusual labels. To see a record's beats and correct them, run "
-        "wfdb-symbolic review on it."
+        "wfdb-symbolic workbench on it."
     )
     section, records, notes = (
         Section("look", "Records that most need a look", about),
@@ -37,14 +45,8 @@ def records_to_look_at(details: Details, parameters: dict[str, Any], tables: dic
     )
     if "labelled_by" not in records:  # results of the first release
         return section
-    noted = {
-        words: set(notes.loc[notes["what"].str.fullmatch(what), ["record", "group"]].itertuples(index=False, name=None))
-        for what, words in _ALARMS.items()
-    }
-    alarms = [
-        [words for words, keys in noted.items() if key in keys]
-        for key in zip(records["record"], records["group"], strict=True)
-    ]
+    subjects = {key: list(own["what"]) for key, own in notes.groupby(["record", "group"])}
+    alarms = [alarms_in(subjects.get(key, ())) for key in zip(records["record"], records["group"], strict=True)]
     shares = records[[f"share_{name}" for name in NAMES[1:]]].set_axis(NAMES[1:], axis=1).astype(float)
     need = (
         2 * pd.Series(map(bool, alarms), records.index)

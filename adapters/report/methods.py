@@ -1,5 +1,6 @@
 """A Methods paragraph from the run's own parameters, and what to cite."""
 
+from collections import Counter
 from typing import Any
 
 import pandas as pd
@@ -11,6 +12,7 @@ from wfdb_symbolic.beats.clock import clock_text
 from wfdb_symbolic.cohort.discriminant import ALONE_UP_TO, FOLDS_BEYOND
 from wfdb_symbolic.cohort.permutations import PERMUTATIONS
 from wfdb_symbolic.cohort.statistics import Statistics
+from wfdb_symbolic.labelling.corrections import ADD, DELETE, QRS_ONSET, T_END
 
 from ..formats.options import DETECT
 
@@ -25,11 +27,7 @@ def methods(manifest: dict[str, Any], statistics: Statistics, records: pd.DataFr
         data.append(f"Of these, {records['simulated'].eq(True).sum()} were simulated.")
     data += _labelling(manifest, records)
     if corrections := manifest.get("corrections"):
-        intervals = records["intervals_you_corrected"]
-        data.append(
-            f"After review, {len(corrections)} correction(s) set the labels of {intervals.sum():,.0f} interval(s) in "
-            f"{(intervals > 0).sum()} record(s)."
-        )
+        data.append(_corrections(corrections, records["intervals_you_corrected"].sum()))
     if read["start_hour"] is not None:
         data.append(f"Recordings were taken to start at {clock_text(read['start_hour'])}.")
     if parameters["grid_hz"]:
@@ -127,3 +125,16 @@ def citations(manifest: dict[str, Any], records: pd.DataFrame) -> list[str]:
     return cited + list(
         dict.fromkeys(declared_analyses()[name].reference for name in manifest["parameters"]["analyses"])
     )
+
+
+def _corrections(corrections: list[dict[str, Any]], relabelled: float) -> str:
+    counts = Counter(own["label"] for own in corrections)
+    done = {
+        f"set the labels of {relabelled:,.0f} interval(s)": relabelled,
+        f"added {counts[ADD]} beat(s)": counts[ADD],
+        f"deleted {counts[DELETE]} beat(s)": counts[DELETE],
+        "moved QT marks": counts[QRS_ONSET] + counts[T_END],
+    }
+    records = len({(own["record"], own["group"]) for own in corrections})
+    what = ", ".join(words for words, count in done.items() if count)
+    return f"After review, {len(corrections)} correction(s) in {records} record(s) {what or 'changed nothing'}."

@@ -1,10 +1,11 @@
-// The review page's controls: what is in view, what is selected, and the corrections with their history.
+// The controls that the review page and the workbench share: what is in view, and what is selected.
+// Each page then sets `keeper`, which says how a change is made and kept.
 
-const NARROWEST_S = 3, STRIP_S = 10, WIDEST_ECG_S = 30;
+const NARROWEST_S = 3, STRIP_S = 10, WIDEST_ECG_S = 30, NEAR_PIXELS = 9;
 const byId = (id) => document.getElementById(id);
-const state = { view: [...span], focus: time[(data.doubtful[0] ?? data.ordinary[0]).interval], selection: null, mode: "zoom", history: [data.corrections] };
-let saved = state.history[0];
-const corrections = () => state.history.at(-1);
+// `focus` is the middle of the ECG while the view is wide. `cursor` is a time in the ECG at which there is no beat.
+const state = { view: [...span], focus: span[0] + STRIP_S / 2, selection: null, cursor: null, mode: "zoom" };
+const keeper = { label(name) {}, undo() {}, redo() {}, move: null, drawn() {}, withoutEcg: "", keys: {} };
 
 function element(tag, text, onClick) {
   return Object.assign(document.createElement(tag), { textContent: text, onclick: onClick ?? null });
@@ -26,17 +27,36 @@ function redraw() {
   });
 }
 
+function ecgView() {
+  const { view, focus } = state;
+  return view[1] - view[0] <= WIDEST_ECG_S ? view : [focus - STRIP_S / 2, focus + STRIP_S / 2];
+}
+
 function drawView() {
-  const { view, selection } = state, width = view[1] - view[0];
-  drawSeries(view, selection, state.mode);
-  const inView = width < span[1] - span[0] ? [band(...view, "rgba(36, 70, 107, 0.15)", { layer: "above", line: { width: 1.5, color: "#24466B" } })] : [];
+  const { view, selection } = state, hasEcg = Boolean(byId("ecg"));
+  drawSeries(view, selection, state.mode, hasEcg && ecgView() !== view ? ecgView() : null);
+  const inView = view[1] - view[0] < span[1] - span[0] ? [band(...view, "rgba(36, 70, 107, 0.15)", { layer: "above", line: { width: 1.5, color: "#24466B" } })] : [];
   Plotly.relayout("overview", { shapes: [...nights(span), ...inView] });
   byId("selection").textContent = selection ? `Selected: ${stretchText(selection)}` : "Nothing is selected.";
   for (const button of document.querySelectorAll("[data-label]")) button.disabled = !selection;
-  if (!strips.length) return;
-  const shown = width <= WIDEST_ECG_S ? view : [state.focus - STRIP_S / 2, state.focus + STRIP_S / 2];
-  const about = `ECG from ${clockText(Math.max(0, shown[0]))}, under its intervals in ms, coloured by label${qt ? ", with QT shaded" : ""}. A click on a ring picks that beat.`;
-  byId("ecg-caption").textContent = drawEcg(shown, selection) ? about : "The page holds the ECG of a long record only at the places listed below.";
+  if (hasEcg) {
+    const about = `The ECG from ${clockText(Math.max(0, ecgView()[0]))}. Above it are its intervals in ms${qt ? ", and QT is shaded" : ""}. Click a ring to pick that beat.`;
+    byId("ecg-caption").textContent = drawEcg(ecgView(), selection, state.cursor) ? about : keeper.withoutEcg;
+  }
+  keeper.drawn();
+}
+
+function drawLabels() {
+  const counts = data.labels.map(() => 0);
+  for (const code of codes) counts[code]++;
+  byId("shares").replaceChildren(...data.labels.flatMap(({ name, colour }, code) => {
+    const share = counts[code] < codes.length / 1000 ? counts[code] : `${((100 * counts[code]) / codes.length).toFixed(1)} %`;
+    const entry = element("span", `${share} ${name}`);
+    entry.prepend(Object.assign(element("span", ""), { className: "dot", style: `background: ${colour}` }));
+    return counts[code] ? [entry, " "] : [];
+  }));
+  drawOverview();
+  drawView();
 }
 
 function setView(from, to) {
@@ -51,101 +71,119 @@ function zoom(factor, about = (state.view[0] + state.view[1]) / 2) {
   setView(...state.view.map((end) => about + (end - about) * factor));
 }
 
+// Moves the ECG by so many seconds. The view follows where it must.
+function scroll(seconds) {
+  const { view } = state, focus = Math.min(Math.max(state.focus + seconds, span[0]), span[1]);
+  if (ecgView() === view || focus < view[0] || focus > view[1]) setView(view[0] + seconds, view[1] + seconds);
+  state.focus = focus;
+  redraw();
+}
+
 function select(selection) {
-  state.selection = selection.first < selection.stop ? selection : null;
-  if (state.selection) state.focus = time[selection.first];
+  state.selection = selection && selection.first < selection.stop ? selection : null;
+  state.cursor = null;
+  const at = time[state.selection?.first], [from, to] = ecgView();
+  if (at < from || at > to) scroll(at - (from + to) / 2);
   redraw();
 }
 
 function goTo(selection) {
   const room = Math.max(20, 0.2 * (time[selection.stop - 1] - time[selection.first]));
   setView(time[selection.first] - room, time[selection.stop - 1] + room);
+  state.focus = time[selection.first];
   select(selection);
   byId("overview").scrollIntoView({ block: "nearest" });
 }
 
-function correct(next) {
-  state.history.push(next);
-  showLabels();
+function step(beats) {
+  const now = state.selection?.first ?? nearestBeat(state.focus);
+  select(aroundBeat(Math.min(Math.max(now + beats, 0), time.length - 1)));
 }
 
-function showLabels() {
-  applyCorrections(corrections());
-  const counts = data.labels.map(() => 0);
-  for (const code of codes) counts[code]++;
-  byId("shares").replaceChildren(...data.labels.flatMap(({ name, colour }, code) => {
-    const share = counts[code] < codes.length / 1000 ? counts[code] : `${((100 * counts[code]) / codes.length).toFixed(1)} %`;
-    const entry = element("span", `${share} ${name}`);
-    entry.prepend(Object.assign(element("span", ""), { className: "dot", style: `background: ${colour}` }));
-    return counts[code] ? [entry, " "] : [];
-  }));
-  byId("corrections").replaceChildren(...corrections().map((own) => {
-    const item = element("li", `${stretchText(own)}: ${data.labels[own.code].name}`);
-    item.append(element("button", "Show", () => goTo(own)), element("button", "Remove", () => correct(corrections().filter((other) => other !== own))));
-    return item;
-  }));
-  for (const kind of ["doubtful", "ordinary"]) {
-    byId(kind).replaceChildren(...data[kind].map(({ interval, why }) => {
-      const button = element("button", `${clockText(time[interval])}: ${why}`, () => goTo(aroundBeat(interval)));
-      button.insertAdjacentHTML("beforeend", thumbnail(interval));
-      return button;
-    }));
-  }
-  byId("undo").disabled = state.history.length === 1;
-  byId("save").disabled = corrections().length === 0 && state.history.length === 1;
-  drawOverview();
-  drawView();
+function secondsPerPixel(chart, [from, to]) {
+  return (to - from) / (chart.getBoundingClientRect().width - MARGIN.l - MARGIN.r);
 }
 
-function undo() {
-  if (state.history.length > 1) state.history.pop();
-  showLabels();
+function timeUnder(event, chart, view) {
+  return view[0] + (event.clientX - chart.getBoundingClientRect().left - MARGIN.l) * secondsPerPixel(chart, view);
 }
 
-function save() {
-  const file = new Blob([correctionsFile(corrections())], { type: "text/csv" });
-  const download = `${data.name.replace(/[^\p{L}\p{N}_-]+/gu, "_")}-corrections.csv`;
-  Object.assign(document.createElement("a"), { href: URL.createObjectURL(file), download }).click();
-  saved = corrections();
+function listenToSeries(series) {
+  series.on("plotly_relayout", (change) => "xaxis.range[0]" in change && setView(change["xaxis.range[0]"], change["xaxis.range[1]"]));
+  series.on("plotly_selected", (event) => {
+    if (event?.range) select({ first: intervalAt(Math.min(...event.range.x)), stop: intervalAt(Math.max(...event.range.x)) });
+  });
+  series.addEventListener("click", (event) => select(aroundBeat(nearestBeat(timeUnder(event, series, state.view)))));
+  series.addEventListener("wheel", (event) => {
+    event.preventDefault();
+    zoom(Math.exp(Math.sign(event.deltaY) * Math.min(Math.abs(event.deltaY), 150) * 0.003), timeUnder(event, series, state.view));
+  }, { passive: false });
 }
 
-function timeUnder(event, chart, [from, to]) {
-  const box = chart.getBoundingClientRect();
-  return from + ((event.clientX - box.left - MARGIN.l) / (box.width - MARGIN.l - MARGIN.r)) * (to - from);
-}
-
-showLabels();
-if (data.medians.length) drawMedians();
-
-const series = byId("series");
-series.on("plotly_relayout", (change) => "xaxis.range[0]" in change && setView(change["xaxis.range[0]"], change["xaxis.range[1]"]));
-series.on("plotly_selected", (event) => {
-  if (event?.range) select({ first: intervalAt(Math.min(...event.range.x)), stop: intervalAt(Math.max(...event.range.x)) });
-});
-series.addEventListener("wheel", (event) => {
-  event.preventDefault();
-  zoom(Math.exp(Math.sign(event.deltaY) * Math.min(Math.abs(event.deltaY), 150) * 0.003), timeUnder(event, series, state.view));
-}, { passive: false });
-for (const chart of [series, byId("ecg")]) chart?.on("plotly_click", ({ points }) => select(aroundBeat(nearestBeat(points[0].x))));
-byId("overview").onclick = (event) => {
-  const at = timeUnder(event, byId("overview"), span), half = Math.min(state.view[1] - state.view[0], (span[1] - span[0]) / 8) / 2;
-  setView(at - half, at + half);
-};
-for (const mode of ["zoom", "pan", "select"]) {
-  byId(`mode-${mode}`).onclick = (event) => {
-    for (const button of document.querySelectorAll("[aria-pressed]")) button.setAttribute("aria-pressed", button === event.target);
-    state.mode = mode;
-    drawView();
+// A click picks the beat there. Where beats can be changed, it else sets the cursor, and a beat can be dragged.
+function listenToEcg(ecg) {
+  let dragged = null;
+  const under = (event) => timeUnder(event, ecg, ecgView());
+  ecg.onpointerdown = (event) => {
+    const at = under(event), k = nearestBeat(at), isNear = Math.abs(time[k] - at) < NEAR_PIXELS * secondsPerPixel(ecg, ecgView());
+    select(isNear || !keeper.move ? aroundBeat(k) : null);
+    if (!state.selection) state.cursor = at;
+    dragged = isNear && keeper.move ? { k, x: event.clientX } : null;
+    ecg.setPointerCapture(event.pointerId);
   };
+  ecg.onpointermove = (event) => {
+    if (!dragged || Math.abs(event.clientX - dragged.x) < 4) return;
+    state.cursor = under(event);
+    redraw();
+  };
+  ecg.onpointerup = (event) => {
+    if (dragged && state.cursor !== null) keeper.move(dragged.k, under(event));
+    dragged = null;
+  };
+  ecg.addEventListener("wheel", (event) => {
+    if (!keeper.move) return;
+    event.preventDefault();
+    scroll(Math.max(-150, Math.min(event.deltaX || event.deltaY, 150)) / 50);
+  }, { passive: false });
 }
-for (const button of document.querySelectorAll("[data-label]")) {
-  const code = data.labels.findIndex(({ name }) => name === button.dataset.label);
-  button.onclick = () => correct([...corrections(), { ...state.selection, code }]);
+
+function onKey(event) {
+  if (event.target.matches("input[type=text], select") || (event.target.matches("button, a") && ["Enter", " "].includes(event.key))) return;
+  const key = (event.ctrlKey || event.metaKey ? "Ctrl+" : "") + (event.shiftKey && event.key.startsWith("Arrow") ? "Shift+" : "") + event.key;
+  const button = document.querySelector(`[data-key~="${CSS.escape(key)}"]`), width = ecgView()[1] - ecgView()[0];
+  const action = keeper.keys[key] ?? (button && (() => button.click())) ?? {
+    ArrowLeft: () => step(-1), ArrowRight: () => step(1), Escape: () => select(null),
+    PageUp: () => scroll(-0.9 * width), PageDown: () => scroll(0.9 * width),
+  }[key];
+  if (!action || event.altKey) return;
+  event.preventDefault();
+  action();
 }
-byId("zoom-in").onclick = () => zoom(1 / 3);
-byId("zoom-out").onclick = () => zoom(3);
-byId("whole").onclick = () => setView(...span);
-byId("undo").onclick = undo;
-byId("save").onclick = save;
-addEventListener("keydown", (event) => event.key === "z" && (event.ctrlKey || event.metaKey) && undo());
-addEventListener("beforeunload", (event) => corrections() !== saved && event.preventDefault());
+
+// After the charts have been drawn once.
+function listen() {
+  listenToSeries(byId("series"));
+  if (byId("ecg")) listenToEcg(byId("ecg"));
+  byId("overview").onclick = (event) => {
+    const at = timeUnder(event, byId("overview"), span), half = Math.min(state.view[1] - state.view[0], (span[1] - span[0]) / 8) / 2;
+    state.focus = at;
+    setView(at - half, at + half);
+  };
+  const modes = ["zoom", "pan", "select"];
+  for (const mode of modes) {
+    byId(`mode-${mode}`).onclick = () => {
+      for (const other of modes) byId(`mode-${other}`).setAttribute("aria-pressed", other === mode);
+      state.mode = mode;
+      drawView();
+    };
+  }
+  for (const button of document.querySelectorAll("[data-label]")) button.onclick = () => keeper.label(button.dataset.label);
+  byId("zoom-in").onclick = () => zoom(1 / 3, state.focus);
+  byId("zoom-out").onclick = () => zoom(3);
+  byId("whole").onclick = () => setView(...span);
+  byId("undo").onclick = () => keeper.undo();
+  byId("redo").onclick = () => keeper.redo();
+  addEventListener("keydown", onKey);
+  // A button that the mouse pressed gives the keys back, so that Enter does not press it again.
+  addEventListener("click", (event) => event.detail && event.target.closest("button")?.blur());
+}

@@ -1,4 +1,4 @@
-"""The review page: one file that holds a record's beats, some of its ECG, Plotly, and review.js."""
+"""The review page: one file that holds a record's beats, some of its ECG, Plotly, and its own scripts."""
 
 import base64
 from dataclasses import dataclass
@@ -12,10 +12,11 @@ from plotly.offline import get_plotlyjs
 from wfdb_symbolic.analyses.daynight import DayNightRules
 from wfdb_symbolic.beats.ectopy import beat_kinds
 from wfdb_symbolic.beats.labels import NAMES
-from wfdb_symbolic.beats.series import BeatSeries, labels_of, qt_marks_of
+from wfdb_symbolic.beats.series import BeatSeries, labels_of, qt_marks_of, with_lost_signal_marked
 from wfdb_symbolic.errors import Note
 from wfdb_symbolic.labelling.corrections import Correction
 from wfdb_symbolic.labelling.doubts import Place
+from wfdb_symbolic.labelling.mending import Mending
 
 from ..plots.style import LABEL_COLOURS
 from .templates import PAGES
@@ -24,14 +25,20 @@ if TYPE_CHECKING:
     from ..ecg.strips import MedianBeat, Strip
 
 _FULL_SCALE, _NO_SAMPLE = 32_000, -32_768
-_SCRIPTS = ("review_record.js", "review_charts.js", "review.js")
+SHARED_SCRIPTS = ("review_record.js", "review_charts.js", "review.js")
 
 
 @dataclass(frozen=True)
 class Review:
-    """`beats` are without the `corrections`, so that the page can undo them."""
+    """`beats` have the `fixed` corrections, but not the later `corrections`, which only set labels and can be undone.
+
+    `written_name` and `beats_from` go into the file of corrections.
+    """
 
     beats: BeatSeries
+    written_name: str
+    beats_from: str
+    fixed: tuple[Correction, ...]
     corrections: tuple[Correction, ...]
     notes: tuple[Note, ...]
     doubtful: list[Place]
@@ -41,10 +48,35 @@ class Review:
 
 
 def review_page(review: Review) -> str:
-    beats, marks = review.beats, qt_marks_of(review.beats)
-    parts = [own.intervals(beats) for own in review.corrections]
+    beats, mending = review.beats, Mending(review.beats)
+    undoable = [(own.apply(mending) or slice(0, 0), NAMES.index(own.label)) for own in review.corrections]
     data = {
-        "name": beats.name,
+        "name": review.written_name,
+        "beatsFrom": review.beats_from,
+        "fixedRows": [[own.start, own.stop, own.label, own.shift_ms or None] for own in review.fixed],
+        "corrections": [{"first": int(part.start), "stop": int(part.stop), "code": code} for part, code in undoable],
+        "doubtful": [place._asdict() for place in review.doubtful],
+        "ordinary": [place._asdict() for place in review.ordinary],
+        "strips": [packed_strip(strip) for strip in review.strips],
+        "medians": [packed_median(own) for own in review.medians],
+    }
+    return PAGES.get_template("review.html").render(
+        review=review,
+        data=record_data(beats) | data,
+        plotly=Markup(get_plotlyjs()),
+        script=scripts(__package__, *SHARED_SCRIPTS, "review_offline.js"),
+        choices=LABEL_COLOURS,
+    )
+
+
+def scripts(package: str, *names: str) -> Markup:
+    return Markup("\n".join((resources.files(package) / name).read_text("utf-8") for name in names))
+
+
+def record_data(beats: BeatSeries) -> dict[str, Any]:
+    """What review_record.js reads."""
+    marks, beats = qt_marks_of(beats), with_lost_signal_marked(beats)
+    return {
         "startHour": beats.start_hour,
         "night": DayNightRules().periods["Night"],
         "labels": [{"name": name, "colour": LABEL_COLOURS[name]} for name in NAMES],
@@ -54,34 +86,19 @@ def review_page(review: Review) -> str:
         "kinds": "".join(kind or " " for kind in beat_kinds(beats).tolist()).rstrip(),
         "qt": marks and _packed(marks.qt_ms, "<f4"),
         "onset": marks and _packed(marks.onset_ms, "<f4"),
-        "corrections": [
-            {"first": int(part.start), "stop": int(part.stop), "code": NAMES.index(own.label)}
-            for own, part in zip(review.corrections, parts, strict=True)
-        ],
-        "doubtful": [place._asdict() for place in review.doubtful],
-        "ordinary": [place._asdict() for place in review.ordinary],
-        "strips": [_strip(strip) for strip in review.strips],
-        "medians": [
-            {
-                "time": own.time_s,
-                "strip": _strip(own.strip),
-                "onset": np.nan_to_num(own.onset_ms),
-                "qt": np.nan_to_num(own.qt_ms),
-            }
-            for own in review.medians
-        ],
     }
-    own_scripts = "\n".join((resources.files(__package__) / name).read_text("utf-8") for name in _SCRIPTS)
-    return PAGES.get_template("review.html").render(
-        review=review, data=data, plotly=Markup(get_plotlyjs()), script=Markup(own_scripts), choices=LABEL_COLOURS
-    )
+
+
+def packed_median(own: "MedianBeat") -> dict[str, Any]:
+    marks = {"onset": np.nan_to_num(own.onset_ms), "qt": np.nan_to_num(own.qt_ms)}
+    return {"time": own.time_s, "strip": packed_strip(own.strip)} | marks
 
 
 def _packed(values: Any, dtype: str) -> str:
     return base64.b64encode(np.ascontiguousarray(values, dtype).tobytes()).decode()
 
 
-def _strip(strip: "Strip") -> dict[str, Any]:
+def packed_strip(strip: "Strip") -> dict[str, Any]:
     """In 16 bits. `unit` is the recorder's own, for one step of each lead."""
     known = np.isfinite(strip.leads)
     centred = np.where(

@@ -1,4 +1,4 @@
-// The review page's charts. No text of the user's is ever handed to Plotly, which would read it as markup.
+// The charts of the review page and of the workbench. No text of the user's is ever handed to Plotly, which would read it as markup.
 
 const MOST_DOTS = 2000; // beyond these, beats are drawn by the pixels that they cover, which keeps zooming quick
 const TICK_STEPS = [1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 10800, 21600, 43200, DAY, 3 * DAY, 10 * DAY, 60 * DAY];
@@ -62,8 +62,9 @@ function cloud(values, [from, to], [low, high], yaxis, rows, dotted = true) {
     const marker = { color: colour, size: stop - first < 200 ? 8 : 4.5 };
     return { x: own.map((k) => time[k]), y: own.map(clipped), yaxis, mode: "markers", marker, text, hoverinfo: "text" };
   });
-  const joined = Array.from({ length: dotted && stop - first < 400 ? stop - first : 0 }, (_, k) => first + k);
-  const line = { x: joined.map((k) => time[k]), y: joined.map(clipped), yaxis, mode: "lines", line: { color: "#bbb", width: 1 }, hoverinfo: "skip" };
+  const runs = dotted && stop - first < 400 ? unbrokenRuns(first, stop) : [], joined = runs.flat();
+  const along = (valueOf) => runs.flatMap((run) => [...run.map(valueOf), null]);
+  const line = { x: along((k) => time[k]), y: along(clipped), yaxis, mode: "lines", line: { color: "#bbb", width: 1 }, hoverinfo: "skip" };
   const lettered = values === rr ? joined.filter(kindOf) : [];
   const letters = { x: lettered.map((k) => time[k]), y: lettered.map(clipped), yaxis, mode: "text", text: lettered.map((k) => ` ${kindOf(k)}`), textposition: "middle right", hoverinfo: "skip" };
   return [line, ...traces, letters];
@@ -93,13 +94,13 @@ function drawOverview() {
   return Plotly.react("overview", cloud(rr, span, range, "y", 28, false), layout, { ...CONFIG, staticPlot: true });
 }
 
-function drawSeries(view, selection, dragmode) {
+function drawSeries(view, selection, dragmode, ecgView) {
   const first = Math.max(0, intervalAt(view[0]) - 1), stop = Math.min(time.length, intervalAt(view[1]) + 1);
   const axis = (values, text, domain) => ({ range: rangeOf(values, first, stop), title: { text }, domain, fixedrange: true, zeroline: false });
   const layout = {
     margin: MARGIN, font: FONT, showlegend: false, dragmode, selectdirection: "h", hovermode: "closest", selections: [],
     xaxis: { ...timeAxis(view), anchor: qt ? "y2" : "y" }, yaxis: axis(rr, "RR (ms)", [qt ? 0.4 : 0, 1]),
-    shapes: [...nights(view), ...selectionBand(selection)],
+    shapes: [...nights(view), ...selectionBand(selection), ...(ecgView ? [band(...ecgView, "#D55E00", { y1: 0.03, layer: "above", line: { width: 3, color: "#D55E00" } })] : [])],
   };
   const traces = cloud(rr, view, layout.yaxis.range, "y", 90);
   if (qt) {
@@ -109,7 +110,7 @@ function drawSeries(view, selection, dragmode) {
   return Plotly.react("series", traces, layout, CONFIG);
 }
 
-function drawEcg(view, selection) {
+function drawEcg(view, selection, cursor) {
   const leads = leadsBetween(...view) ?? [];
   const shown = Array.from({ length: Math.min(intervalAt(view[1]) + 1, time.length) - intervalAt(view[0]) }, (_, k) => intervalAt(view[0]) + k);
   const traces = leads.map((lead) => ({ ...lead, mode: "lines", line: { color: "#1c2128", width: 1 }, hoverinfo: "skip" }));
@@ -127,7 +128,8 @@ function drawEcg(view, selection) {
     .map((k) => band(time[k] + onset[k] / 1000, time[k] + (onset[k] + qt[k]) / 1000, QT_SHADE, { yref: "y", y0: bottom, y1: 0.5 }));
   const yaxis = { range: [bottom, 0.9], fixedrange: true, zeroline: false, showgrid: false, tickvals: leads.map((_, k) => -k), ticktext: leads.map((_, k) => `lead ${k + 1}`) };
   const layout = { margin: { ...MARGIN, b: 22 }, font: FONT, showlegend: false, dragmode: false, xaxis: { ...timeAxis(view, false), fixedrange: true }, yaxis, shapes: [...marks, ...selectionBand(selection)] };
-  Plotly.react("ecg", traces, layout, CONFIG);
+  if (cursor !== null) layout.shapes.push(band(cursor, cursor, "#D55E00", { type: "line", layer: "above", line: { width: 1.5, color: "#D55E00", dash: "dot" } }));
+  Plotly.react("ecg", traces, layout, { ...CONFIG, staticPlot: true });
   return leads.length > 0;
 }
 
@@ -157,9 +159,9 @@ function thumbnail(k) {
   const xOf = (at) => (150 + (145 * (at - time[k])) / reach).toFixed(1);
   const yOf = (j) => (lead ? 6 : 66 - (62 * (Math.min(rr[j], high) - low)) / (high - low)).toFixed(1);
   const shown = Array.from({ length: stop - first }, (_, j) => first + j);
-  const points = lead
-    ? lead.x.flatMap((at, j) => (Number.isFinite(lead.y[j]) ? [`${xOf(at)},${(41 - 58 * lead.y[j]).toFixed(1)}`] : []))
-    : shown.map((j) => `${xOf(time[j])},${yOf(j)}`);
+  const lines = lead
+    ? [lead.x.flatMap((at, j) => (Number.isFinite(lead.y[j]) ? [`${xOf(at)},${(41 - 58 * lead.y[j]).toFixed(1)}`] : []))]
+    : unbrokenRuns(first, stop).map((run) => run.map((j) => `${xOf(time[j])},${yOf(j)}`));
   const shades = shown.filter((j) => lead && qt && Number.isFinite(qt[j] + onset[j]))
     .map((j) => `<rect x="${xOf(time[j] + onset[j] / 1000)}" y="12" width="${(0.145 * qt[j]) / reach}" height="58" fill="${QT_SHADE}"/>`);
   const dots = shown.map((j) => {
@@ -168,6 +170,6 @@ function thumbnail(k) {
       ? `<path d="M${xOf(time[j] - rr[j] / 1000 + 0.03)} 6H${xOf(time[j] - 0.03)}" stroke="${colour}" stroke-width="${j === k ? 7 : 2.5}"/>`
       : `<circle cx="${xOf(time[j])}" cy="${yOf(j)}" r="${j === k ? 4.5 : 2.5}" fill="${colour}"/>`;
   });
-  const line = `<polyline points="${points.join(" ")}" fill="none" stroke="${lead ? "#1c2128" : "#bbb"}" stroke-width="0.8"/>`;
+  const line = lines.map((points) => `<polyline points="${points.join(" ")}" fill="none" stroke="${lead ? "#1c2128" : "#bbb"}" stroke-width="0.8"/>`).join("");
   return `<svg viewBox="0 0 300 70" aria-hidden="true">${shades.join("")}${line}${dots.join("")}</svg>`;
 }

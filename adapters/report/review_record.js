@@ -1,8 +1,9 @@
-// The record on the review page: its arrays, its clock, and the corrections to its labels. Times are in seconds.
+// The record on the review page and in the workbench: its arrays, its clock and its ECG. Times are in seconds.
 "use strict";
 
 const data = JSON.parse(document.getElementById("data").textContent);
 const DAY = 86400;
+const LOST_MS = 3000;
 const NO_SAMPLE = -32768;
 
 function unpacked(text, Type) {
@@ -18,14 +19,21 @@ function unpackedStrip(strip) {
   return { start: strip.start, stop: strip.start + leads[0].length / strip.fs, fs: strip.fs, leads };
 }
 
-const time = unpacked(data.time, Float64Array);
-const rr = unpacked(data.rr, Float32Array);
-const qt = data.qt && unpacked(data.qt, Float32Array);
-const onset = data.onset && unpacked(data.onset, Float32Array);
-const uncorrected = unpacked(data.codes, Uint8Array);
-const codes = uncorrected.slice();
-const strips = data.strips.map(unpackedStrip);
-const span = [Math.max(0, time[0] - rr[0] / 1000), time[time.length - 1] + 0.5];
+let time, rr, qt, onset, uncorrected, codes, kinds, span;
+const strips = (data.strips ?? []).map(unpackedStrip);
+
+// The workbench calls this again after each change.
+function loadBeats(own) {
+  time = unpacked(own.time, Float64Array);
+  rr = unpacked(own.rr, Float32Array);
+  qt = own.qt && unpacked(own.qt, Float32Array);
+  onset = own.onset && unpacked(own.onset, Float32Array);
+  uncorrected = unpacked(own.codes, Uint8Array);
+  codes = uncorrected.slice();
+  kinds = own.kinds;
+  span = [Math.max(0, time[0] - rr[0] / 1000 - 0.5), time[time.length - 1] + 0.5];
+}
+loadBeats(data);
 
 // The first interval that ends at or after this time.
 function intervalAt(seconds) {
@@ -42,15 +50,28 @@ function nearestBeat(seconds) {
   return after > 0 && seconds - time[after - 1] < time[after] - seconds ? after - 1 : after;
 }
 
+function beginsAtPrevious(k) {
+  return k > 0 && k < time.length && Math.abs(time[k] - time[k - 1] - rr[k] / 1000) <= 0.15;
+}
+
 // A beat belongs to the interval that it ends and, unless a gap follows, to the next.
 function aroundBeat(k) {
-  const joined = k + 1 < time.length && Math.abs(time[k + 1] - time[k] - rr[k + 1] / 1000) <= 0.15;
-  return { first: k, stop: k + 1 + joined };
+  return { first: k, stop: k + 1 + beginsAtPrevious(k + 1), isBeat: true };
+}
+
+// The intervals from first to stop, in lists that each have no gap and no lost signal.
+function unbrokenRuns(first, stop) {
+  const runs = [[]];
+  for (let k = first; k < stop; k++) {
+    if (!beginsAtPrevious(k) || rr[k] > LOST_MS || rr[k - 1] > LOST_MS) runs.push([]);
+    runs.at(-1).push(k);
+  }
+  return runs;
 }
 
 // "V" for a ventricular beat, "S" for another premature beat, else "". A beat loses its kind when its label is changed.
 function kindOf(k) {
-  return codes[k] === uncorrected[k] ? (data.kinds[k] ?? "").trim() : "";
+  return codes[k] === uncorrected[k] ? (kinds[k] ?? "").trim() : "";
 }
 
 // The clock, or the time since the start where there is none.
@@ -68,23 +89,10 @@ function edgeBefore(k) {
   return k === time.length ? time[k - 1] + 0.1 : (time[k - 1] + time[k]) / 2;
 }
 
-function applyCorrections(corrections) {
-  codes.set(uncorrected);
-  for (const { first, stop, code } of corrections) codes.fill(code, first, stop);
-}
-
-function correctionsFile(corrections) {
-  // A spreadsheet would run a name that begins like a formula.
-  const name = `"${data.name.replace(/^(?=[\t\r']|\s*[=+\-@])/, "'").replaceAll('"', '""')}"`;
-  const rows = corrections.map(({ first, stop, code }) =>
-    [name, edgeBefore(first).toFixed(4), edgeBefore(stop).toFixed(4), data.labels[code].name].join(","));
-  return ["\ufeffrecord,start,stop,label", ...rows, ""].join("\n");
-}
-
 // The leads between two times, each about 0, of the same height, and the first on top. Null where there is no ECG.
 function leadsBetween(from, to) {
   const middle = (from + to) / 2;
-  const distance = (own) => Math.abs((own.start + own.stop) / 2 - middle);
+  const distance = (own) => (own.start <= from && own.stop >= to ? 0 : Math.abs((own.start + own.stop) / 2 - middle));
   const strip = strips.filter((own) => own.start < to && own.stop > from).sort((a, b) => distance(a) - distance(b))[0];
   if (!strip) return null;
   const first = Math.max(0, Math.floor((from - strip.start) * strip.fs));

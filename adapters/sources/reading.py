@@ -8,7 +8,7 @@ from wfdb_symbolic.labelling.corrections import corrected
 
 from ..formats.options import ReadOptions, read_options
 from ..formats.record import Record, on_clock
-from ..formats.text.corrections import of_one_record
+from ..formats.text.corrections import check_same_beats, of_one_record
 from ..options import ReadingOptions
 from ..options.declaring import takes
 from .finder import Finder, Source
@@ -38,9 +38,12 @@ def read(source: Source, **options: Unpack[ReadingOptions]) -> BeatSeries:
     (array([812., 798., 840.]), 22.5)
     """
     checked = read_options(options)
-    beats, _ = on_clock(one_record(source, checked).read(), checked.start_hour)
+    record = one_record(source, checked)
+    beats, _ = on_clock(record.read(), checked.start_hour)
+    corrections = of_one_record(options["corrections"], beats.name)
+    check_same_beats(corrections, record.beats_from)
     warn(beats.name, beats.notes)
-    return corrected(beats, of_one_record(options["corrections"], beats.name))
+    return corrected(beats, corrections)
 
 
 def one_record(source: Source, options: ReadOptions) -> Record:

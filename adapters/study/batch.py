@@ -143,7 +143,11 @@ def _conclude(
         grouping = replace(grouping, reference=reference if reference in set(cohort.table["group"]) else None)
         statistics = statistics_of(cohort, grouping, tables, workers)
     manifest["corrections"] = [
-        job.key | {"start": own.start, "stop": own.stop, "label": own.label} for job in jobs for own in job.corrections
+        job.key
+        | {"start": own.start, "stop": own.stop, "label": own.label}
+        | ({"shift_ms": own.shift_ms} if own.shift_ms else {})
+        for job in jobs
+        for own in job.corrections
     ]
     # Saved beats may themselves be what is analysed, and must then stay.
     here, files = Path(os.path.abspath(folder.path)), [file for job in jobs for file in job.record.files]

@@ -63,16 +63,21 @@ def study(
     >>> study.features["group"].tolist()
     ['healthy', 'healthy', 'heart_failure', 'heart_failure']
     """
-    request = _request(_source_names(sources), dict(options), report and out is not None)
-    scratch = _Scratch() if out is None else None
-    with ResultsFolder.claim(scratch.path if scratch else Path(out or "").expanduser()) as folder:
-        found = run_batch(folder, request, scratch)
+    found = run_study(source_names(sources), out, report, dict(options))
     left_out = found.notes[found.notes["what"] == LEFT_OUT]
     warn("study", [Note(f"{row.record} is left out", row.why) for row in left_out.itertuples()])
     warn("study", found.cautions)
     if others := len(found.notes) - len(left_out):
         warn("study", [Note("notes", f"{others} more on what is NaN or needs care are in .notes")])
     return found
+
+
+def run_study(sources: list[str], out: Folder | None, report: bool, options: dict[str, Any]) -> Study:
+    """`study` without its warnings. `options` has a value for every option."""
+    request = _request(sources, options, report and out is not None)
+    scratch = _Scratch() if out is None else None
+    with ResultsFolder.claim(scratch.path if scratch else Path(out or "").expanduser()) as folder:
+        return run_batch(folder, request, scratch)
 
 
 def _request(sources: list[str], options: dict[str, Any], report: bool) -> Request:
@@ -107,7 +112,7 @@ class _Scratch:
         weakref.finalize(self, shutil.rmtree, self.path, ignore_errors=True)
 
 
-def _source_names(sources: Any) -> list[str]:
+def source_names(sources: Any) -> list[str]:
     listed = [sources] if isinstance(sources, str | os.PathLike) or not isinstance(sources, Iterable) else list(sources)
     for source in listed:
         if not isinstance(source, str | os.PathLike):

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Unpack
 
 from wfdb_symbolic.analyses.running.plan import Plan
+from wfdb_symbolic.beats.labels import NAMES
 from wfdb_symbolic.beats.qt_marks import doubts
 from wfdb_symbolic.errors import InputError, Note, warn
 from wfdb_symbolic.labelling.corrections import corrected
@@ -13,7 +14,8 @@ from wfdb_symbolic.labelling.doubts import places_to_look
 from ..files import first_bytes, write_whole
 from ..formats.options import read_options
 from ..formats.record import on_clock
-from ..formats.text.corrections import of_one_record
+from ..formats.text.corrections import check_same_beats, of_one_record
+from ..formats.text.listings import is_device_file
 from ..options import ReviewOptions
 from ..options.declaring import takes
 from ..sources.finder import Source
@@ -53,8 +55,12 @@ def review(source: Source, out: str | os.PathLike[str], **options: Unpack[Review
     if target.exists() and not first_bytes(target, 100).lower().startswith(b"<!doctype html"):
         raise InputError(f"{target} exists and is no page; name a new file, such as page.html.")
     record = one_record(source, reading)
-    beats = plan.label(on_clock(record.read(), reading.start_hour)[0])
+    beats = on_clock(record.read(), reading.start_hour)[0]
     so_far = of_one_record(options["corrections"], beats.name)
+    check_same_beats(so_far, record.beats_from)
+    # The page can only set labels. So it keeps all corrections up to the last one of another kind as they are.
+    fixed = so_far[: max((k + 1 for k, own in enumerate(so_far) if own.label not in NAMES), default=0)]
+    beats, so_far = plan.label(corrected(beats, fixed)), so_far[len(fixed) :]
     doubtful, ordinary = places_to_look(corrected(beats, so_far), _DOUBTFUL, _ORDINARY)
     notes = beats.notes + plan.notes_on_labels(beats) + doubts(beats.qt_uncertainty_ms)
     warn(beats.name, notes)
@@ -70,5 +76,8 @@ def review(source: Source, out: str | os.PathLike[str], **options: Unpack[Review
             [],
             (*notes, Note("ECG", "there is no signal here, so only the intervals are shown")),
         )
-    page = review_page(Review(beats, so_far, notes, doubtful, ordinary, strips, medians))
+    name = f"{record.files[0].absolute().parent.name}/{beats.name}" if is_device_file(beats.name) else beats.name
+    page = review_page(
+        Review(beats, name, record.beats_from, fixed, so_far, notes, doubtful, ordinary, strips, medians)
+    )
     return write_whole(target, page.encode("utf-8", "replace"))

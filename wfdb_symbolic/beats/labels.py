@@ -95,16 +95,9 @@ class Labels:
             additions=(*self.additions, by) if by else self.additions,
         )
 
-    def with_corrections(self, corrections: list[tuple[slice, int]], by: str) -> "Labels":
-        """Each gives some intervals a code. They count as given, and nothing is added to them."""
-        codes, is_corrected = self.codes.copy(), np.zeros(len(self), bool)
-        for part, code in corrections:
-            codes[part], is_corrected[part] = code, True
-        given, judge = np.where(is_corrected, codes, self.given), np.where(is_corrected, USER, self.judge)
-        names = _joined(by, *(self.by or "").split(_SEPARATOR))
-        is_no_such_beat = is_corrected & np.isin(codes, (ARTEFACT, PACED))
-        ventricular = None if self.ventricular is None else self.ventricular & ~is_no_such_beat
-        return Labels(codes, given, judge, self.rhythm_judged | is_corrected, names, self.additions, ventricular)
+    def credited_to(self, name: str) -> "Labels":
+        """With that name before all others, so that `as_given` keeps it."""
+        return replace(self, by=_joined(name, *(self.by or "").split(_SEPARATOR)))
 
     def as_given(self) -> "Labels":
         if not self.additions:

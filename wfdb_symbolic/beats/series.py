@@ -260,12 +260,14 @@ def without_lost_signal_marks(beats: BeatSeries) -> BeatSeries:
     return relabelled(beats, replace(labels, codes=np.where(marked, NORMAL, labels.codes))) if marked.any() else beats
 
 
-def intervals_between(beats: BeatSeries, start: Moment, stop: Moment) -> slice:
+def intervals_between(beats: BeatSeries, start: Moment, stop: Moment, time_s: Floats | None = None) -> slice:
+    """`time_s` stands in for the series' own, while its beats are being changed."""
+    time_s = beats.time_s if time_s is None else time_s
     try:
-        ends_s = stretch_seconds(start, stop, beats.start_hour, (beats.time_s[0], beats.time_s[-1]))
+        ends_s = stretch_seconds(start, stop, beats.start_hour, (time_s[0], time_s[-1]))
     except InputError as error:
         raise InputError(f"{beats.name}: {error}") from None
-    part = slice(*np.searchsorted(beats.time_s, ends_s))
+    part = slice(*np.searchsorted(time_s, ends_s))
     if part.start >= part.stop:
         clock = "" if beats.start_hour is None else f", and its clock starts at {clock_text(beats.start_hour)}"
         raise InputError(

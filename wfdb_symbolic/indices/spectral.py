@@ -32,6 +32,16 @@ def band_powers(
 
     With `bridges_holes` a spline fills the short holes. Without, only what was measured enters LF and HF.
     """
+    hz, density = densities(segments, start_s, length_s, lf_hz[0], bridges_holes=bridges_holes)
+    lf, hf, total = (density @ _band_weights(hz, *band) for band in (lf_hz, hf_hz, (0, _HIGHEST_HZ)))
+    # With very few pairs, the estimate of a weak band can fall below zero.
+    return np.where(lf < 0, np.nan, lf), np.where(hf < 0, np.nan, hf), total
+
+
+def densities(
+    segments: Segments, start_s: Floats, length_s: float, lf_from_hz: float, *, bridges_holes: bool
+) -> tuple[Floats, Floats]:
+    """The frequencies, and segments x frequencies in ms^2 / Hz."""
     window_samples = round(length_s * RATE_HZ / 4) * 2
     grid_s = start_s[:, None] + np.arange(2 * window_samples) / RATE_HZ
     hz = np.arange(int(_HIGHEST_HZ * 2 * window_samples / RATE_HZ) + 1) * RATE_HZ / (2 * window_samples)
@@ -39,12 +49,9 @@ def band_powers(
     powered = _outside_holes(segments, grid_s, _MAX_BRIDGE_S if bridges_holes else _SHORT_FOR_SLOW_WAVES_S)
     density = _welch(series - series.mean(axis=1, keepdims=True), powered, len(hz))
     if not bridges_holes:
-        from_lf_up = hz >= max(lf_hz[0], hz[_LOWEST_BIN]) - hz[1]
+        from_lf_up = hz >= max(lf_from_hz, hz[_LOWEST_BIN]) - hz[1]
         density[:, from_lf_up] = _from_measured_pairs(series, _measured(segments, grid_s), hz)[:, from_lf_up]
-    density *= _undoing_the_spline(hz, segments.mean(segments.values) / 1000)
-    lf, hf, total = (density @ _band_weights(hz, *band) for band in (lf_hz, hf_hz, (0, _HIGHEST_HZ)))
-    # With very few pairs, the estimate of a weak band can fall below zero.
-    return np.where(lf < 0, np.nan, lf), np.where(hf < 0, np.nan, hf), total
+    return hz, density * _undoing_the_spline(hz, segments.mean(segments.values) / 1000)
 
 
 def _resampled(segments: Segments, grid_s: Floats) -> Floats:

@@ -7,6 +7,7 @@ from scipy.ndimage import median_filter
 
 from ..arrays import Bools, Floats
 from ..beats.labels import ARTEFACT, ECTOPIC, FIBRILLATION, NAMES, NORMAL, PACED, USER
+from ..beats.lost_signal import GAP_MS, lost_signal
 from ..beats.series import BeatSeries, labels_of
 from .timing import Gaps, judge_timing
 
@@ -43,18 +44,23 @@ def places_to_look(beats: BeatSeries, doubtful: int, ordinary: int) -> tuple[lis
 
 
 def _is_near(beats: BeatSeries, interval: int, places: list[Place]) -> bool:
-    return any(abs(beats.time_s[interval] - beats.time_s[place.interval]) < _APART_S for place in places)
+    times_s = beats.time_s[[place.interval for place in places]]
+    return bool((np.abs(times_s - beats.time_s[interval]) < _APART_S).any())
 
 
 def _doubts(beats: BeatSeries) -> dict[str, Floats]:
     """For each kind of doubt, how strong it is at each interval, from 0 to 1."""
     codes, timing = labels_of(beats).codes, judge_timing(beats.rr_ms, Gaps.of(beats))
-    odd_beat = np.maximum(timing.ectopic + timing.false, np.roll(timing.ectopic + timing.false, 1))
+    # Nobody can tell whether lost signal, or the first interval after it, is in step.
+    is_lost = lost_signal(beats.rr_ms)
+    has_no_step = is_lost | np.roll(is_lost, 1) | beats.after_gap
+    ends_oddly = (timing.ectopic + timing.false) * ~has_no_step
+    odd_beat = np.maximum(ends_oddly, np.roll(ends_oddly, 1))
     odd = np.maximum.reduce([odd_beat, timing.missed, timing.fibrillation]).astype(float)
     doubts = {
-        "normal, but out of step": odd * (codes == NORMAL),
-        "ectopic, but nearly in step": (1 - odd) * (codes == ECTOPIC),
-        "artefact": 1.0 * (codes == ARTEFACT),
+        "normal, but out of step": odd * (codes == NORMAL) * ~has_no_step,
+        "ectopic, but nearly in step": (1 - odd) * (codes == ECTOPIC) * ~has_no_step,
+        "artefact": 1.0 * (codes == ARTEFACT) * (beats.rr_ms <= GAP_MS),
     }
     doubts |= {f"{NAMES[code]} begins or ends": 1.0 * _changes(codes == code) for code in (FIBRILLATION, PACED)}
     if beats.qt_ms is not None and (measured := np.isfinite(beats.qt_ms) & beats.normal).any():

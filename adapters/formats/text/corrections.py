@@ -1,21 +1,24 @@
-"""Files of corrections: ``record,start,stop,label``, as the review page saves them or a user types them."""
+"""Files of corrections: ``record,start,stop,label``, as our pages save them or a user types them."""
 
 import os
+import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from wfdb_symbolic.beats.labels import NAMES
 from wfdb_symbolic.errors import InputError
-from wfdb_symbolic.labelling.corrections import Correction
+from wfdb_symbolic.labelling.corrections import WORDS, Correction
 
 from ...files import read_text
+from ..options import DETECT
 from .listings import LIMIT_BYTES
-from .timed_rows import for_one_record, timed_rows
+from .timed_rows import TimedRow, for_one_record, timed_rows
 
 # Each correction, with the name of its record as it was written.
 Named = list[tuple[str, Correction]]
+_SAVED = "sym"
 _SPELLINGS = {"artifact": "artefact", "exclude": "excluded"}
 
 
@@ -41,14 +44,34 @@ def read_corrections(corrections: Any) -> Named:
 
 
 def _parsed(name: str, text: str) -> Named:
-    named = []
-    for row in timed_rows(name, text, "label"):
-        label = _SPELLINGS.get(row.word.lower(), row.word.lower())
-        if label not in NAMES:
-            raise InputError(f"{row.where}: {row.word!r} is no label; choose from {', '.join(NAMES)}.")
-        named.append((row.record, Correction(row.start, row.stop, label, row.where)))
-    return named
+    return [(row.record, _correction(row)) for row in timed_rows(name, text, "label")]
+
+
+def _correction(row: TimedRow) -> Correction:
+    label, shift = _SPELLINGS.get(row.word.lower(), row.word.lower()), row.cells.get("shift_ms", "")
+    if label not in WORDS:
+        raise InputError(f"{row.where}: {row.word!r} is no label; choose from {', '.join(WORDS)}.")
+    if not re.fullmatch(r"([-+]?\d{1,3}([.,]\d*)?)?", shift, re.A):
+        raise InputError(f"{row.where}: shift_ms is {shift!r}; give a number of milliseconds, such as -12.")
+    shift_ms = float(shift.replace(",", ".") or 0)
+    correction = Correction(row.start, row.stop, label, row.where, shift_ms, row.cells.get("beats", ""))
+    correction.check()
+    return correction
 
 
 def of_one_record(corrections: Any, record: str | None) -> tuple[Correction, ...]:
     return for_one_record(read_corrections(corrections), record)
+
+
+def check_same_beats(corrections: Iterable[Correction], beats_from: str) -> None:
+    """A detector's beats and an annotator's differ. Beats that this package saved may be either."""
+
+    def beats(source: str) -> str:
+        return "the beats that were found in the signals" if source == DETECT else f"the beats of {source!r}"
+
+    for own in corrections:
+        if own.made_on not in ("", beats_from) and beats_from != _SAVED:
+            raise InputError(
+                f"{own.where}: this correction was made on {beats(own.made_on)}, but {beats(beats_from)} are read now. "
+                f"Give annotator (--annotator {own.made_on}); or to use it all the same, empty the column beats."
+            )

@@ -40,6 +40,11 @@ def split_listing(text: str, is_header: Callable[[list[str]], bool]) -> tuple[li
     return None
 
 
+def is_device_file(name: str) -> bool:
+    """Some devices give every recording's file the same name, so only its folder tells whose it is."""
+    return name.lower() in ("rr", "ibi", "rr_interval")
+
+
 def record_finder(records: Iterable[str], sources: Iterable[str]) -> Callable[[str], Sequence[int]]:
     """Gives the places of the records that a written name can mean: alone, after its source, or with an ending."""
     known: dict[str, list[int]] = {}
@@ -47,15 +52,17 @@ def record_finder(records: Iterable[str], sources: Iterable[str]) -> Callable[[s
     for place, (record, source) in enumerate(zip(records, sources, strict=True)):
         for name in {record, f"{source}/{record}"}:
             known.setdefault(name, []).append(place)
-        in_subfolder.setdefault(record.rpartition("/")[2], []).append(place)
+        *folders, last = f"{source}/{record}".split("/")
+        for name in {last, *([folders[-1], f"{folders[-1]}/{last}"] if is_device_file(last) else [])}:
+            in_subfolder.setdefault(name, []).append(place)
     # A spreadsheet turns the record 007 into 7.
     unpadded = {str(int(name)): places for name, places in known.items() if re.fullmatch(r"0\d{1,17}", name)}
 
     def places_of(written: str) -> Sequence[int]:
         name = written.replace("\\", "/").removeprefix("'")
-        return (
-            known.get(name) or known.get(name.rpartition(".")[0]) or unpadded.get(name) or in_subfolder.get(name) or []
-        )
+        folder, _, last = name.rpartition("/")
+        found = known.get(name) or known.get(name.rpartition(".")[0]) or unpadded.get(name) or in_subfolder.get(name)
+        return found or known.get(folder if is_device_file(last) else "") or []
 
     return places_of
 

@@ -9,7 +9,7 @@ from wfdb_symbolic.beats.clock import clock_hour
 from wfdb_symbolic.errors import InputError
 from wfdb_symbolic.labelling.corrections import Correction
 
-from .listings import record_finder, split_listing
+from .listings import is_device_file, record_finder, split_listing
 
 _Row = TypeVar("_Row", Correction, Stretch)
 
@@ -20,6 +20,7 @@ class TimedRow(NamedTuple):
     stop: float | str | None
     word: str
     where: str
+    cells: dict[str, str]
 
 
 def timed_rows(name: str, text: str, word: str) -> list[TimedRow]:
@@ -34,9 +35,8 @@ def timed_rows(name: str, text: str, word: str) -> list[TimedRow]:
             raise InputError(f"{where} has more cells than the header; write decimals with a point.")
         row = dict.fromkeys(("record", *header), "") | dict(zip(header, cells, strict=False))
         if cells != found[0]:  # files that were joined repeat their header
-            rows.append(
-                TimedRow(row["record"], _moment(row["start"], where), _moment(row["stop"], where), row[word], where)
-            )
+            start, stop = (_moment(row[name], where) for name in ("start", "stop"))
+            rows.append(TimedRow(row["record"], start, stop, row[word], where, row))
     return rows
 
 
@@ -74,5 +74,11 @@ def by_record(
 
 def for_one_record(named: Sequence[tuple[str, _Row]], record: str | None) -> tuple[_Row, ...]:
     """Any source may be written before the record's name. Beats that have no name take any one name."""
-    named = [(name.replace("\\", "/").rpartition("/")[2], row) for name, row in named]
+    named = [(_without_source(name, record), row) for name, row in named]
     return by_record(named, [record or next((name.removeprefix("'") for name, _ in named if name), "")], [""])[0]
+
+
+def _without_source(name: str, record: str | None) -> str:
+    """A device's file and its folder are one record."""
+    *folders, last = name.replace("\\", "/").split("/")
+    return folders[-1] if folders and is_device_file(last) and last != record else last

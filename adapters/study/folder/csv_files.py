@@ -18,6 +18,10 @@ _FORMULA = r"^(?=[\t\r']|\s*[=+\-@])"
 _TEXT = ("record", "group", "source", "word", "nyha", "period", "subject")
 
 
+def as_text(cell: str) -> str:
+    return re.sub(_FORMULA, "'", cell)
+
+
 def write_table(table: pd.DataFrame, path: Path) -> None:
     """Numbers are written in full, so that reading gives them back exactly."""
     safe = table.set_axis(_escaped(pd.Series(table.columns)), axis=1)
@@ -43,7 +47,7 @@ def rows_text(table: pd.DataFrame) -> str:
 def key_text(record: str, group: str) -> bytes:
     """What stands before each of those rows."""
     line = io.StringIO()
-    csv.writer(line).writerow(re.sub(_FORMULA, "'", cell) for cell in (record, group))
+    csv.writer(line).writerow(map(as_text, (record, group)))
     return line.getvalue().removesuffix("\r\n").encode("utf-8", "backslashreplace")
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 from wfdb_symbolic.analyses.parts.cures import OMIT
 from wfdb_symbolic.beats.pulse import PULSE_SENSOR
 from wfdb_symbolic.errors import Note
+from wfdb_symbolic.labelling.corrections import BY_CORRECTIONS
 from wfdb_symbolic.labelling.networks import TITLE
 
 from ...formats.options import DETECT
@@ -54,7 +55,9 @@ def _label_origins(facts: pd.DataFrame, by: str) -> list[Note]:
     named = facts.get("labelled_by", pd.Series("unknown", facts.index)).fillna("").astype(str)
     automatic, notes = detected | named.str.contains(TITLE), []
     if automatic.any():
-        why = f"in {automatic.sum()} of {len(facts)} record(s) beats were labelled automatically, with no review"
+        mended = (automatic & named.str.contains(BY_CORRECTIONS)).sum()
+        why = f"this program labelled beats automatically in {automatic.sum()} of {len(facts)} record(s), "
+        why += f"and you corrected {mended} of those" if mended else "and nobody has corrected those labels"
         shares = automatic.groupby(facts[by]).mean()
         unequal = "; the groups differ in that, which by itself can shift 0V by a point or two"
         notes.append(Note("beat labels", why + unequal * bool(shares.max() - shares.min() > 0.5)))

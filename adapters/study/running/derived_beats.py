@@ -18,7 +18,7 @@ from ...formats.writing import wfdb_pair
 from .jobs import Outcome
 
 FOLDER = "beats"
-_MEMBERS = ("beats.hea", "beats.sym")
+MEMBERS = ("beats.hea", "beats.sym")
 Files = dict[str, bytes]
 
 
@@ -32,14 +32,14 @@ class SavedBeats:
         if not isinstance(self.source, Path):
             return self.source
         with zipfile.ZipFile(self.source) as archive:
-            return {name: archive.read(name) for name in _MEMBERS}
+            return {name: archive.read(name) for name in MEMBERS}
 
 
 def beats_of(record: Record, name: str, start_hour: float | None, saved: SavedBeats | None) -> tuple[BeatSeries, Files]:
     """The record's beats; and their files, if they came from its signals."""
     if saved:
         files = saved.files()
-        header, annotations = (files[member] for member in _MEMBERS)
+        header, annotations = (files[member] for member in MEMBERS)
         return saved_series(
             decoded(annotations, Path(name)), name, name, parsed_header(header.decode(), Path(name)).facts
         ), files
@@ -47,7 +47,7 @@ def beats_of(record: Record, name: str, start_hour: float | None, saved: SavedBe
     beats = replace(beats, notes=beats.notes + clock_notes)
     if record.beats_from == DETECT or beats.qt_noise_ms is not None:
         with suppress(InputError):  # too long for one file
-            return beats, dict(zip(_MEMBERS, wfdb_pair(beats, name), strict=True))
+            return beats, dict(zip(MEMBERS, wfdb_pair(beats, name), strict=True))
     return beats, {}
 
 

@@ -68,36 +68,43 @@ def gather(
 
     From a table of ``record`` and ``source``, `choose` tells which records are wanted.
     """
-    entries: dict[Path, Entry] = {}
-    jobs, others, own_tables = [], [], {Path(os.path.abspath(path)) for path in no_records}
+    jobs = []
     with Finder(options, absolute=True, signals_later=True) as finder:
-        for source in sources:
-            try:
-                listing = finder.listing(source)
-            except InputError as error:
-                others.append(Outcome({"record": source, "group": ""}, (Note(LEFT_OUT, str(error)),)))
-                continue
-            if listing.notes:
-                others.append(Outcome({"record": "", "group": Path(source).name}, listing.notes))
-            for entry in listing.entries:
-                path = entry.path
-                if path in entries:
-                    why = f"{entry.source} is named again; only {entries[path].source} is analysed"
-                    others.append(Outcome({"record": entry.name, "group": ""}, (Note("repeat", why),)))
-                elif path not in own_tables:
-                    entries[path] = entry
-        groups = _group_names([entry.folder for entry in entries.values()])
-        named = distinctly_named(list(entries.values()))
-        if choose and named:
-            keys = pd.DataFrame([{"record": entry.name, "source": groups[entry.folder]} for entry in named])
-            named = list(compress(named, choose(keys)))
-        for entry in named:
-            key = {"record": entry.name, "group": groups[entry.folder]}
+        found, others = keyed_entries(sources, finder, no_records)
+        if choose and found:
+            keys = pd.DataFrame([key for key, _ in found]).rename(columns={"group": "source"})
+            found = list(compress(found, choose(keys)))
+        for key, entry in found:
             try:
                 jobs.append(Job(key, entry.path, entry.locate(), entry.database))
             except InputError as error:
                 others.append(Outcome(key, (Note(LEFT_OUT, str(error)),)))
     return jobs, others
+
+
+def keyed_entries(
+    sources: list[str], finder: Finder, no_records: Collection[Path]
+) -> tuple[list[tuple[dict[str, str], Entry]], list[Outcome]]:
+    """Each record once, with its name and group; and an outcome for whatever was not found."""
+    entries: dict[Path, Entry] = {}
+    others, own_tables = [], {Path(os.path.abspath(path)) for path in no_records}
+    for source in sources:
+        try:
+            listing = finder.listing(source)
+        except InputError as error:
+            others.append(Outcome({"record": source, "group": ""}, (Note(LEFT_OUT, str(error)),)))
+            continue
+        if listing.notes:
+            others.append(Outcome({"record": "", "group": Path(source).name}, listing.notes))
+        for entry in listing.entries:
+            if entry.path in entries:
+                why = f"{entry.source} is named again; only {entries[entry.path].source} is analysed"
+                others.append(Outcome({"record": entry.name, "group": ""}, (Note("repeat", why),)))
+            elif entry.path not in own_tables:
+                entries[entry.path] = entry
+    groups = _group_names([entry.folder for entry in entries.values()])
+    named = distinctly_named(list(entries.values()))
+    return [({"record": entry.name, "group": groups[entry.folder]}, entry) for entry in named], others
 
 
 def _group_names(folders: list[Path]) -> dict[Path, str]:

@@ -25,6 +25,7 @@ from wfdb_symbolic.labelling.corrections import corrected, without_excluded
 
 from ...files import sha256
 from ...formats.options import ReadOptions
+from ...formats.text.corrections import check_same_beats
 from ...progress import one_of_many
 from ..folder.csv_files import rows_text
 from .derived_beats import Files, SavedBeats, beats_of
@@ -119,6 +120,7 @@ def fingerprints(job: Job, setting: Setting, checksums: dict[str, str]) -> tuple
 def work_on(job: Job, setting: Setting, earlier: Earlier) -> Work | str | None:
     """The work; or why it failed; or None if it would repeat the `earlier` work."""
     try:
+        check_same_beats(job.corrections, job.record.beats_from)
         checksums = checksums_of(job)
         beats_fingerprint, fingerprint = fingerprints(job, setting, checksums)
         if fingerprint == earlier.fingerprint:

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-from helpers import chromium, quiet, table
-from playwright.sync_api import expect, sync_playwright
+from helpers import drag_over_series, launched_browser, quiet, table, write_record
+from playwright.sync_api import expect
 
 import wfdb_symbolic as ws
 
@@ -13,10 +13,8 @@ HOSTILE = "=<img src=x onerror=alert(1)>\"&'<!--<script>"
 
 @pytest.fixture(scope="module")
 def browser():
-    path = chromium()
-    with sync_playwright() as playwright:
-        flags = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
-        yield playwright.chromium.launch(executable_path=path, args=flags)
+    with launched_browser() as launched:
+        yield launched
 
 
 @pytest.fixture
@@ -30,14 +28,6 @@ def page(browser):
     yield page
     context.close()
     assert faults == []
-
-
-def drag(page, first_share, last_share):
-    box = page.locator("#series .nsewdrag").first.bounding_box()
-    page.mouse.move(box["x"] + first_share * box["width"], box["y"] + 40)
-    page.mouse.down()
-    page.mouse.move(box["x"] + last_share * box["width"], box["y"] + 60, steps=5)
-    page.mouse.up()
 
 
 def drawn_view(page):
@@ -58,12 +48,12 @@ def test_zoom_label_save_and_see_the_feature_change(page, cli, tmp_path):
     assert (tmp_path / "page.html").stat().st_size < 15e6
     page.goto((tmp_path / "page.html").as_uri())
     expect(page.locator("#series")).to_contain_text("00:00")
-    drag(page, 0.6, 0.85)
+    drag_over_series(page, 0.6, 0.85)
     begins_s, ends_s = drawn_view(page)
     assert (begins_s / 86400, ends_s / 86400) == pytest.approx((0.6, 0.85), abs=0.01)
 
     page.click("#mode-select")
-    drag(page, 0.2, 0.7)
+    drag_over_series(page, 0.2, 0.7)
     page.click("[data-label=ectopic]")
     page.click("#undo")
     expect(page.locator("#corrections li")).to_have_count(0)
@@ -122,3 +112,28 @@ def test_the_page_replaces_no_other_file(tmp_path):
     np.savetxt(source := tmp_path / "rr.txt", ws.simulate(hours=0.05).beats.rr_ms, "%d")
     with pytest.raises(ws.InputError, match="is no page"):
         ws.review(source, source)
+
+
+def test_no_doubt_and_no_line_at_a_gap(page, tmp_path):
+    rr_ms = ws.simulate(hours=0.2, ectopic_share=0).beats.rr_ms
+    samples = np.round(np.cumsum(np.insert(rr_ms, 400, 20_000)) / 4).astype(int)
+    page.goto(ws.review(write_record(tmp_path, samples=samples), tmp_path / "page.html").as_uri())
+    expect(page.locator("#doubtful button")).to_have_count(0)
+    page.evaluate("setView(time[395], time[404])")
+    drawn_view(page)
+    assert page.evaluate("byId('series').data[0].x.filter((x) => x === null).length") == 3
+
+
+def test_a_device_file_is_saved_under_its_folder(page, tmp_path):
+    for name in ("anna", "ben"):
+        (tmp_path / "in" / name).mkdir(parents=True)
+        np.savetxt(tmp_path / "in" / name / "RR.csv", ws.simulate(hours=0.05).beats.rr_ms, "%d")
+    page.goto(ws.review(tmp_path / "in/ben/RR.csv", tmp_path / "page.html").as_uri())
+    page.locator("#ordinary button").first.click()
+    page.click("[data-label=other]")
+    file = saved(page, tmp_path / "c.csv")
+    for sources in (tmp_path / "in", [tmp_path / "in/anna", tmp_path / "in/ben"]):
+        study = ws.study(sources, corrections=file, only="words", jobs=1)
+        assert study.records["intervals_you_corrected"].tolist() == [0, 2]
+        assert any("you corrected 1 of those" in note.why for note in study.cautions)
+    assert np.count_nonzero(ws.read(tmp_path / "in/ben/RR.csv", corrections=file).label == "other") == 2

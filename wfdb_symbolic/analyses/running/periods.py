@@ -21,7 +21,7 @@ class Stretch:
     start: Moment
     stop: Moment
     name: str
-    where: str = field(repr=False)
+    where: str = field(repr=False, compare=False)
 
 
 def period_features(
