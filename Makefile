@@ -40,8 +40,9 @@ docs: $(VENV)/.dev
 labs: $(VENV)/.test
 	$(BIN)/python docs/labs/notebooks.py
 
-figures: $(VENV)/.base
+figures: $(VENV)/.test
 	$(BIN)/python docs/figures/methods.py
+	$(BIN)/python docs/figures/screenshots.py
 
 tables: $(VENV)/.base
 	$(BIN)/python docs/feature_tables.py

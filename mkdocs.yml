@@ -35,6 +35,7 @@ nav:
       - neurokit.md
       - command-line.md
       - periods.md
+      - workbench.md
       - review.md
       - labs/index.md
   - Methods:

@@ -137,4 +137,4 @@ def _corrections(corrections: list[dict[str, Any]], relabelled: float) -> str:
     }
     records = len({(own["record"], own["group"]) for own in corrections})
     what = ", ".join(words for words, count in done.items() if count)
-    return f"After review, {len(corrections)} correction(s) in {records} record(s) {what or 'changed nothing'}."
+    return f"After review, {len(corrections)} correction(s) {what or 'changed nothing'} in {records} record(s)."

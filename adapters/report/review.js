@@ -37,13 +37,21 @@ function drawView() {
   drawSeries(view, selection, state.mode, hasEcg && ecgView() !== view ? ecgView() : null);
   const inView = view[1] - view[0] < span[1] - span[0] ? [band(...view, "rgba(36, 70, 107, 0.15)", { layer: "above", line: { width: 1.5, color: "#24466B" } })] : [];
   Plotly.relayout("overview", { shapes: [...nights(span), ...inView] });
-  byId("selection").textContent = selection ? `Selected: ${stretchText(selection)}` : "Nothing is selected.";
-  for (const button of document.querySelectorAll("[data-label]")) button.disabled = !selection;
+  showSelection();
   if (hasEcg) {
-    const about = `The ECG from ${clockText(Math.max(0, ecgView()[0]))}. Above it are its intervals in ms${qt ? ", and QT is shaded" : ""}. Click a ring to pick that beat.`;
+    const about = `The ECG from ${clockText(Math.max(0, ecgView()[0]))}${ecgView() === view ? "" : ", at the orange mark"}. Its intervals are in ms${qt ? ", and QT is shaded" : ""}. Click a ring to pick that beat.`;
     byId("ecg-caption").textContent = drawEcg(ecgView(), selection, state.cursor) ? about : keeper.withoutEcg;
   }
   keeper.drawn();
+}
+
+function showSelection() {
+  const { selection, cursor } = state;
+  byId("selection").textContent = selection ? `Selected: ${stretchText(selection)}` : "Nothing is selected.";
+  for (const button of document.querySelectorAll("[data-label]")) button.disabled = !selection;
+  if (!keeper.move) return;
+  byId("add").disabled = cursor === null && !selection?.isBeat;
+  byId("delete").disabled = !selection?.isBeat;
 }
 
 function drawLabels() {
@@ -149,6 +157,7 @@ function listenToEcg(ecg) {
 
 function onKey(event) {
   if (event.target.matches("input[type=text], select") || (event.target.matches("button, a") && ["Enter", " "].includes(event.key))) return;
+  showSelection(); // a quick key may come before the next frame has enabled its button
   const key = (event.ctrlKey || event.metaKey ? "Ctrl+" : "") + (event.shiftKey && event.key.startsWith("Arrow") ? "Shift+" : "") + event.key;
   const button = document.querySelector(`[data-key~="${CSS.escape(key)}"]`), width = ecgView()[1] - ecgView()[0];
   const action = keeper.keys[key] ?? (button && (() => button.click())) ?? {

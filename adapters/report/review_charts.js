@@ -66,7 +66,7 @@ function cloud(values, [from, to], [low, high], yaxis, rows, dotted = true) {
   const along = (valueOf) => runs.flatMap((run) => [...run.map(valueOf), null]);
   const line = { x: along((k) => time[k]), y: along(clipped), yaxis, mode: "lines", line: { color: "#bbb", width: 1 }, hoverinfo: "skip" };
   const lettered = values === rr ? joined.filter(kindOf) : [];
-  const letters = { x: lettered.map((k) => time[k]), y: lettered.map(clipped), yaxis, mode: "text", text: lettered.map((k) => ` ${kindOf(k)}`), textposition: "middle right", hoverinfo: "skip" };
+  const letters = { x: lettered.map((k) => time[k]), y: lettered.map(clipped), yaxis, mode: "text", text: lettered.map((k) => ` ${kindOf(k)}`), textposition: "middle right", textfont: { color: "#1c2128" }, hoverinfo: "skip" };
   return [line, ...traces, letters];
 }
 
@@ -120,9 +120,9 @@ function drawEcg(view, selection, cursor) {
     traces.push({ x: [time[k] - rr[k] / 1000, time[k]], y: [0.62, 0.62], mode: "lines", line, hoverinfo: "skip" });
   }
   const text = shown.map((k) => (rr[k] > 25 * (view[1] - view[0]) ? rr[k].toFixed(0) : ""));
-  traces.push({ x: shown.map((k) => time[k] - rr[k] / 2000), y: shown.map(() => 0.77), mode: "text", text, textfont: { size: 11 }, hoverinfo: "skip" });
+  traces.push({ x: shown.map((k) => time[k] - rr[k] / 2000), y: shown.map(() => 0.77), mode: "text", text, textfont: { size: 11, color: "#1c2128" }, hoverinfo: "skip" });
   traces.push({ x: shown.map((k) => time[k]), y: shown.map(() => 0.62), mode: "markers", marker: { color: "#fff", size: 9, line: { color: "#1c2128", width: 1.5 } }, hoverinfo: "none" });
-  traces.push({ x: shown.map((k) => time[k]), y: shown.map(() => 0.79), mode: "text", text: shown.map(kindOf), textfont: { size: 13, weight: "bold" }, hoverinfo: "skip" });
+  traces.push({ x: shown.map((k) => time[k]), y: shown.map(() => 0.79), mode: "text", text: shown.map(kindOf), textfont: { size: 13, weight: "bold", color: "#1c2128" }, hoverinfo: "skip" });
   const bottom = 0.5 - Math.max(leads.length, 1);
   const marks = shown.filter((k) => qt && Number.isFinite(qt[k] + onset[k]))
     .map((k) => band(time[k] + onset[k] / 1000, time[k] + (onset[k] + qt[k]) / 1000, QT_SHADE, { yref: "y", y0: bottom, y1: 0.5 }));

@@ -29,7 +29,7 @@ from .numbers import ANALYSES
 from .opened import OpenRecord, Rows
 from .tasks import Task
 
-_Row = TypeVar("_Row", Correction, Stretch)
+_Row = TypeVar("_Row", bound=Correction | Stretch)
 _MOST_OPEN = 4
 _NOT_FOR_READING = ("corrections", "port", "browser")
 DEFAULTS = {
@@ -108,7 +108,7 @@ class Desk:
             return OpenRecord(record, listed.beats(record, reading, start_hour, self.folder.beats), plan)
 
         reading, plan, start_hour = self.reading, self.plan, self._start_hour(listed)
-        self.opening[listed.id] = self.opening.pop(listed.id, None) or Task(opened)
+        self.opening[listed.id] = self.opening.pop(listed.id) if listed.id in self.opening else Task(opened)
         self._close_records(but_last=_MOST_OPEN)
         return self.opening[listed.id]
 

@@ -19,9 +19,10 @@ from wfdb_symbolic.labelling.corrections import Correction
 from ..files import WORK_FOLDER, replacing, sha256
 from ..formats.text.corrections import read_corrections
 from ..formats.text.periods import read_periods
+from ..formats.wfdb.header import read_header
 from ..study.folder.csv_files import as_text
 
-_Row = TypeVar("_Row", Correction, Stretch)
+_Row = TypeVar("_Row", bound=Correction | Stretch)
 _FORMAT = 1
 _SAFE_NAME = re.compile(r'[^\x00-\x1f<>:"/\\|?*.][^\x00-\x1f<>:"/\\|?*]{0,199}')
 
@@ -104,6 +105,8 @@ class WorkbenchFolder:
             with replacing(self.uploads / name) as partial:
                 with partial.open("wb") as file:
                     shutil.copyfileobj(content, file)
+                if name.lower().endswith(".hea") and not all(map(_SAFE_NAME.fullmatch, read_header(partial).parts)):
+                    raise InputError(f"{name} names a file in another folder. Name its folder instead of dropping it.")
                 if (self.uploads / name).exists() and sha256(self.uploads / name) != sha256(partial):
                     raise InputError(f"another file named {name} was dropped here before; rename the new one.")
         except OSError as error:

@@ -93,8 +93,6 @@ function start() {
       moveBeat(() => [from, to]);
     },
     drawn() {
-      byId("add").disabled = state.cursor === null && !state.selection?.isBeat;
-      byId("delete").disabled = !state.selection?.isBeat;
       readEcg();
       followSelection();
     },

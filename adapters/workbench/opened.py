@@ -102,7 +102,7 @@ class OpenRecord:
 
 
 def _is_settled(at_s: float, why: str, beats: BeatSeries, rows: Rows) -> bool:
-    if labels_of(beats).judge[min(beats.time_s.searchsorted(at_s - 1e-3), len(beats) - 1)] == USER:
+    if labels_of(beats).judge[min(int(beats.time_s.searchsorted(at_s - 1e-3)), len(beats) - 1)] == USER:
         return True
     for own in rows:
         if isinstance(own.start, float) and own.label in (ADD, DELETE) and abs(own.start - at_s) < _SETTLED_WITHIN_S:

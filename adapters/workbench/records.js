@@ -35,7 +35,7 @@ function recordRow({ id, record, group, done, ownStart, survey }) {
   const start = made("input", { type: "text", size: 13, value: ownStart ?? "", placeholder: survey?.start ?? "When? HH:MM", ariaLabel: "Start time" });
   start.onchange = () => mark({ start: start.value });
   const name = survey?.error ? record : made("a", { href: address(`/record/${id}`) }, record);
-  const why = survey ? survey.why ?? `It cannot be read: ${survey.error}` : "It is being read.";
+  const why = survey ? survey.why ?? (survey.questions.length ? "It waits for your answer above." : `It cannot be read: ${survey.error}`) : "It is being read.";
   const cells = [isDone, name, group, survey?.hours?.toFixed(1) ?? "", start, why];
   return made("tr", { className: done ? "done" : "" }, ...cells.map((cell, k) => made("td", { className: k === 3 ? "n" : "" }, cell)));
 }

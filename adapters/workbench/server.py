@@ -45,7 +45,7 @@ _PAGES = PAGES.overlay(loader=ChoiceLoader([PackageLoader(__package__, ""), Pack
 class _Quiet(WSGIRequestHandler):
     """The usual log would print the token with each request."""
 
-    def log(self, *arguments: Any) -> None:  # type: ignore[override]
+    def log(self, *arguments: Any) -> None:
         pass
 
 
@@ -97,9 +97,9 @@ def _sentence(text: str) -> str:
     return text[0].upper() + text[1:] if re.match(r"(th\w+|another|ask|give|no) ", text) else text
 
 
-def _page(name: str, script: Markup = Markup(), **values: Any) -> bytes:  # noqa: B008
+def _page(template: str, script: Markup = Markup(), **values: Any) -> bytes:  # noqa: B008
     own = scripts(__package__, "asking.js")
-    page = _PAGES.get_template(name).render(script=own + script, token=request.args["token"], **values)
+    page = _PAGES.get_template(template).render(script=own + script, token=request.args["token"], **values)
     return page.encode("utf-8", "replace")
 
 
@@ -115,7 +115,7 @@ def _listed(desk: Desk, name: str) -> Listed:
 def _list_routes(app: Flask, desk: Desk) -> None:
     def listing() -> dict[str, Any]:
         done, starts = set(desk.folder.settings["done"]), desk.folder.settings["starts"]
-        rows = [
+        rows: list[dict[str, Any]] = [
             own.key | {"id": own.id, "done": own.id in done, "ownStart": starts.get(own.id), "survey": own.survey}
             for own in desk.records.values()
         ]

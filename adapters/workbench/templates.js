@@ -20,7 +20,7 @@ function drawTemplate(marks = current.marks[atTemplate]) {
   const ticks = [0, 200, 400, 600].map((ms) => `<text x="${xOfMs(ms)}" y="197" text-anchor="middle" font-size="10" fill="#4b5563">${ms} ms</text>`);
   byId("template").innerHTML = [...lines, ...handles, ...ticks].join("");
   const about = marks ? `QT ${(marks[1] - marks[0]).toFixed(0)} ms` : "no QT";
-  byId("template-about").textContent = `${atTemplate + 1} of ${data.templates.length}, ${clockText(data.templates[atTemplate].time)}: ${about}`;
+  byId("template-about").textContent = `From ${clockText(data.templates[atTemplate].time)}: ${about}`;
   byId("earlier-template").disabled = atTemplate === 0;
   byId("later-template").disabled = atTemplate === data.templates.length - 1;
 }

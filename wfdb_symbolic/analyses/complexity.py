@@ -131,7 +131,7 @@ def complexity(beats: BeatSeries, rules: ComplexityRules, cleaning: Cleaning, *,
         of_words = windows.indices_in(part)
         values = [*(np.median(of_words, axis=0) if len(of_words) else [np.nan] * 2), *_of_steps(part)]
         values += [mean for own in (segments, blocks) for mean in known_mean(own.indices_in(part), _LEAST_SHARE)]
-        result = Result(named(_names(part.name), values))
+        result = Result(named(_names(part.name), np.array(values)))
         if lacking := [index.name for index, value in zip(_INDICES, values, strict=True) if np.isnan(value)]:
             why = f"it has too few normal intervals in a row for {', '.join(lacking)}; {LONGER_RECORD} with few holes"
             result |= noted(f"complexity, {part.name}, length", why)

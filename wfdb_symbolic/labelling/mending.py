@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..arrays import Floats
 from ..beats.labels import ARTEFACT, NOBODY, NORMAL, PACED, USER
 from ..beats.qt_marks import QtMarks
-from ..beats.series import TIME_SLACK_S, BeatSeries, label_fields, labels_of, qt_marks_of
+from ..beats.series import TIME_SLACK_S, BeatSeries, labels_of, qt_marks_of, relabelled
 from ..errors import InputError
 
 SAME_BEAT_S = 0.5
@@ -43,15 +43,13 @@ class Mending:
 
     def series(self, by: str) -> BeatSeries:
         own = self._of
-        labels = replace(
-            labels_of(self.beats).credited_to(by),
-            **{name: own.get(name) for name in ("codes", "given", "judge", "rhythm_judged", "ventricular")},
-        )
-        marks = None
+        arrays = {name: own.get(name) for name in ("codes", "given", "judge", "rhythm_judged", "ventricular")}
+        labels, marks = replace(labels_of(self.beats).credited_to(by), **cast(_Row, arrays)), None
         if "qt_ms" in own:
             marks = QtMarks(own["qt_ms"], own["onset_ms"], own.get("uncertainty_ms"), own.get("noise_ms"))
-        changed = {"rr_ms": own["rr_ms"], "time_s": own["time_s"], "qt_ms": own.get("qt_ms"), "_qt_marks": marks}
-        return replace(self.beats, **changed, **label_fields(labels))
+        return relabelled(
+            self.beats, labels, rr_ms=own["rr_ms"], time_s=own["time_s"], qt_ms=own.get("qt_ms"), _qt_marks=marks
+        )
 
     def around_beat(self, at_s: float) -> slice:
         """The interval that the nearest beat ends and, unless a gap follows, the next."""

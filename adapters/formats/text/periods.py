@@ -36,7 +36,7 @@ def _parsed(name: str, text: str) -> NamedStretches:
     rows = timed_rows(name, text, "period")
     if nameless := [row for row in rows if not row.word]:
         raise InputError(f"{nameless[0].where} names no period.")
-    return [(row.record, Stretch(row.start, row.stop, row.word, row.where)) for row in rows]
+    return [(row.record, Stretch(row.start, row.stop, row.word.removeprefix("'"), row.where)) for row in rows]
 
 
 def _stretches(name: str, ends: Any) -> list[Stretch]:

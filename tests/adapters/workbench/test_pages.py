@@ -114,7 +114,7 @@ def test_keys_doubts_a_moved_beat_and_a_period(page, tmp_path):
 
         page.click("#whole")
         page.click("#mode-select")
-        page.wait_for_function("byId('series').layout.xaxis.range[1] > 700")
+        page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
         drag_over_series(page, 0.1, 0.7)
         expect(page.locator("#stretch-indices")).to_contain_text("2UV")
         expect(page.locator("#spectrum")).to_contain_text("HF")

@@ -80,8 +80,10 @@ def test_uploads_stay_in_their_folder_and_replace_nothing(tab, tmp_path, monkeyp
 def test_a_dropped_header_reaches_no_file_outside(tab, tmp_path):
     record = ws.simulate(hours=0.02, name="private")
     header = record.write(tmp_path, record.ecg()).read_text().replace("private.dat", "../../private.dat")
-    assert tab.send("/upload", files={"files": ("private.hea", io.BytesIO(header.encode()))}).ok
-    assert "error" in tab.settled()["records"][0]["survey"]
+    assert (
+        "in another folder" in tab.send("/upload", files={"files": ("private.hea", io.BytesIO(header.encode()))}).text
+    )
+    assert list((tmp_path / "work/uploads").iterdir()) == []
 
 
 def test_the_list_puts_need_first_and_done_last(tab):

@@ -28,7 +28,7 @@ class MeasuredWindows:
 
 def measured_windows(what: str, track: Track, window_beats: int, min_measured: float) -> tuple[MeasuredWindows, Result]:
     """Those whose intervals vary, and fill at least that share of their time; and a note if the record is short."""
-    stretch = np.cumsum(np.diff(track.time_s, prepend=track.time_s[:1]) > _LONGEST_HOLE_S)
+    stretch = np.cumsum(np.diff(track.time_s, prepend=track.time_s[:1]) > _LONGEST_HOLE_S, dtype=int)
     joined = Track(track.values, track.time_s, stretch, track.replaced)
     length, short = window_length(what, joined, window_beats)
     windows = beat_windows(joined, length)
