@@ -63,6 +63,7 @@ function drawLabels() {
     entry.prepend(Object.assign(element("span", ""), { className: "dot", style: `background: ${colour}` }));
     return counts[code] ? [entry, " "] : [];
   }));
+  drawnSeries = null;
   drawOverview();
   drawView();
 }

@@ -94,13 +94,19 @@ function drawOverview() {
   return Plotly.react("overview", cloud(rr, span, range, "y", 28, false), layout, { ...CONFIG, staticPlot: true });
 }
 
+// A day has too many beats to draw again for each step in the ECG, so only the bands move while the view stays.
+let drawnSeries = null;
 function drawSeries(view, selection, dragmode, ecgView) {
+  const mark = { y1: 0.03, layer: "above", line: { width: 3, color: "#D55E00" } };
+  const shapes = [...nights(view), ...selectionBand(selection), ...(ecgView ? [band(...ecgView, "#D55E00", mark)] : [])];
+  if (drawnSeries?.view === view && drawnSeries.dragmode === dragmode && dragmode !== "select") return Plotly.relayout("series", { shapes });
+  drawnSeries = { view, dragmode };
   const first = Math.max(0, intervalAt(view[0]) - 1), stop = Math.min(time.length, intervalAt(view[1]) + 1);
   const axis = (values, text, domain) => ({ range: rangeOf(values, first, stop), title: { text }, domain, fixedrange: true, zeroline: false });
   const layout = {
     margin: MARGIN, font: FONT, showlegend: false, dragmode, selectdirection: "h", hovermode: "closest", selections: [],
     xaxis: { ...timeAxis(view), anchor: qt ? "y2" : "y" }, yaxis: axis(rr, "RR (ms)", [qt ? 0.4 : 0, 1]),
-    shapes: [...nights(view), ...selectionBand(selection), ...(ecgView ? [band(...ecgView, "#D55E00", { y1: 0.03, layer: "above", line: { width: 3, color: "#D55E00" } })] : [])],
+    shapes,
   };
   const traces = cloud(rr, view, layout.yaxis.range, "y", 90);
   if (qt) {

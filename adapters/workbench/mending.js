@@ -27,7 +27,9 @@ function showState(next, selectAt) {
   byId("redo").disabled = !current.canRedo;
   byId("done").checked = current.done;
   showPanels();
-  drawLabels();
+  // The numbers are shown first, since the charts of a day take a moment.
+  if (next === data) drawLabels();
+  else requestAnimationFrame(() => setTimeout(drawLabels));
 }
 
 function labelRow({ first, stop }, label) {

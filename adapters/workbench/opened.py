@@ -87,10 +87,12 @@ class OpenRecord:
     @staticmethod
     def _marks(beats: BeatSeries, ends_s: Any) -> list[float] | None:
         """The median QRS onset and T end of the beats that a template was made of, from their R peaks."""
-        marks, own = qt_marks_of(beats), (beats.time_s >= ends_s[0]) & (beats.time_s <= ends_s[1]) & beats.normal
-        if marks is None or not (own := own & np.isfinite(marks.qt_ms + marks.onset_ms)).any():
+        marks, own = qt_marks_of(beats), np.arange(*beats.time_s.searchsorted(ends_s + np.array([-0.1, 0.1])))
+        if marks is None or not len(
+            own := own[beats.normal[own] & np.isfinite(marks.qt_ms[own] + marks.onset_ms[own])]
+        ):
             return None
-        return [float(np.median(ms[own])) for ms in (marks.onset_ms, marks.onset_ms + marks.qt_ms)]
+        return [float(np.median(marks.onset_ms[own] + length_ms)) for length_ms in (0, marks.qt_ms[own])]
 
     def strip(self, start_s: float, stop_s: float) -> dict[str, Any] | None:
         if not 0 < stop_s - start_s <= _LONGEST_STRIP_S:

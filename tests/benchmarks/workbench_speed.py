@@ -44,8 +44,8 @@ def main(folder):
                 for work, script in {
                     "the next ten seconds": "scroll(9)",
                     "a jump to any time": "goTo(aroundBeat(Math.floor(Math.random() * time.length)))",
-                    "a deleted beat, until the indices are drawn": "step(40); await "
-                    "change(() => ({ corrections: [{ start: pickedTime(), label: 'delete' }] }))",
+                    "a deleted beat, until the indices and the charts are drawn": "await change(() => "
+                    "({ corrections: [{ start: time[nearestBeat(state.focus)], label: 'delete' }] }))",
                 }.items():
                     times_s = [seconds(lambda: show(page, script)) for _ in range(15)]  # noqa: B023
                     print(f"  {work}: {np.median(times_s):.2f} s, at most {max(times_s):.2f} s")
