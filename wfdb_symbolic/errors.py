@@ -43,3 +43,14 @@ def failure_lines(failures: list[tuple[str, str]]) -> list[str]:
     """A line for each of the first records that were left out, from their names and causes."""
     lines = [f"Left out {record}: {why}" for record, why in failures[:_MOST_FAILURES]]
     return lines + [f"... and {len(failures) - _MOST_FAILURES} more."] * (len(failures) > _MOST_FAILURES)
+
+
+def explained(error: Exception) -> str:
+    """Why some work failed, for its user."""
+    if isinstance(error, MemoryError):
+        return (
+            "this computer has too little free memory for this record. Split the record, run fewer at a time "
+            "(--jobs 1), or run fewer analyses (--only)."
+        )
+    is_expected = isinstance(error, InputError)
+    return str(error) if is_expected else f"unexpected {type(error).__name__}: {error}; please report it"

@@ -13,7 +13,7 @@ from typing import Annotated, Any
 import typer
 
 from wfdb_symbolic import __version__
-from wfdb_symbolic.errors import AllFailedError, AnalysisWarning, InputError
+from wfdb_symbolic.errors import AllFailedError, AnalysisWarning, InputError, explained
 
 from ..options import DesignOptions, ReviewOptions, StudyOptions, WorkbenchOptions, WorkerOptions
 from .flags import NoReport, Out, with_flags
@@ -159,7 +159,7 @@ def main() -> None:
     atexit.register(gc.freeze)
     try:
         app(prog_name="wfdb-symbolic")
-    except InputError as error:
-        for line in f"Error: {error}".split("\n"):
+    except (InputError, MemoryError) as error:
+        for line in f"Error: {explained(error)}".split("\n"):
             print(printable(line), file=sys.stderr)
         sys.exit(1 if isinstance(error, AllFailedError) else 2)

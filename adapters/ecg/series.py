@@ -15,6 +15,7 @@ from wfdb_symbolic.labelling.timing import RR_NETWORK
 from .beats.candidates import QRS_NETWORK
 from .beats.peak_labels import LabelledPeaks
 from .measuring import find_and_measure, find_peaks, measure_beats
+from .signals.glance import check_human_rate
 from .signals.signal import Ecg
 
 _EARLY, _VERY_EARLY, _LATE = 0.85, 0.7, 1.6  # of the neighbouring intervals
@@ -24,6 +25,7 @@ _MIN_TYPICAL = 0.2  # of the beats; with fewer that look alike, it is no ECG
 
 def detected_beats(ecg: Ecg, name: str, qt_method: str | None = None) -> BeatSeries:
     """The beats in the ECG, labelled by the networks. As given, they have the flags of `_flagged` instead."""
+    check_human_rate(ecg)
     peaks, measured = find_and_measure(ecg, qt_method) if qt_method else (find_peaks(ecg), None)
     if peaks.typical.sum() < max(2, _MIN_TYPICAL * len(peaks.samples)):
         raise InputError(f"{ecg.name}: no regular heartbeats were found; the signals are flat, noise or no ECG.")

@@ -22,7 +22,7 @@ _UNIT_NAMES = dict.fromkeys(("s", "sec", "seconds"), "s") | dict.fromkeys(("ms",
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """The checked values of `ReadingOptions`, which has their help."""
+    """The checked values of `ReadingOptions`, which has their help. `person` picks one of several in a table."""
 
     annotator: str | None = None
     start_hour: float | None = None
@@ -32,6 +32,7 @@ class ReadOptions:
     timezone: str | None = None
     dayfirst: bool | None = None
     sampling_rate: float | None = None
+    person: str | None = None
 
     def check_rate(self, own_hz: float, where: object) -> None:
         if self.sampling_rate and abs(self.sampling_rate / own_hz - 1) > RATE_SLACK:

@@ -1,6 +1,7 @@
 """Zip and gzip files, unpacked within the limits that text has."""
 
 import gzip
+import re
 import shutil
 import zipfile
 from collections.abc import Collection
@@ -13,12 +14,14 @@ from ..files import first_bytes
 from .devices.libraries import parsing
 
 ZIP_MAGIC, GZIP_MAGIC = b"PK\3\4", b"\x1f\x8b\x08"
+# Apple's export has its ECGs beside an XML file of all other data, which can be larger than our limit.
+_PASSED_OVER = re.compile(r"__MACOSX|apple_health_export/([^/]+\.xml|workout-routes/.*)$")
 
 
 def members(path: Path) -> list[zipfile.ZipInfo]:
     """The files of a zip archive. Python unpacks no more of one than its declared size, so that can be checked."""
     with parsing(path, "zip archive"), zipfile.ZipFile(path) as archive:
-        files = [own for own in archive.infolist() if not own.is_dir() and "__MACOSX" not in own.filename]
+        files = [own for own in archive.infolist() if not own.is_dir() and not _PASSED_OVER.search(own.filename)]
     if len(files) > MAX_ARCHIVE_FILES:
         raise InputError(f"{path} holds {len(files):,} files, and the limit is {MAX_ARCHIVE_FILES:,}; unpack it.")
     if sum(own.file_size for own in files) > MAX_FILE_BYTES:

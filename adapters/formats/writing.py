@@ -1,5 +1,6 @@
 """`write`."""
 
+import glob
 import os
 import re
 from contextlib import suppress
@@ -76,7 +77,11 @@ def _wfdb_files(beats: BeatSeries, path: Path) -> dict[Path, bytes]:
     if path.exists() and not _is_our_annotation_file(path):
         raise _not_ours(path)
     header_path = beside(path.with_suffix(""), "hea")
-    if header_path.exists() and _OUR_HEADER not in read_text(header_path):
+    # Other annotators of the record rely on its header as it is.
+    is_shared = any(
+        own.suffix not in (".hea", ".csv", path.suffix) for own in path.parent.glob(f"{glob.escape(path.stem)}.*")
+    )
+    if header_path.exists() and (is_shared or _OUR_HEADER not in read_text(header_path)):
         return {path: _annotation_bytes(beats, read_header(header_path).facts)}
     header, annotations = wfdb_pair(beats, path.stem)
     return {header_path: header, path: annotations}

@@ -39,13 +39,14 @@ class ReadingOptions(RecordOptions, total=False):
         Also give QT, beat by beat. It comes from the annotator's own wave marks, or is measured in the signals. In
         Python, this can also name a method (template, dwt or prominence), or an annotator with wave marks.
     column
-        A text table's column of intervals, by name or by number from 1.
+        A table's column of intervals or of the ECG, by name or by number from 1. It can also name a signal of an EDF,
+        BIOPAC or BIDS file, or a variable of a MATLAB file.
     timezone
         Where Unix times were recorded, such as Europe/Rome. By default their clock is UTC.
     dayfirst
         Whether a date such as 01/02/2024 is in February.
     sampling_rate
-        Says that a text file holds a raw ECG of this rate in hertz, where the file itself does not.
+        The rate in hertz of a raw ECG in a text file, a workbook or a MATLAB file that does not state it.
     """
 
     annotator: Annotated[str | None, Option(None, "EXT")]

@@ -34,9 +34,28 @@ from .listed_files import ListedFile
 from .locating import Locator, database_of
 
 _DEPTH = 3
-_BOOKKEEPING = re.compile(r"RECORDS|ANNOTATORS|DOI|\w+SUMS(\.txt)?|(README|LICEN[CS]E).*|Thumbs\.db|desktop\.ini", re.I)
+_TABLES = ("table", "xlsx")
+_BOOKKEEPING = re.compile(
+    r"RECORDS|ANNOTATORS|DOI|\w+SUMS(\.txt)?|(README|LICEN[CS]E).*|Thumbs\.db|desktop\.ini|.*\.info"
+    r"|CHANGES|participants\.tsv|sub-.*_(events|scans|sessions|channels)\.tsv|.*\.nii\.gz|.*_physio\.json",  # of BIDS
+    re.I,
+)
 # A file with one of these endings was meant as a record, so it fails aloud where another is passed over.
-_RECORD_ENDINGS = (".hrm", ".sdf", ".edf", ".rr", ".ibi", ".fit", ".sml", ".acq", ".zip", ".gz", ".xlsx")
+_RECORD_ENDINGS = (
+    ".hrm",
+    ".sdf",
+    ".edf",
+    ".bdf",
+    ".mat",
+    ".rr",
+    ".ibi",
+    ".fit",
+    ".sml",
+    ".acq",
+    ".zip",
+    ".gz",
+    ".xlsx",
+)
 # A device's folder is known by its file of intervals, and by one of the others that the device writes.
 _DEVICE_FOLDERS = {
     "ibi.csv": {"acc.csv", "bvp.csv", "eda.csv", "hr.csv", "temp.csv", "tags.csv"},
@@ -78,11 +97,27 @@ class Disk:
         if path.is_dir():
             return self._folder(path, _DEPTH)
         if path.exists():
-            return self._archive(path) if self._is_archive(path) else Listing([self.file(path)])
+            return self._archive(path) if self._is_archive(path) else Listing(self._each_person(self.file(path)))
+        if path.parent.is_file() and not self._is_archive(path.parent):
+            entries = [entry for entry in self._each_person(self.file(path.parent)) if entry.path == path]
+            return Listing(entries) if entries else None
         if archive := next((above for above in path.parents if above.is_file() and self._is_archive(above)), None):
             entries = [entry for entry in self._archive(archive).entries if path in (entry.path, Path(entry.source))]
             return Listing(entries) if entries else None
         return Listing([self._wfdb(path)]) if path.name and self.locator.annotators_of(path) else None
+
+    def _each_person(self, entry: Entry) -> list[Entry]:
+        """A table with several people is a group of records, as an archive is."""
+        record = entry.locate() if entry.path.is_file() and self.locator.kind_of(entry.path) in _TABLES else None
+        if not isinstance(record, FileRecord) or not (people := record.people()):
+            return [entry]
+        records = {name: replace(record, options=replace(record.options, person=name), name=name) for name in people}
+        return [
+            Entry(
+                name, entry.path / name, entry.path.with_suffix(""), str(entry.path / name), None, partial(_same, own)
+            )
+            for name, own in records.items()
+        ]
 
     def _is_archive(self, path: Path) -> bool:
         return path.is_file() and path.suffix not in (".dat", ".mat") and self.locator.kind_of(path) == ARCHIVE
@@ -136,7 +171,8 @@ class Disk:
             listed = ListedFile(path, kind, options, subjects=path.with_name(database.subjects))
             return replace(_entry(path, listed), database=database)
         if kind in READERS:
-            return _entry(path, FileRecord(path, kind, self.options))
+            name = path.name.partition(".tsv")[0] if kind == "bids" else path.stem
+            return replace(_entry(path, FileRecord(path, kind, self.options, name)), name=name)
         if kind in (ISHNE_SIGNALS, ISHNE_ANNOTATIONS):
             return _entry(path, self.locator.ishne_record(path, self.options))
         if not path.suffix or not (has_header or kind == WFDB_ANNOTATIONS):
@@ -202,7 +238,9 @@ class Disk:
                     passed.append(path.name)
                     continue
                 entry = Entry(path.stem, path, path.parent, str(path), None, partial(_fail, error))
-            entries.setdefault(entry.path, entry)
+            for own in (people := self._each_person(entry)):
+                named = replace(own, name=f"{path.stem}/{own.name}", folder=path.parent) if len(people) > 1 else own
+                entries.setdefault(own.path, named)
         return distinctly_named(sorted(entries.values(), key=lambda entry: entry.name)), passed
 
 
@@ -226,6 +264,10 @@ def _located(options: ReadOptions, path: Path) -> Record:
     if listing is None:
         raise InputError(f"{path} is no longer in its archive.")
     return listing.entries[0].locate()
+
+
+def _same(record: Record) -> Record:
+    return record
 
 
 def _fail(error: InputError) -> Record:

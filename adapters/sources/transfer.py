@@ -91,7 +91,10 @@ def _refusal(reply: requests.Response, url: str) -> TransferError:
     error = NotFoundError(said) if reply.status_code in (404, 410) else TransferError(said)
     with suppress(KeyError, ValueError, TypeError):
         after = reply.headers["Retry-After"]
-        error.wait_s = (
-            int(after) if after.isdigit() else (parsedate_to_datetime(after) - dt.datetime.now(dt.UTC)).total_seconds()
-        )
+        error.wait_s = int(after) if after.isdigit() else _seconds_until(parsedate_to_datetime(after))
     return error
+
+
+def _seconds_until(moment: dt.datetime) -> float:
+    """One of HTTP's three forms of a date names no zone. All three are in UTC."""
+    return (moment.replace(tzinfo=moment.tzinfo or dt.UTC) - dt.datetime.now(dt.UTC)).total_seconds()

@@ -20,7 +20,7 @@ from ..ecg.qt.learned_marks import QT_NETWORK
 from ..files import sha256
 from ..formats.options import ReadOptions
 from .folder.checkpoints import saved_rows
-from .folder.csv_files import key_text, read_rows, read_table, write_table
+from .folder.csv_files import key_text, mark_of_encoding, read_rows, read_table, write_table
 from .folder.ownership import FORMAT_VERSION, MANIFEST, TOOL
 from .groups.cohort import Grouping
 from .running.jobs import Outcome
@@ -63,6 +63,7 @@ def write_details(stage: Path, outcomes: list[Outcome]) -> None:
         having = [(o, o.checkpoint, o.tables[name]) for o in outcomes if o.checkpoint and name in o.tables]
         columns = list(dict.fromkeys(column for _, _, own in having for column in own))
         with (stage / f"{name}.csv").open("wb") as file:
+            file.write(mark_of_encoding("".join(cell for own, _, _ in having for cell in own.key.values())))
             file.write(",".join(["record", "group", *columns]).encode() + b"\n")
             for outcome, checkpoint, own in having:
                 key, rows = key_text(**outcome.key), saved_rows(checkpoint, name).splitlines()

@@ -15,7 +15,7 @@ from wfdb_symbolic.beats.labels import label_shares
 from wfdb_symbolic.beats.qt_marks import doubts
 from wfdb_symbolic.beats.series import BeatSeries, labels_of
 from wfdb_symbolic.beats.sinus_time import span_s
-from wfdb_symbolic.errors import Note
+from wfdb_symbolic.errors import Note, explained
 
 from ..files import write_whole
 from ..formats.options import ReadOptions
@@ -24,7 +24,6 @@ from ..report.looks import alarms_in
 from ..sources.local import Entry
 from ..study.running.derived_beats import MEMBERS, SavedBeats, beats_of
 from ..study.running.work import software
-from .tasks import explained
 
 # The reading options that a reader can ask for, and the question that the page puts.
 QUESTIONS = {

@@ -14,7 +14,7 @@ from plotly.offline import get_plotlyjs
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 from werkzeug.serving import BaseWSGIServer, WSGIRequestHandler, make_server
 
-from wfdb_symbolic.errors import InputError
+from wfdb_symbolic.errors import InputError, explained
 
 from .. import report
 from ..plots.style import LABEL_COLOURS
@@ -25,7 +25,6 @@ from .desk import Desk
 from .listed import QUESTIONS, Listed
 from .numbers import of_stretch
 from .opened import OpenRecord
-from .tasks import explained
 
 _LOOPBACK = "127.0.0.1"
 MAX_UPLOAD_BYTES, _MAX_MESSAGE_BYTES = 2**30, 2**16

@@ -6,16 +6,11 @@ from typing import Any, Generic, TypeVar
 
 from rich.progress import Progress
 
-from wfdb_symbolic.errors import InputError
+from wfdb_symbolic.errors import explained
 
 from ..progress import watching
 
 _Result = TypeVar("_Result")
-
-
-def explained(error: Exception) -> str:
-    is_expected = isinstance(error, InputError)
-    return str(error) if is_expected else f"unexpected {type(error).__name__}: {error}; please report it"
 
 
 class Task(Generic[_Result]):

@@ -1,5 +1,6 @@
 """Placing intervals in time, from peaks, from their own sum or from a column of times."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from ..limits import MAX_DAYS
 from .series import TIME_SLACK_S, BeatSeries
 
 _MOST_BEATS_IN_PACKET = 150
+_SHORTEST_PAUSE_S, _TIMER_SLACK_S = 1.0, 5.0
 _ABSOLUTE_S = 1e8  # times beyond this count from an epoch, not from the start of a recording
 # An interval this long moves the clock enough to matter. One this long is more likely a corrupt value than a pause.
 _DOUBTFUL_MS, _CORRUPT_MS = 5 * 60_000, 60 * 60_000
@@ -76,6 +78,24 @@ def series_from_intervals(
     rr_ms, qt_ms = rr_ms[present], None if qt_ms is None else qt_ms[present]
     beats = BeatSeries(name, rr_ms, np.maximum(time_s - origin_s, 0), rr_ms > 0, qt_ms, notes=notes)
     return Placed(beats, origin_s, present)
+
+
+def with_pauses(beats: BeatSeries, pauses: list[tuple[float, float]], timer_s: float) -> BeatSeries:
+    """Intervals that were only added up, with a gap for each pause: the timer's second, and how many seconds it stood.
+
+    Some watches go on recording while their timer stands. Their intervals outlast `timer_s`, and need no gap.
+    """
+    if beats.time_s[-1] > timer_s + sum(length_s for _, length_s in pauses) / 2 + _TIMER_SLACK_S:
+        return beats
+    pauses = [(at_s, max(length_s, _SHORTEST_PAUSE_S)) for at_s, length_s in pauses if 0 < at_s < beats.time_s[-1]]
+    if not pauses:
+        return beats
+    at_s, length_s = np.array(sorted(pauses)).T
+    paused_s = np.append(0, length_s.cumsum())[at_s.searchsorted(beats.time_s - beats.rr_ms / 2000)]
+    note = Note(
+        "pauses", f"the recording was paused {len(pauses)} time(s), for {length_s.sum() / 60:.1f} minutes in all"
+    )
+    return replace(beats, time_s=beats.time_s + paused_s, notes=(*beats.notes, note))
 
 
 def _believable_alone(rr_ms: Floats, present: Bools) -> tuple[Bools, tuple[Note, ...]]:

@@ -8,6 +8,18 @@ from .series import BeatSeries
 
 _PLAUSIBLE_MEDIAN_MS = (220, 3000)
 _PLAUSIBLE_MEDIAN_QT_MS = (150, 900)
+_FASTEST_ANIMAL_MS = 70
+
+
+def why_too_fast(median_ms: float) -> str:
+    return (
+        f"the heart beats {60_000 / median_ms:.0f} times a minute, which is too fast for a human heart. The labels and "
+        "the limits here are made for people, so an animal's heart cannot be analysed"
+    )
+
+
+def may_be_an_animals(median_ms: float) -> bool:
+    return _FASTEST_ANIMAL_MS <= median_ms < _PLAUSIBLE_MEDIAN_MS[0]
 
 
 def is_plausible(median_ms: float) -> bool:
@@ -22,6 +34,8 @@ def is_plausible_qt(median_ms: float) -> bool:
 def plausible(beats: BeatSeries, where: object, cure: str) -> BeatSeries:
     """The series, unless its median shows that a unit, a rate or a column is wrong."""
     median_ms = float(np.median(beats.rr_ms))
+    if may_be_an_animals(median_ms):
+        raise InputError(f"{where}: {why_too_fast(median_ms)}. {cure}")
     if not is_plausible(median_ms):
         raise InputError(f"{where}: the median interval is {median_ms:.6g} ms, which is no human heartbeat. {cure}")
     return beats

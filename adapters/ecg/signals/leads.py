@@ -13,10 +13,20 @@ _OTHER = re.compile(
     re.I,
 )
 _OTHER_UNITS = re.compile(r"mmhg|h2o|%|deg|celsius|bpm|ohm|l/|^(l|ml|g|mg|k?pa)$", re.I)
+PULSE = re.compile(r"pleth|ppg|bvp|pulse", re.I)
+PULSE_WAVE_CURE = (
+    "Beats are found only in an ECG. For a pulse wave, export the device's own intervals, or find its peaks with "
+    "NeuroKit2's ppg_process and pass those."
+)
 
 
-def ecg_leads(names: list[str], units: list[str]) -> list[int]:
-    """The signals named as ECG; if there is none, all that are not known to be something else."""
+def ecg_leads(names: list[str], units: list[str], wanted: str | int | None = None) -> list[int]:
+    """The `wanted` signal; else those named as ECG; else all that are not known to be something else."""
+    if wanted is not None:
+        chosen = [k for k, name in enumerate(names) if str(wanted).lower() in (name.strip().lower(), str(k + 1))]
+        if not chosen:
+            raise InputError(f"there is no signal {wanted!r}; there are {', '.join(names[:30])}.")
+        return chosen[:1]
     possible = [k for k, unit in enumerate(units) if not _OTHER_UNITS.search(unit.strip())]
     named = [k for k in possible if _ECG.search(names[k].strip())]
     return named or [k for k in possible if not _OTHER.search(names[k].strip())]
@@ -32,4 +42,5 @@ def unnamed_leads(names: list[str]) -> tuple[Note, ...]:
 
 
 def no_ecg(where: object, names: list[str]) -> InputError:
-    return InputError(f"{where} has no ECG among its signals ({', '.join(names[:30])}).")
+    cure = f" It holds a pulse wave. {PULSE_WAVE_CURE}" * any(map(PULSE.search, names))
+    return InputError(f"{where} has no ECG among its signals ({', '.join(names[:30])}).{cure}")

@@ -9,7 +9,7 @@ from wfdb_symbolic.errors import InputError, Note
 
 from ...files import decode, read_text
 from ..options import ReadOptions
-from ..text.table import text_series
+from ..text import table
 from ..text.titles import stated_start
 
 _HEADER = re.compile(r"^.*\bTime\"? *([,;\t]) *\"?RR interval.*$", re.M)
@@ -31,7 +31,7 @@ def read(path: Path, options: ReadOptions) -> BeatSeries:
         raise InputError(f"{path} holds {len(samples)} samples of the recording; save a report of one, or the RR data.")
     pairs = (row[samples[0] - 1 : samples[0] + 1] for row in rows[1:])
     lines = ["\t".join(pair) for pair in pairs if len(pair) == 2 and all(pair)]
-    beats = text_series(path, "\n".join(["time\tRR", *lines]), options)
+    beats = table.read(path, options, "\n".join(["time\tRR", *lines]))
     title, notes = text[: header.start()], beats.notes
     if found := _CORRECTION.search(title):
         notes += (Note("intervals", f"Kubios may have replaced some; its correction was {found[1].strip()}"),)

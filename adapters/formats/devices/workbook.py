@@ -1,10 +1,12 @@
-"""An xlsx workbook, through openpyxl. Its sheet of intervals is read as a text table."""
+"""An xlsx workbook, through openpyxl. Its sheet of intervals, or of an ECG, is read as that text would be."""
 
 import datetime as dt
 import io
+import re
 import warnings
+from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from wfdb_symbolic.beats.series import BeatSeries
 from wfdb_symbolic.errors import InputError
@@ -13,13 +15,16 @@ from wfdb_symbolic.limits import MAX_COLUMNS, MAX_FILE_BYTES
 from ...files import read_bytes
 from ..options import ReadOptions
 from ..packed import members
+from ..text import raw_ecg, table
 from ..text.columns import role_of
 from ..text.layout import looks_like_table
 from ..text.listings import lists_records
-from ..text.table import text_series
 from .libraries import parsing
 
-_MOST_ROWS = 1_048_576  # of a sheet
+if TYPE_CHECKING:
+    from ...ecg.signals.signal import Ecg
+
+_MOST_ROWS, _HEAD_ROWS = 1_048_576, 5000  # of a sheet
 
 
 def is_workbook(path: Path) -> bool:
@@ -31,12 +36,29 @@ def lists_subjects(path: Path) -> bool:
     return bool(sheets) and all(map(lists_records, sheets))
 
 
+def holds_ecg(path: Path, options: ReadOptions) -> bool:
+    return raw_ecg.is_raw_ecg(text_of(path, _HEAD_ROWS), options)
+
+
 def read(path: Path, options: ReadOptions) -> BeatSeries:
+    return (raw_ecg.read if holds_ecg(path, options) else table.read)(path, options, text_of(path))
+
+
+def opened(path: Path, options: ReadOptions) -> "AbstractContextManager[Ecg]":
+    return raw_ecg.opened(path, options, text_of(path))
+
+
+def text_of(path: Path, most_rows: int | None = None) -> str:
+    """Of the one sheet that holds a record."""
     sheets = {
-        name: text for name, text in _sheets(path).items() if looks_like_table(text[-5000:]) and not lists_records(text)
+        name: text
+        for name, text in _sheets(path, most_rows).items()
+        if looks_like_table(text[-5000:]) and not lists_records(text)
     }
     named = {
-        name: text for name, text in sheets.items() if "rr" in map(role_of, text[:2000].replace("\n", "\t").split("\t"))
+        name: text
+        for name, text in sheets.items()
+        if {"rr", "ecg"} & set(map(role_of, re.split("[\t\n]", text[:2000])))
     }
     if len(found := named or sheets) != 1:
         why = (
@@ -45,7 +67,7 @@ def read(path: Path, options: ReadOptions) -> BeatSeries:
             else "no sheet of intervals"
         )
         raise InputError(f"{path} has {why}.")
-    return text_series(path, next(iter(found.values())), options)
+    return next(iter(found.values()))
 
 
 def _sheets(path: Path, most_rows: int | None = None) -> dict[str, str]:
@@ -62,7 +84,9 @@ def _sheets(path: Path, most_rows: int | None = None) -> dict[str, str]:
                 if size > MAX_FILE_BYTES or len(lines) > _MOST_ROWS:
                     raise InputError(f"{path} holds more than the limit of {MAX_FILE_BYTES // 2**20} MiB as text.")
             width = max(map(len, lines), default=0)
-            sheets[sheet.title] = "\n".join("\t".join(cells + [""] * (width - len(cells))) for cells in lines)
+            sheets[sheet.title] = "\n".join("\t".join(cells + [""] * (width - len(cells))) for cells in lines).rstrip(
+                "\t\n"
+            )
     return sheets
 
 

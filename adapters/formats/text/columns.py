@@ -8,6 +8,7 @@ import numpy as np
 from wfdb_symbolic.beats.plausibility import is_plausible
 from wfdb_symbolic.errors import InputError, Note
 
+from ...ecg.signals.leads import PULSE, PULSE_WAVE_CURE
 from .cells import numbers, texts
 from .layout import Table
 from .stamps import is_date, is_stamp
@@ -30,7 +31,7 @@ _ROLES = {
     "ecg": r"(raw|clean\w*)?e[ck]g(raw|clean|signal|data|waveform|lead|ch)?(\d{0,2}|i{1,3})([mu]v)?|"
     r"lead(\d\d?|i{1,3})|mlii",
     "sensor": r"(raw)?(ppg|bvp|pleth|eda|gsr|emg|eeg|resp|respiration|breathing|(skin)?temp(erature)?|"
-    r"acc(el\w*)?[xyz]?|spo2|pressure|voltage|steps|altitude)\d?",
+    r"acc(el\w*)?[xyz]?|bcg|scg|pcg|spo2|pressure|voltage|steps|altitude)\d?",
     "good": r"(is)?(normal|sinus|valid|good)",
     "rate": r"(hr|heartrate|pulse|bpm)(bpm)?",
     "other rr": rf"(rri?|ibi|nn)({_VERSION}|\d)|({_VERSION})(rri?|ibi|nn)",
@@ -120,7 +121,9 @@ def _interval_columns(
     intervals = by_name if wanted is None else [chosen_column(table, wanted)]
     sensors = [k for k, role in enumerate(named) if role in ("sensor", "ecg")]
     if sensors and set(intervals) <= set(sensors) and not any("peak" in name.lower() for name in table.names):
-        raise InputError(f"{table.path} holds {table.title(sensors[0])}, which is a sensor's signal, and no intervals.")
+        cure = f" It is a pulse wave. {PULSE_WAVE_CURE}" * bool(PULSE.search(table.names[sensors[0]]))
+        why = f"holds {table.title(sensors[0])}, which is a sensor's signal, and no intervals"
+        raise InputError(f"{table.path} {why}.{cure}")
     if intervals:
         return intervals, []
     if "rate" in named and len(named) <= 2 + len(places):  # reading it will say that heart rate is no interval

@@ -1,5 +1,7 @@
 """Whether a column really holds intervals, and in which unit: by its name, its values and the times beside it."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -19,6 +21,9 @@ _SHORTEST_BEAT_S, _MOSTLY_REPEATS = 0.3, 0.7
 _FEWEST_ROWS = 10  # fewer are no evidence
 _SAME_STEP_S, _NEARLY_ALL = 1e-5, 0.98
 _SAME_RATE, _MOST = 0.003, 0.8  # the closest two tick rates, 125 and 128 Hz, lie eight times as far apart
+_SUMMARY = re.compile(
+    r"(?i)\W*(hrv[_ ]?)?(ln[_ ]?)?(sdnn|rmssd|sdsd|p?nn\d\d|sd[12]|mean[_ ]?(nn|rr)|avnn|[lh]f)(\b|_)"
+)
 _SEVERAL = r"\d{3,4}([ ;|/]+\d{3,4})+|\d\.\d+([ ;|/]+\d\.\d+)+|\[.*\]"
 
 
@@ -59,6 +64,21 @@ def unit_by_evidence(
     if role_of(name) is None:
         _check_no_sensor(table, column, in_ms(known, unit))
     return unit, ()
+
+
+def check_no_summaries(table: Table, rr_ms: Floats, times: Floats | None) -> None:
+    """Beside a column such as SDNN, each row sums up a segment. Only times that advance beat by beat say otherwise."""
+    if not (summaries := [name for name in table.names if _SUMMARY.match(name)]):
+        return
+    steps = np.diff(times[np.isfinite(times)]) if times is not None else np.empty(0)
+    advance = np.mean(steps[steps <= np.quantile(steps, 0.9)]) / np.nanmedian(rr_ms) if len(steps) else np.nan
+    # The times may be seconds or milliseconds. Segments that are a second apart advance evenly, which beats do not.
+    is_even = len(steps) > _FEWEST_ROWS and np.ptp(steps) < _SAME_STEP_S
+    if is_even or not any(0.6 < advance * ms_in_unit < 1.4 for ms_in_unit in (1, 1000)):
+        raise InputError(
+            f"{table.path} has the column {summaries[0]!r}, so each row sums up a segment and is no heartbeat. Export "
+            "the RR intervals themselves. If each row is one beat after all, name the intervals with column (--column)."
+        )
 
 
 def _fits(values: Floats, unit: str) -> bool:

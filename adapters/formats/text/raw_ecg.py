@@ -18,7 +18,7 @@ from wfdb_symbolic.beats.waveforms import is_ecg_like
 from wfdb_symbolic.errors import InputError, Note
 from wfdb_symbolic.limits import ECG_RATES_HZ
 
-from ...ecg.signals.leads import unnamed_leads
+from ...ecg.signals.leads import no_ecg
 from ...files import decode, text_chunks
 from ..options import RATE_SLACK, ReadOptions
 from .cells import numbers
@@ -26,17 +26,16 @@ from .columns import chosen_column, kind_of, role_of
 from .layout import Table, split_table
 from .stamps import Stamps
 from .table import is_header, stamps_of
-from .titles import stated_start, title_of
+from .titles import check_no_other_signal, stated_rate, stated_start, title_of
 
 if TYPE_CHECKING:
     from ...ecg.signals.signal import Ecg
 
-_CHUNK = 4_000_000
-_RATE = re.compile(
-    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|abtastrate|\bfs\b)(?: ?[(\[]hz[)\]])?\W{1,5}(\d+(?:[.,]\d+)?)", re.I
-)
+_CHUNK, _MOSTLY = 4_000_000, 0.9
 _OPENSIGNALS = re.compile(r"^\W*# *(\{.*\})", re.M)
-_LONGEST_GAP_S = 3600
+_NO_HEADER = r"^Unit\b|[,;]\W*[µμ]V\W*$|^\W*\{|\d\d:\d\d|(?i:rate)|^\w+=\t"
+_COMMENT_IN_ROW = re.compile(r"\t#[*\d].*")  # LabChart's
+_LONGEST_GAP_S, _MOST_JITTER_S = 3600, 0.25
 
 
 @dataclass(frozen=True)
@@ -51,7 +50,13 @@ class _Layout:
 
 
 def recognises(head: bytes) -> bool:
-    text = decode(head).rpartition("\n")[0]
+    return is_raw_ecg(decode(head).rpartition("\n")[0], ReadOptions())
+
+
+def is_raw_ecg(text: str, options: ReadOptions) -> bool:
+    """A sampling rate from the user says so too."""
+    if options.sampling_rate:
+        return True
     with suppress(InputError):
         table = _table(Path(), text)
         roles = set(map(role_of, table.names))
@@ -60,23 +65,26 @@ def recognises(head: bytes) -> bool:
     return False
 
 
-def read(path: Path, options: ReadOptions) -> BeatSeries:
+def read(path: Path, options: ReadOptions, text: str | None = None) -> BeatSeries:
+    """`text` stands in for the file's own content."""
     from ...ecg.series import beats_and_qt  # NeuroKit2 is slow to import
 
-    with opened(path, options) as ecg:
+    with opened(path, options, text) as ecg:
         beats = beats_and_qt(ecg, options.qt_method)
-    start_hour, notes = _start(path, next(text_chunks(path, 65_536)), options)
+    start_hour, notes = _start(path, text or next(text_chunks(path, 65_536)), options)
     return replace(beats, start_hour=start_hour, notes=beats.notes + notes)
 
 
 @contextmanager
-def opened(path: Path, options: ReadOptions) -> "Iterator[Ecg]":
+def opened(path: Path, options: ReadOptions, text: str | None = None) -> "Iterator[Ecg]":
     """The text is parsed once, a chunk at a time, into a scratch file of numbers."""
+    from ...ecg.signals.glance import with_ecg_leads_only
     from ...ecg.signals.signal import Ecg
 
-    chunks = text_chunks(path, _CHUNK)
+    chunks = text_chunks(path, _CHUNK) if text is None else iter([text])
     text = next(chunks, "")
     first = _table(path, text)
+    check_no_other_signal(path, title_of(text), options)
     layout = _layout(first, title_of(text), options)
     with tempfile.TemporaryFile() as scratch:
         for number, table in enumerate(chain([first], _later_tables(first, text, chunks))):
@@ -88,10 +96,10 @@ def opened(path: Path, options: ReadOptions) -> "Iterator[Ecg]":
             values = np.frombuffer(scratch.read((stop - start) * row_bytes), np.float32)
             return values.reshape(-1, len(layout.leads)).astype(float)
 
-        names = [first.names[k] for k in layout.leads if first.names[k] and role_of(first.names[k]) != "ecg"]
-        is_declared = options.sampling_rate or re.search(r"(?i)e[ck]g|lead", title_of(text))
-        notes = () if is_declared or "ecg" in map(role_of, first.names) else unnamed_leads(names or [""])
-        yield Ecg(str(path), layout.fs, scratch.tell() // row_bytes, samples, notes)
+        ecg = Ecg(str(path), layout.fs, scratch.tell() // row_bytes, samples)
+        is_declared = re.search(r"(?i)e[ck]g|lead|µV", title_of(text)) or "ecg" in map(role_of, first.names)
+        judged = ecg if is_declared else with_ecg_leads_only(ecg, [first.names[k] for k in layout.leads])
+        yield replace(judged, notes=()) if options.sampling_rate else judged
 
 
 def _table(path: Path, text: str) -> Table:
@@ -100,9 +108,12 @@ def _table(path: Path, text: str) -> Table:
     header = title.rstrip("\n").rpartition("\n")[2]
     table = split_table(
         path,
-        f"{header}\n" * (not re.search(r"^Unit\b|^\W*\{|\d\d:\d\d|(?i:rate)", header)) + text[len(title) :],
+        f"{header}\n" * (not re.search(_NO_HEADER, header)) + _COMMENT_IN_ROW.sub("", text[len(title) :]),
         is_header,
     )
+    if found := re.search(r"^ChannelTitle=\t(.*)", title, re.M):  # LabChart
+        channels = found[1].rstrip().split("\t")
+        return replace(table, names=(["time"] * len(table.names) + channels)[-len(table.names) :])
     if found := _OPENSIGNALS.search(title):
         with suppress(ValueError, KeyError, TypeError, AttributeError, StopIteration):
             device = next(iter(json.loads(found[1]).values()))
@@ -140,6 +151,8 @@ def _leads(table: Table, options: ReadOptions) -> list[int]:
     if leads := [k for k, role in enumerate(roles) if role == "ecg"] or _like_ecg(table):
         return leads
     unnamed = [k for k in _numeric(table) if roles[k] is None]
+    if "sensor" in roles and "rr" not in roles and not unnamed:
+        raise no_ecg(table.path, table.names)
     if "rr" in roles or not unnamed:
         raise InputError(
             f"{table.path} holds no raw ECG; drop sampling_rate. Beats that are counted in samples take "
@@ -161,12 +174,17 @@ def _time_columns(table: Table) -> list[int]:
     named = [k for k, name in enumerate(table.names) if role_of(name) == "time" or "time" in name.lower()]
     rising = [k for k, kind in enumerate(kinds) if kind == "rising" and not table.names[k]]
     stamps = [k for k, kind in enumerate(kinds) if kind == "stamp"]
-    return [k for k in named if kinds[k] in ("rising", "index")] + rising + stamps
+    return [k for k in named if kinds[k] in ("rising", "index") or _mostly_rises(table, k)] + rising + stamps
+
+
+def _mostly_rises(table: Table, column: int) -> bool:
+    """Each packet of samples may get its own, slightly wrong, time."""
+    cells = table.cells[column][:1000]
+    return cells.dtype.kind in "fi" and len(cells) > 1 and bool(np.mean(np.diff(cells) > 0) > _MOSTLY)
 
 
 def _layout(table: Table, title: str, options: ReadOptions) -> _Layout:
-    leads, stated = _leads(table, options), _RATE.search(title)
-    stated_hz = float(stated[1].replace(",", ".")) if stated else None
+    leads, stated_hz = _leads(table, options), stated_rate(title)
     if stated_hz:
         options.check_rate(stated_hz, table.path)
     for column in _time_columns(table)[:1]:
@@ -174,12 +192,17 @@ def _layout(table: Table, title: str, options: ReadOptions) -> _Layout:
         # Samples may come in packets that share a time.
         gap = 3 * np.quantile(steps[steps > 0], 0.99) if (steps > 0).any() else np.nan
         for tick_s in (1, 1e-3, 1e-6, 1e-9) if gap > 0 else ():
-            fs = 1 / (steps[steps < gap].mean() * tick_s)
+            jitter = min(-steps.min(initial=0), _MOST_JITTER_S / tick_s)
+            longest = max(gap, 4 * jitter)
+            fs = 1 / (steps[np.abs(steps) < longest].mean() * tick_s)
+            fs = round(fs) if jitter and abs(round(fs) - fs) < 2 * fs * jitter / np.nansum(np.abs(steps)) else fs
             if 0.999 * ECG_RATES_HZ[0] <= fs <= ECG_RATES_HZ[1]:
                 options.check_rate(fs, table.path)
                 if stated_hz and abs(stated_hz / fs - 1) > RATE_SLACK:
                     raise InputError(f"{table.path} states {stated_hz:g} Hz, but its times advance at {fs:.5g} Hz.")
-                return _Layout(leads, stated_hz or options.sampling_rate or round(fs, 2), column, tick_s, gap * tick_s)
+                return _Layout(
+                    leads, stated_hz or options.sampling_rate or round(fs, 2), column, tick_s, longest * tick_s
+                )
     if rate_hz := stated_hz or options.sampling_rate:
         return _Layout(leads, rate_hz)
     raise InputError(

@@ -14,7 +14,10 @@ from wfdb_symbolic.errors import InputError, Note
 from ..options import ReadOptions
 from ..record import START
 
-_DAY_S = 86400
+_DAY_S, _HOUR_S = 86400, 3600
+# A spreadsheet's days for the years 1970 to 2100, or for a time alone; and a step far below any in seconds.
+_SHEET_DAYS, _SHEET_STEP = ((25_569, 73_051), (0.01, 2)), 4e-5
+_CLOCKS_CHANGED = Note(START, "the clocks changed during the recording; clock times follow those at its start")
 _DATE = r"(\d{1,4})([-./])(\d{1,2})[-./](\d{1,4})"
 _TIME = r"(\d{1,4}):(\d\d?)(?::(\d\d?))?([.,]\d{1,9})?\s?([ap]m)?\s?(z|utc|[-+]\d\d(?::?\d\d)?)?"
 _STAMP = re.compile(rf"(?:({_DATE}),?[T\s]+)?{_TIME}", re.I | re.A)
@@ -48,6 +51,40 @@ def unix_stamps(values: Floats, options: ReadOptions) -> Stamps | None:
     return None
 
 
+def sheet_stamps(days: Floats, where: str, options: ReadOptions) -> Stamps | None:
+    """None unless they are a spreadsheet's dates or times, which count in days."""
+    known = days[np.isfinite(days)]
+    if len(known) < 3 or not (steps := np.diff(known)).any() or np.median(np.abs(steps[steps != 0])) > _SHEET_STEP:
+        return None
+    if not any(low <= known.min() and known.max() < high for low, high in _SHEET_DAYS):
+        return None
+    seconds = np.round((known - _SHEET_DAYS[0][0] * (known > 2)) * _DAY_S, 3)
+    seconds = seconds + _DAY_S * _midnights(seconds)
+    seconds, notes = _on_one_clock(seconds, known[0] > 2, where, options.timezone)
+    return Stamps(_spread(np.round(seconds - seconds[0], 3), np.isfinite(days)), seconds[0] % _DAY_S / 3600, notes)
+
+
+def _on_one_clock(seconds: Floats, dated: bool, where: str, timezone: str | None) -> tuple[Floats, tuple[Note, ...]]:
+    """Local times, without the jump that summer time makes. A recorder may not follow it, so only real jumps count."""
+    steps, changes = np.diff(seconds), np.zeros(len(seconds))
+    for k in np.flatnonzero(np.abs(steps) > _HOUR_S / 2).tolist():
+        is_one_hour = abs(abs(steps[k]) - _HOUR_S) < 60 and seconds[k + 1] % _DAY_S < 5 * _HOUR_S
+        if dated and timezone and 0 < seconds[k] < _UNIX_S[1] and 0 < seconds[k + 1] < _UNIX_S[1]:
+            changes[k + 1] = _offset_s(seconds[k + 1], timezone, fold=1) - _offset_s(seconds[k], timezone, fold=0)
+        elif is_one_hour and steps[k] < 0:
+            cure = "give timezone (--timezone)" if dated else "export the times with their dates"
+            raise InputError(f"{where}: the clock goes back by an hour, as when summer time ends; {cure}.")
+        elif is_one_hour and dated:
+            why = "the clock jumps by an hour at night, which is taken for a gap; if summer time began, give timezone"
+            return seconds, (Note(START, f"{why} (--timezone)"),)
+    return seconds - changes.cumsum(), (_CLOCKS_CHANGED,) * bool(changes.any())
+
+
+def _offset_s(local_s: float, timezone: str, fold: int) -> float:
+    moment = dt.datetime.fromtimestamp(local_s, dt.UTC).replace(tzinfo=ZoneInfo(timezone), fold=fold)
+    return (moment.utcoffset() or dt.timedelta()).total_seconds()
+
+
 def instants(unix_s: Floats, origin_s: float, options: ReadOptions) -> Stamps:
     """Times since `origin_s`, whose clock is that of the user's time zone, or UTC."""
     zone = ZoneInfo(options.timezone) if options.timezone else dt.UTC
@@ -56,7 +93,7 @@ def instants(unix_s: Floats, origin_s: float, options: ReadOptions) -> Stamps:
     offset_s = (first.utcoffset() or dt.timedelta()).total_seconds()
     notes = [] if options.timezone else [IN_UTC]
     if first.utcoffset() != last.utcoffset():
-        notes.append(Note(START, "the clocks changed during the recording; clock times follow those at its start"))
+        notes.append(_CLOCKS_CHANGED)
     return Stamps(np.round(unix_s - origin_s, 6), (origin_s + offset_s) % _DAY_S / 3600, tuple(notes))
 
 
@@ -86,12 +123,15 @@ def written_stamps(cells: pd.Series, where: str, options: ReadOptions, *, elapse
         return Stamps(_spread(seconds + _DAY_S * _midnights(seconds), known))
     else:
         seconds = seconds + _DAY_S * _midnights(seconds)
+    changed: tuple[Note, ...] = ()
+    if np.isnan(offset_s).all():
+        seconds, changed = _on_one_clock(seconds, "" not in dates, where, options.timezone)
     universal = seconds - np.nan_to_num(offset_s)
     if options.timezone and not np.isnan(offset_s[0]):
         return instants(_spread(universal, known), universal[0], options)
     doubt = "the times begin just after 00:00, and are taken for clock times; if they are elapsed times, give start"
     notes = (Note(START, doubt),) if "" in dates and seconds[0] < 3600 else (IN_UTC,) * bool(offset_s[0] == 0)
-    return Stamps(_spread(np.round(universal - universal[0], 6), known), seconds[0] % _DAY_S / 3600, notes)
+    return Stamps(_spread(np.round(universal - universal[0], 6), known), seconds[0] % _DAY_S / 3600, notes + changed)
 
 
 def _time_fields(

@@ -18,12 +18,14 @@ from ...files import decode, read_text
 from ..options import ReadOptions
 from .cells import is_value, numbers, texts
 from .columns import find_columns, is_of_the_pulse, role_of, unit_of
-from .evidence import interval_values, unit_by_evidence
+from .dates import with_numeric_dates
+from .evidence import check_no_summaries, interval_values, unit_by_evidence
 from .flags import truth, with_table_labels
 from .layout import Table, looks_like_table, split_table
+from .mixtures import one_series
 from .own_columns import with_own_columns
-from .stamps import Stamps, is_stamp, unix_stamps, written_stamps
-from .titles import stated_start, title_of
+from .stamps import Stamps, is_stamp, sheet_stamps, unix_stamps, written_stamps
+from .titles import check_no_other_signal, stated_start, title_of
 from .units import MS_IN, in_ms, interval_unit, ms_in, qt_in_ms, rate_of
 
 _NOT_BEATS = tuple('+~|"[]!x()ptu^@=*')
@@ -39,13 +41,18 @@ def is_header(cells: list[str]) -> bool:
     return any(map(role_of, cells)) and not any(map(is_value, cells)) and not set(cells) <= {"t", "T", ""}
 
 
-def read(path: Path, options: ReadOptions) -> BeatSeries:
-    return text_series(path, read_text(path), options)
-
-
-def text_series(path: Path, text: str, options: ReadOptions) -> BeatSeries:
-    beats = table_series(split_table(path, text, is_header), options)
+def read(path: Path, options: ReadOptions, text: str | None = None) -> BeatSeries:
+    """`text` stands in for the file's own content."""
+    text = read_text(path) if text is None else text
+    table = table_of(path, text)
+    if "rr" not in map(role_of, table.names):
+        check_no_other_signal(path, title_of(text), options)
+    beats = table_series(one_series(table, options.person), options)
     return beats if beats.start_hour is not None else replace(beats, start_hour=stated_start(title_of(text), path))
+
+
+def table_of(path: Path, text: str) -> Table:
+    return split_table(path, with_numeric_dates(text), is_header)
 
 
 def table_series(table: Table, options: ReadOptions) -> BeatSeries:
@@ -59,7 +66,7 @@ def table_series(table: Table, options: ReadOptions) -> BeatSeries:
     if is_of_the_pulse(table.names[places["rr" if "rr" in places else "time"]]):
         notes += (PULSE_SENSOR,)
     beats = replace(beats, start_hour=start_hour, notes=notes)
-    return plausible(beats, table.path, "Check its unit (--unit) and its column (--column).")
+    return plausible(beats, table.path, "Check its unit, and that this is the column of the intervals.")
 
 
 def _values(table: Table, column: int) -> Floats:
@@ -81,6 +88,8 @@ def _from_intervals(table: Table, places: dict[str, int], options: ReadOptions) 
         times, scale = _values(table, places["time"]), MS_IN[stated] / 1000 if stated in MS_IN else None
     time_s = None if times is None or stated == "samples" else times * (scale or 1)
     unit, unit_notes = unit_by_evidence(table, column, values, time_s, options.unit)
+    if options.column is None:
+        check_no_summaries(table, in_ms(values, unit), None if times is None else times * (scale or 1))
     if rate := rate_of(unit if stated == "samples" else stated):
         scale = 1 / rate
     rr_ms = in_ms(values, unit)
@@ -128,7 +137,8 @@ def stamps_of(table: Table, places: dict[str, int], options: ReadOptions) -> Sta
     column = places["time"]
     cells = table.cells[column]
     if pd.api.types.is_numeric_dtype(cells) or not texts(cells[:1000]).map(is_stamp).any():
-        return unix_stamps(_values(table, column), options)
+        values = _values(table, column)
+        return unix_stamps(values, options) or sheet_stamps(values, table.where(column), options)
     cells = texts(cells)
     if "date" in places and not re.match(r"\d+[-./]", next(filter(None, cells))):
         cells = (texts(table.cells[places["date"]]) + " " + cells).where(cells != "", "")

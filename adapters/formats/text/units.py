@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from wfdb_symbolic.arrays import Floats
-from wfdb_symbolic.beats.plausibility import is_plausible, is_plausible_qt
+from wfdb_symbolic.beats.plausibility import is_plausible, is_plausible_qt, may_be_an_animals, why_too_fast
 from wfdb_symbolic.errors import InputError
 
 MS_IN = {"ms": 1.0, "s": 1e3, "min": 6e4, "h": 3.6e6}
@@ -37,16 +37,24 @@ def interval_unit(values: Floats, stated: str | None, where: object, *, may_be_r
     fitting = [unit for unit in ("ms", "s") if _GUESSED_MS[0] <= median * MS_IN[unit] <= _GUESSED_MS[1]]
     unit = stated or next(iter(fitting), None)
     if unit is None or not is_plausible(60_000 / median if unit == "bpm" else median * ms_in(unit)):
+        median_ms = median * (ms_in(str(stated)) if stated not in (None, "bpm") else 1000)
+        if stated != "bpm" and may_be_an_animals(median_ms):
+            raise InputError(f"{where}: with these intervals {why_too_fast(median_ms)}.")
         said = (
             f"{where}: the median value is {median:.6g}, which is no usual RR interval in "
             f"{stated or 'seconds or milliseconds'}."
         )
-        if may_be_rates and _HEART_RATES_BPM[0] <= median <= _HEART_RATES_BPM[1]:
+        if may_be_rates and stated != "bpm" and _HEART_RATES_BPM[0] <= median <= _HEART_RATES_BPM[1]:
             raise InputError(
                 f"{said} It looks like heart rate in beats per minute; export RR intervals instead. "
                 f"If there is one rate for each beat, give unit='bpm' (--unit bpm); if they are samples, their rate."
             )
-        raise InputError(f"{said} If they come from heartbeats, {_CURE}.")
+        cure = (
+            "Check that unit, and that this is the column of the intervals"
+            if stated
+            else f"If they come from heartbeats, {_CURE}"
+        )
+        raise InputError(f"{said} {cure}.")
     # 1.024 among milliseconds was 1024 with a separator. Among seconds, a rare large value is only a gap.
     like_seconds, like_ms = (known < 10) & (known % 1 > 0), known > 200
     if (unit == "ms" and like_seconds.any()) or (unit == "s" and like_ms.mean() > 0.01):

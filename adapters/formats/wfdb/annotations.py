@@ -6,7 +6,8 @@ all the analyses of a record. The tests compare the two.
 """
 
 import re
-from collections.abc import Iterable
+from collections import deque
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import dropwhile, takewhile
 from pathlib import Path
@@ -35,6 +36,7 @@ _DESCRIBES_A_BEAT = re.compile(
     r"^(?!.*\b(no|non|not|missed|false)\b).*\b(beat|contraction|complex|ectopic|p[av]c)\b", re.I
 )
 _NOTE = '"'
+_CHANNELS, _NEIGHBOURS = 256, 16
 
 
 @dataclass(frozen=True)
@@ -140,15 +142,13 @@ def _field(words: NDArray[np.uint16], places: Ints, marks: Ints, *, lasts: bool)
 def encoded(annotations: Iterable[Annotation], fs: float, preamble: tuple[str, ...]) -> bytes:
     """The file's bytes. ``wfdb.wrann`` refuses the order in which a T wave may end after the next beat."""
     code_of = {symbol: code for code, symbol in enumerate(_SYMBOLS.tolist())}
-    data, last_sample, last_number = bytearray(), 0, 0
+    data, last_sample, last_number, last_channel = bytearray(), 0, 0, 0
 
     def put(code: int, value: int, payload: bytes = b"") -> None:
         data.extend((code << 10 | value).to_bytes(2, "little") + payload + bytes(len(payload) % 2))
 
-    for text in (f"## time resolution: {fs:.12g}", *preamble):
-        put(code_of[_NOTE], 0)
-        put(_AUX, len(text), text.encode("ascii"))
-    for sample, symbol, number, text, subtype in annotations:
+    notes = (Annotation(0, _NOTE, 0, text) for text in (f"## time resolution: {fs:.12g}", *preamble))
+    for (sample, symbol, number, text, subtype), channel in _with_channels(notes, annotations):
         step, last_sample = sample - last_sample, sample
         while not 0 <= step <= _LONGEST_STEP:
             skip = min(step, _LONGEST_SKIP).to_bytes(4, "little", signed=True)
@@ -159,9 +159,23 @@ def encoded(annotations: Iterable[Annotation], fs: float, preamble: tuple[str, .
             put(_SUBTYPE, subtype)
         if number != last_number:
             put(_NUMBER, last_number := number)
+        if channel != last_channel:
+            put(_CHANNEL, last_channel := channel)
         if text:
             put(_AUX, len(text), text.encode("ascii"))
     return bytes(data) + bytes(2)
+
+
+def _with_channels(notes: Iterable[Annotation], annotations: Iterable[Annotation]) -> Iterator[tuple[Annotation, int]]:
+    """Of annotations with the same time, number and channel, WFDB keeps one. So a repeat gets the next channel.
+
+    Only the first of the leading `notes` is WFDB's own. The others take the last channels, which leaves 0 to a beat.
+    """
+    yield from ((note, -place % _CHANNELS) for place, note in enumerate(notes))
+    recent: deque[tuple[int, int]] = deque(maxlen=_NEIGHBOURS)
+    for own in annotations:
+        yield own, recent.count((own.sample, own.number))
+        recent.append((own.sample, own.number))
 
 
 def _own_rate(path: Path, preamble: list[str]) -> float:

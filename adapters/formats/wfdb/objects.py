@@ -10,7 +10,7 @@ from wfdb_symbolic.beats.clock import clock_hour
 from wfdb_symbolic.beats.series import BeatSeries, with_qt
 from wfdb_symbolic.errors import InputError, Note
 
-from ...ecg.signals.leads import ecg_leads, no_ecg, unnamed_leads
+from ...ecg.signals.leads import ecg_leads, no_ecg
 from .annotations import Annotations, standard_symbol
 from .header import comment_facts
 from .labels import annotated_series
@@ -56,6 +56,7 @@ def record_series(record: wfdb.Record) -> BeatSeries:
 
 
 def record_ecg(record: wfdb.Record) -> "Ecg":
+    from ...ecg.signals.glance import with_ecg_leads_only
     from ...ecg.signals.signal import Ecg
 
     name = f"the record {record.record_name}"
@@ -67,10 +68,5 @@ def record_ecg(record: wfdb.Record) -> "Ecg":
     )
     if not (leads := ecg_leads(names, units)):
         raise no_ecg(name, names)
-    return Ecg(
-        name,
-        float(record.fs),
-        len(signal),
-        lambda start, stop: signal[start:stop, leads],
-        unnamed_leads([names[k] for k in leads]),
-    )
+    ecg = Ecg(name, float(record.fs), len(signal), lambda start, stop: signal[start:stop, leads])
+    return with_ecg_leads_only(ecg, [names[k] for k in leads])

@@ -1,7 +1,8 @@
 """A series as WFDB annotations that any reader understands, and from which we get the very same series back.
 
 A sinus beat is N. A ventricular beat is V and another premature beat is S, if that is known; any other beat is Q.
-Rhythm notes mark fibrillation, pacing and excluded stretches, ``( N t )`` marks QT, and two ``~`` enclose lost signal.
+Rhythm notes mark fibrillation, pacing and excluded stretches, ``( N t )`` marks QT, and two ``~`` enclose lost signal
+and any other interval that would pass for a normal one.
 What these cannot say is kept beside them:
 
 - a beat's text is the label of the interval that it ends, or "gap" if it ends none;
@@ -40,7 +41,7 @@ def saved_series(annotations: Annotations, name: str, where: object, header_fact
     """The series that `saving` wrote."""
     try:
         about = json.loads("".join(text.removeprefix(OURS) for text in annotations.preamble if text.startswith(OURS)))
-        return _restored(annotations, beat_places(annotations, where), about, name, header_facts)
+        return _restored(replace(annotations, leads=None), beat_places(annotations, where), about, name, header_facts)
     except InputError:
         raise
     except (ValueError, LookupError, TypeError) as error:

@@ -37,22 +37,23 @@ def saved_bytes(beats: BeatSeries, header_facts: dict[str, Any]) -> bytes:
     first_of_run = np.append(np.diff(interval) == 0, False)
     samples = _beat_samples(beats, interval, first_of_run, resolution_hz)
     offset = max(0, -int(samples[0]))
+    symbols, rhythm = _standard_labels(beats, interval, first_of_run)
     of_each_beat = _with_waves(
-        _beat_annotations(beats, interval, first_of_run, samples + offset),
+        _beat_annotations(beats, interval, first_of_run, samples + offset, symbols, rhythm),
         _qt_of_each(qt_marks_of(beats), interval, first_of_run, resolution_hz),
     )
-    annotations = _with_noise_marks(of_each_beat, first_of_run | lost_signal(beats.rr_ms)[interval])
+    is_sinus = (symbols == "N") & (rhythm == NORMAL)
+    only_looks_normal = is_sinus & np.roll(is_sinus, 1) & ~beats.normal[interval]
+    annotations = _with_noise_marks(of_each_beat, first_of_run | lost_signal(beats.rr_ms)[interval] | only_looks_normal)
     return encoded(annotations, resolution_hz, _preamble(beats, header_facts, offset))
 
 
 def _beat_annotations(
-    beats: BeatSeries, interval: Ints, first_of_run: Bools, samples: Ints
+    beats: BeatSeries, interval: Ints, first_of_run: Bools, samples: Ints, symbols: np.ndarray, rhythm: Codes
 ) -> Iterator[tuple[Annotation, str]]:
     """Each beat, and the note of the rhythm that begins with it, if one does."""
     labels = labels_of(beats)
     codes = labels.codes[interval]
-    kinds = np.where(first_of_run, "", beat_kinds(beats)[interval])
-    symbols, rhythm = _standard_labels(codes, beats.rr_ms[interval], kinds)
     understood = codes == np.append(NORMAL, between_beats(np.maximum(symbol_codes(symbols), rhythm)))
     subtypes = np.where(labels.given != labels.codes, labels.given + 1, 0)[interval]
     new_rhythm = np.append(rhythm.any(), rhythm[1:] != rhythm[:-1])
@@ -94,14 +95,18 @@ def _with_waves(
 ) -> Iterator[list[Annotation]]:
     """For each beat, in the file's order: a rhythm note, the QRS onset, the beat, its T wave and its T end."""
     for (beat, rhythm_note), qt in zip(beats, qts, strict=True):
-        rhythm = [Annotation(beat.sample, "+", beat.number, rhythm_note)] if rhythm_note else []
-        if qt is None:
-            yield [*rhythm, beat]
-            continue
-        to_onset, length, errors = qt
-        onset = max(beat.sample + to_onset, 0)
-        t_wave = [Annotation(onset + length, "t", beat.number), Annotation(onset + length, ")", beat.number, errors)]
-        yield [*rhythm, Annotation(onset, "(", beat.number), beat, *t_wave]
+        own = [beat]
+        if qt is not None:
+            to_onset, length, errors = qt
+            onset = max(beat.sample + to_onset, 0)
+            t_wave = [
+                Annotation(onset + length - 1, "t", beat.number),
+                Annotation(onset + length, ")", beat.number, errors),
+            ]
+            own = [Annotation(onset, "(", beat.number), beat, *t_wave]
+        # The note lies one sample early, because WFDB's tools keep only one of two annotations that lie together.
+        note = Annotation(max(min(own[0].sample, beat.sample) - 1, 0), "+", beat.number, rhythm_note)
+        yield [note, *own] if rhythm_note else own
 
 
 def _with_noise_marks(beats: Iterator[list[Annotation]], after_lost_signal: Bools) -> Iterator[Annotation]:
@@ -143,8 +148,10 @@ def _beat_samples(beats: BeatSeries, interval: Ints, first_of_run: Bools, resolu
     return (elapsed + shifts[run]).astype(np.int64)
 
 
-def _standard_labels(codes: Codes, rr_ms: Floats, kinds: np.ndarray) -> tuple[np.ndarray, Codes]:
+def _standard_labels(beats: BeatSeries, interval: Ints, first_of_run: Bools) -> tuple[np.ndarray, Codes]:
     """Each beat's symbol and rhythm, such that no normal interval looks otherwise."""
+    codes, rr_ms = labels_of(beats).codes[interval], beats.rr_ms[interval]
+    kinds = np.where(first_of_run, "", beat_kinds(beats)[interval])
     both_sides = np.minimum(codes, np.append(codes[1:], NORMAL))
     rhythm = np.where(np.isin(both_sides, list(_RHYTHM_NOTES)), both_sides, NORMAL)
     # In bigeminy no interval is normal, but only the early beats are ectopic.

@@ -15,7 +15,8 @@ import wfdb
 from wfdb_symbolic.arrays import Floats
 from wfdb_symbolic.errors import InputError
 
-from ...ecg.signals.leads import ecg_leads, unnamed_leads
+from ...ecg.signals.glance import with_ecg_leads_only
+from ...ecg.signals.leads import ecg_leads, no_ecg
 from ...ecg.signals.signal import Ecg
 from .header import Header, read_header
 
@@ -50,7 +51,7 @@ def opened_ecg(header: Header) -> Iterator[Ecg]:
             frames = segments[-1].stop if part is not None else frames + length
         rates = {lead: per_frame for segment in segments for lead, (_, per_frame) in segment.leads.items()}
         if not rates:
-            raise InputError(f"{header.path} declares no ECG signal.")
+            raise no_ecg(header.path, [" ".join(line.split()[8:]) for line in header.lines])
         per_frame = max(rates.values())
         leads = [lead for lead, rate in rates.items() if rate == per_frame]
 
@@ -68,13 +69,8 @@ def opened_ecg(header: Header) -> Iterator[Ecg]:
                             samples[row, (low - first) * per_frame : (high - first) * per_frame] = signal
             return samples.T[start - first * per_frame : stop - first * per_frame]
 
-        yield Ecg(
-            str(header.path),
-            header.fs * per_frame,
-            frames * per_frame,
-            read,
-            unnamed_leads([name for name, _ in leads]),
-        )
+        ecg = Ecg(str(header.path), header.fs * per_frame, frames * per_frame, read)
+        yield with_ecg_leads_only(ecg, [name for name, _ in leads])
 
 
 def _parts(header: Header) -> Iterator[tuple[Header | None, int]]:

@@ -1,5 +1,6 @@
 """CSV files in which text stays text."""
 
+import codecs
 import csv
 import io
 import mmap
@@ -28,7 +29,13 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
     for column in safe.columns:
         if not pd.api.types.is_numeric_dtype(safe[column]):
             safe[column] = _escaped(safe[column])
-    safe.to_csv(path, index=False, lineterminator="\n", errors="backslashreplace")
+    text = safe.to_csv(index=False, lineterminator="\n")
+    path.write_bytes(mark_of_encoding(text) + text.encode("utf-8", "backslashreplace"))
+
+
+def mark_of_encoding(text: str) -> bytes:
+    """Without this mark in front, Excel reads other letters than ASCII in its own code page."""
+    return b"" if text.isascii() else codecs.BOM_UTF8
 
 
 def _escaped(cells: pd.Series) -> pd.Series:

@@ -45,14 +45,14 @@ def read_subjects(groups: object) -> Subjects:
     """From a file, or from a DataFrame, which is held to the same rules."""
     if isinstance(groups, pd.DataFrame):
         text = groups.to_csv(index=groups.index.name is not None, float_format="%.15g")
-        return _parsed(Path("groups"), text)
+        return _parsed(Path("groups"), text, is_typed=False)
     if not isinstance(groups, str | os.PathLike):
         raise InputError(f"groups is {groups!r:.60}; give a file or a DataFrame with the columns record and group.")
     path = Path(groups).expanduser()
     return replace(_parsed(path, read_text(path, LIMIT_BYTES)), sha256=sha256(path))
 
 
-def _parsed(path: Path, text: str) -> Subjects:
+def _parsed(path: Path, text: str, *, is_typed: bool = True) -> Subjects:
     header, rows = _split(path, text)
     key = min(
         (name for name in header if name.lower() in RECORD_COLUMNS), key=lambda name: RECORD_COLUMNS.index(name.lower())
@@ -70,10 +70,16 @@ def _parsed(path: Path, text: str) -> Subjects:
     cells = cells.loc[cells["record"] != "", [name for name in names if name and name not in broken]]
     if cells.empty:
         raise InputError(f"{path} has a header but no records.")
-    columns = {}
+    columns, decimal_mark = (
+        {},
+        _decimal_mark(cells.drop(columns=["record", "group"], errors="ignore")) if is_typed else ".",
+    )
     for name in cells:
         try:
-            columns[name] = _column(path, name, cells[name])
+            is_text = name in ("record", "group")
+            columns[name] = _column(
+                path, name, cells[name] if is_text else _ungrouped(path, name, cells[name], decimal_mark)
+            )
         except InputError as error:
             broken[name] = str(error)
     subjects = Subjects(pd.DataFrame(columns).reset_index(drop=True), path, broken=broken)
@@ -88,6 +94,27 @@ def _split(path: Path, text: str) -> tuple[list[str], list[list[str]]]:
     if found:
         return found[0], list(found[1].values())
     raise InputError(f"{path} has no header with a 'record' column and another, such as 'record,group'.")
+
+
+def _decimal_mark(cells: pd.DataFrame) -> str | None:
+    """The point or the comma, if the table shows which it uses. Before three digits, either may mark thousands."""
+    values = pd.Series(cells.to_numpy().ravel(), dtype=object)
+    marks = set(
+        values.str.extract(r"^[-+]?(?:\d[\d.,' ]*([.,])(?:\d\d?|\d{4,})|(?:0|\d{4,})([.,])\d+)$").stack().dropna()
+    )
+    return marks.pop() if len(marks) == 1 else None
+
+
+def _ungrouped(path: Path, name: str, cells: pd.Series, decimal_mark: str | None) -> pd.Series:
+    """Without the marks of thousands. Those are spaces, apostrophes, or the points in a table with decimal commas."""
+    marks = "[ '\u2019\xa0\u202f\u2009" + "." * (decimal_mark == ",") + "]"
+    is_grouped = cells.str.fullmatch(rf"[-+]?[1-9]\d{{0,2}}({marks}\d{{3}})+([.,]\d+)?")
+    in_doubt = cells.str.fullmatch(r"[1-9]\d?\.\d{3}")
+    if decimal_mark is None and in_doubt.any() and cells.str.fullmatch(r"\d{3}").any():
+        why = f"the point of {cells[in_doubt].iloc[0]!r} may mark thousands or decimals"
+        raise InputError(f"{path}: in {name}, {why}; write the numbers without marks of thousands.")
+    cells = cells.mask(is_grouped, cells.str.replace(marks, "", regex=True))
+    return cells.str.replace(r"^([-+]?\d*),(\d+)$", r"\1.\2", regex=True) if decimal_mark == "," else cells
 
 
 def _column(path: Path, name: str, cells: pd.Series) -> pd.Series:

@@ -20,11 +20,11 @@ from wfdb_symbolic.beats.pulse import is_from_the_pulse
 from wfdb_symbolic.beats.series import BeatSeries, labels_of
 from wfdb_symbolic.beats.sinus_time import recorded_s, sinus_share
 from wfdb_symbolic.cleaning.omit import measured_share
-from wfdb_symbolic.errors import InputError
+from wfdb_symbolic.errors import InputError, explained
 from wfdb_symbolic.labelling.corrections import corrected, without_excluded
 
 from ...files import sha256
-from ...formats.options import ReadOptions
+from ...formats.options import DETECT, ReadOptions
 from ...formats.text.corrections import check_same_beats
 from ...progress import one_of_many
 from ..folder.csv_files import rows_text
@@ -32,6 +32,7 @@ from .derived_beats import Files, SavedBeats, beats_of
 from .glimpses import label_profile, qt_strip
 from .jobs import Job
 
+_LARGE = 2**31  # bytes
 _OF_THE_SERIES = ("simulated", "age", "sex", "nyha", "fs", "start_hour")
 FACTS = (
     "source",
@@ -107,6 +108,11 @@ def _code() -> str:
 
 def checksums_of(job: Job) -> dict[str, str]:
     """A signal file that is not here has its published one, so that a finished record need not be fetched again."""
+    if job.record.beats_from == DETECT and any(
+        own.exists() and own.stat().st_size > _LARGE for own in job.record.files
+    ):
+        with job.record.ecg():  # it refuses a signal that is too long, which spares the minutes of a checksum
+            pass
     absent = {path: checksum for path, checksum in job.awaited.items() if not path.exists()}
     return {path.name: absent.get(path) or sha256(path) for path in job.record.files}
 
@@ -149,10 +155,8 @@ def work_on(job: Job, setting: Setting, earlier: Earlier) -> Work | str | None:
             "tables": {name: list(table) for name, table in tables.items()},
         }
         return Work(summary, {name: rows_text(table) for name, table in tables.items()}, beat_files)
-    except InputError as error:
-        return str(error)
     except Exception as error:  # one record must not cost the others, even through a fault of ours
-        return f"unexpected {type(error).__name__}: {error}; please report it"
+        return explained(error)
 
 
 def _digest(*parts: object) -> str:
