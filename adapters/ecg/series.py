@@ -25,9 +25,10 @@ _MIN_TYPICAL = 0.2  # of the beats; with fewer that look alike, it is no ECG
 
 def detected_beats(ecg: Ecg, name: str, qt_method: str | None = None) -> BeatSeries:
     """The beats in the ECG, labelled by the networks. As given, they have the flags of `_flagged` instead."""
-    check_human_rate(ecg)
     peaks, measured = find_and_measure(ecg, qt_method) if qt_method else (find_peaks(ecg), None)
-    if peaks.typical.sum() < max(2, _MIN_TYPICAL * len(peaks.samples)):
+    is_regular = peaks.typical.sum() >= max(2, _MIN_TYPICAL * len(peaks.samples))
+    check_human_rate(ecg, float(np.median(np.diff(peaks.samples))) / ecg.fs if is_regular else np.inf)
+    if not is_regular:
         raise InputError(f"{ecg.name}: no regular heartbeats were found; the signals are flat, noise or no ECG.")
     additions = (QRS_NETWORK.title, RR_NETWORK.title, BEAT_NETWORK.title)
     flags = Labels.of(_flagged(peaks), NETWORK, "; ".join(["detector", *additions]), rhythm_judged=True)

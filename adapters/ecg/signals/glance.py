@@ -17,8 +17,9 @@ _PIECES, _PIECE_S = 7, 10
 _SLOW_HZ, _QRS_HZ = (0.7, 8), (8, 30)
 # A QRS complex is quick and brief. A pulse wave or a breath has far less power in its band, and noise has no peaks.
 _LEAST_QRS_POWER, _LEAST_KURTOSIS = 0.02, 3.8
-# Complexes of one height that follow each other this quickly, and this steadily, are no human's.
-_SHORTEST_BEAT_S, _STEADY, _APART_S, _STANDS_OUT = 0.235, 0.1, 0.06, 3
+# Complexes of one height that follow each other this quickly and this steadily, for most of a record, are no human's.
+_SHORTEST_BEAT_S, _STEADY, _APART_S, _STANDS_OUT = 0.3, 0.1, 0.06, 3
+_BEATS_MISSED = 1.5  # a detected interval this many times as long holds a missed beat
 
 
 def _pieces(ecg: Ecg) -> Iterator[Floats]:
@@ -54,11 +55,16 @@ def with_ecg_leads_only(ecg: Ecg, names: list[str]) -> Ecg:
     return replace(ecg, read=lambda start, stop: ecg.read(start, stop)[:, kept], notes=notes)
 
 
-def check_human_rate(ecg: Ecg) -> None:
-    """The detector would find every second or third beat of a small animal, and take that for a human rate."""
-    periods_s = [_steady_period_s(_band(leads, (10, 0.4 * min(ecg.fs, 250)), ecg.fs), ecg.fs) for leads in _pieces(ecg)]
-    if len(fast := [own for own in periods_s if own < _SHORTEST_BEAT_S]) > len(periods_s) / 2:
-        raise InputError(f"{ecg.name}: at {ecg.fs:g} Hz, {why_too_fast(1000 * float(np.median(fast)))}.")
+def check_human_rate(ecg: Ecg, detected_s: float) -> None:
+    """The detector finds no beats of a small animal, or only every second one, which looks like a human rate.
+
+    `detected_s` is its median interval, or infinity if it found no regular beats.
+    """
+    band_hz = (10, 0.4 * min(ecg.fs, 250))
+    periods_s = [_steady_period_s(_band(leads, band_hz, ecg.fs), ecg.fs) for leads in _pieces(ecg)]
+    unfollowed = [own for own in periods_s if own < min(_SHORTEST_BEAT_S, detected_s / _BEATS_MISSED)]
+    if len(unfollowed) > len(periods_s) / 2:
+        raise InputError(f"{ecg.name}: at {ecg.fs:g} Hz, {why_too_fast(1000 * float(np.median(unfollowed)))}.")
 
 
 def _steady_period_s(quick: Floats, fs: float) -> float:

@@ -194,7 +194,9 @@ def _layout(table: Table, title: str, options: ReadOptions) -> _Layout:
         for tick_s in (1, 1e-3, 1e-6, 1e-9) if gap > 0 else ():
             jitter = min(-steps.min(initial=0), _MOST_JITTER_S / tick_s)
             longest = max(gap, 4 * jitter)
-            fs = 1 / (steps[np.abs(steps) < longest].mean() * tick_s)
+            if not (step := steps[np.abs(steps) < longest].mean()) > 0:
+                continue
+            fs = 1 / (step * tick_s)
             fs = round(fs) if jitter and abs(round(fs) - fs) < 2 * fs * jitter / np.nansum(np.abs(steps)) else fs
             if 0.999 * ECG_RATES_HZ[0] <= fs <= ECG_RATES_HZ[1]:
                 options.check_rate(fs, table.path)
@@ -207,8 +209,7 @@ def _layout(table: Table, title: str, options: ReadOptions) -> _Layout:
         return _Layout(leads, rate_hz)
     raise InputError(
         f"{table.path} holds a sampled waveform, not one interval for each beat. If it is a raw ECG, "
-        "give its sampling_rate "
-        "(--sampling-rate), which the file does not state."
+        "give its sampling_rate (--sampling-rate), which the file does not state."
     )
 
 

@@ -1,59 +1,30 @@
 import contextlib
 import gzip
-import io
 import struct
-import zipfile
 
-import fitdecode.utils
 import numpy as np
-import openpyxl
 import pytest
-from helpers import noisy, quiet, table, write_record
+from helpers import quiet, table, write_record
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from made_files import ECG, ENDS, FIT_START, HEART, RR, TIMES_S, fit_file, matlab, read, rows, workbook, zipped
 from scipy.interpolate import CubicSpline
 from wfdb_symbolic.adapters.formats import packed
 from wfdb_symbolic.adapters.formats.text import raw_ecg
 
 import wfdb_symbolic as ws
 
-RR = noisy(40).astype(int)
-ENDS = np.cumsum(RR)
 PLAIN = "\n".join(map(str, RR))
-HEART = ws.simulate(hours=0.01, ectopic_share=0)
-ECG = HEART.ecg(leads=1).signal.ravel()
-
-
-def rows(header, *columns, sep=","):
-    return "\n".join([header, *(sep.join(map(str, row)) for row in zip(*columns, strict=True))])
-
-
-def zipped(**files):
-    with zipfile.ZipFile(data := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in files.items():
-            archive.writestr(name, content)
-    return data.getvalue()
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    for name, cells in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in cells:
-            sheet.append(row)
-    book.save(data := io.BytesIO())
-    return data.getvalue()
 
 
 def fit(pause_s=0):
     """Records with a timestamp, HRV messages, and an activity whose local time is an hour ahead of 07:30 UTC."""
-    start = 10_000 * 86400 + 27_000
+    start = FIT_START
     body = struct.pack("<BxxHB3B", 0x40, 20, 1, 253, 4, 0x86) + struct.pack("<BxxHB3B", 0x41, 78, 1, 0, 4, 0x84)
     for k, (end, rr) in enumerate(zip(ENDS, RR, strict=True)):
         body += struct.pack("<BIBHH", 0, start + end // 1000 + pause_s * (k >= 20), 1, rr, 0xFFFF)
     body += struct.pack("<BxxHB6BBII", 0x42, 34, 2, 253, 4, 0x86, 5, 4, 0x86, 2, start + 60, start + 3660)
-    data = struct.pack("<BBHI4s", 12, 16, 100, len(body), b".FIT") + body
-    return data + struct.pack("<H", fitdecode.utils.compute_crc(data))
+    return fit_file(body)
 
 
 SML = "<sml><Header><DateTime>2020-01-02T08:30:00</DateTime></Header>"
@@ -61,6 +32,7 @@ SML += f"<R-R><Data>{' '.join(map(str, RR))}</Data></R-R></sml>"
 EMPATICA = rows("1720081800.000000, IBI", ENDS / 1000, RR / 1000)
 INTERVALS = {
     "a.fit": fit(),
+    "a.mat": matlab(rr=RR),
     "a.sml": SML.encode(),
     "a.xlsx": workbook(about=[["made by", "us"]], beats=[["RR (ms)"], *([int(value)] for value in RR)]),
     "a.txt.gz": gzip.compress(PLAIN.encode()),
@@ -73,7 +45,6 @@ INTERVALS = {
         [0.5] * 9 + [""] * 31,
     ).encode(),
 }
-TIMES_S = np.arange(len(ECG)) / 250
 ECGS = {
     "times": rows("time,ECG", TIMES_S.round(3), ECG.round(3)),
     "nameless": rows("", TIMES_S.round(3), ECG.round(3), sep="\t"),
@@ -86,11 +57,6 @@ ECGS = {
     ),
     "packets": rows("timestamp,sample", np.arange(len(ECG)) // 16 * 64, (1000 * ECG).astype(int)),
 }
-
-
-def read(tmp_path, content, name="a.csv", **options):
-    (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-    return ws.read(tmp_path / name, **options)
 
 
 @quiet
@@ -245,7 +211,7 @@ def test_loose_ends_of_wfdb(tmp_path):
         ("hrv_logger.csv", 426, 783.984, (20, 49, 27)),
         ("raw_ecg_250hz.csv", 119, 1005, None),
         ("opensignals.txt", 28, 772, (7, 3, 47)),
-        ("biopac.acq", 8, 903, None),
+        ("biopac.acq", 7, 927, None),  # an eighth interval would span the place where the file was appended to
     ],
 )
 def test_real_devices(data, name, count, mean_ms, start):

@@ -137,3 +137,31 @@ def test_moved_marks_are_used():
     assert beats.qt_ms[4:7] == pytest.approx([table["QT_ms"][5] + 20, np.nan, np.nan], abs=0.01, nan_ok=True)
     assert "in 2 beat(s) QT_ms disagrees" in reasons(beats)
     assert pd.notna(beats.qt_ms[7:]).all()
+
+
+def test_no_two_annotations_share_time_number_and_channel(from_ecg, tmp_path):
+    """WFDB's `sortann` would keep only one of them."""
+    names = from_ecg.label.copy()
+    names[:30] = names[200:260] = "fibrillation"
+    ws.write(dataclasses.replace(from_ecg, label=names), tmp_path / "r.sym")
+    marks = wfdb.rdann(str(tmp_path / "r"), "sym")
+    assert len(set(zip(marks.sample, marks.num, marks.chan, strict=True))) == len(marks.sample)
+
+
+def test_other_tools_see_no_gap_or_artefact_between_two_normal_beats(tmp_path):
+    """`ann2rr -p N -P N` takes each two annotations N that follow each other."""
+    rr = noisy(60)
+    rr[[20, 21]] = 1600, 6000
+    names = np.where(np.isin(range(60), [20, 21]), "artefact", "normal")
+    beats = dataclasses.replace(series(rr, gaps=[40]), label=names)
+    marks = wfdb.rdann(str(ws.write(beats, tmp_path / "r.sym").with_suffix("")), "sym")
+    is_n = np.array(marks.symbol) == "N"
+    assert (1000 * np.diff(marks.sample) / marks.fs)[is_n[1:] & is_n[:-1]] == pytest.approx(rr[names == "normal"])
+
+
+def test_a_second_annotator_leaves_the_first_its_start(tmp_path):
+    ws.write(series(noisy(50), start_hour=8.5), tmp_path / "r.one")
+    header = (tmp_path / "r.hea").read_text()
+    ws.write(series(noisy(50), start_hour=21.25), tmp_path / "r.two")
+    assert (tmp_path / "r.hea").read_text() == header
+    assert [ws.read(tmp_path / name).start_hour for name in ("r.one", "r.two")] == [8.5, 21.25]

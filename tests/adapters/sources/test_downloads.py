@@ -1,3 +1,4 @@
+import datetime as dt
 import hashlib
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -21,7 +22,12 @@ def mirror(tmp_path, monkeypatch):
         write_record(tmp_path / "site", name, header=f"{name} 1 250 1000 10:00:00\n{name}.dat 16\n")
     files = {path.name: path.read_bytes() for path in (tmp_path / "site").iterdir()}
     state = SimpleNamespace(
-        files=files | {"RECORDS": b"a\nb\n", "a.dat": b"00"}, faults={}, asked=[], ranges=[], watch=lambda: None
+        files=files | {"RECORDS": b"a\nb\n", "a.dat": b"00"},
+        faults={},
+        asked=[],
+        ranges=[],
+        retry_after=7,
+        watch=lambda: None,
     )
     state.cache = tmp_path / "cache/nsrdb"
 
@@ -35,7 +41,7 @@ def mirror(tmp_path, monkeypatch):
             fault = state.faults[name].pop(0) if state.faults.get(name) else None
             if fault == "busy":
                 self.send_response(429)
-                self.send_header("Retry-After", 7)
+                self.send_header("Retry-After", state.retry_after)
                 return self.end_headers()
             if body is None or isinstance(fault, int):
                 return self.send_error(fault or 404)
@@ -186,6 +192,14 @@ def test_a_cut_file_is_resumed_and_a_busy_server_is_waited_for(mirror, monkeypat
     mirror.faults["long.txt"] = ["cut", "busy"]
     assert len(ws.read(f"{mirror.url}/other/1.0.0/long.txt")) == 100_000
     assert (waits[1:], len(mirror.ranges), mirror.ranges[0] > 100_000) == ([7], 1, True)
+
+
+@pytest.mark.parametrize("form", ["%a, %d %b %Y %H:%M:%S GMT", "%A, %d-%b-%y %H:%M:%S GMT", "%a %b %d %H:%M:%S %Y"])
+def test_the_server_may_name_a_date_to_wait_for(mirror, monkeypatch, form):
+    monkeypatch.setattr(transfer.time, "sleep", (waits := []).append)
+    mirror.retry_after = (dt.datetime.now(dt.UTC) + dt.timedelta(seconds=50)).strftime(form)
+    mirror.faults["a.atr"] = ["busy"]
+    assert (len(ws.read("nsrdb/a")), waits) == (399, [pytest.approx(40, abs=10)])
 
 
 @pytest.mark.parametrize("status", [401, 403])
