@@ -27,7 +27,7 @@ def _fields(value: Any) -> dict[str, Any]:
     return value
 
 
-def text(name: str) -> str:
+def asked_text(name: str) -> str:
     value = body().get(name)
     if not isinstance(value, str) or len(value) > _LONGEST_TEXT or not value.strip().isprintable():
         raise InputError(f"give {name} as one line of text.")
@@ -41,12 +41,12 @@ def _seconds(value: Any) -> float | None:
     return None if value is None else max(round(float(value), 4), 0.0)
 
 
-def seconds_asked() -> tuple[float, float]:
+def asked_seconds() -> tuple[float, float]:
     start_s, stop_s = (_seconds(request.args.get(name, float("nan"), float)) or 0.0 for name in ("start", "stop"))
     return start_s, stop_s
 
 
-def corrections() -> tuple[Correction, ...]:
+def asked_corrections() -> tuple[Correction, ...]:
     rows = body()["corrections"]
     return tuple(_correction(_fields(row)) for row in (rows if isinstance(rows, list) else [rows]))
 
@@ -60,19 +60,19 @@ def _correction(row: dict[str, Any]) -> Correction:
     return correction
 
 
-def period() -> Stretch:
-    name = text("period")
+def asked_period() -> Stretch:
+    name = asked_text("period")
     if not 0 < len(name) <= _LONGEST_NAME:
         raise InputError(f"give the period a name of 1 to {_LONGEST_NAME} letters.")
     return Stretch(_seconds(body().get("start")), _seconds(body().get("stop")), name, f"the period {name!r}")
 
 
-def options() -> dict[str, Any]:
+def asked_options() -> dict[str, Any]:
     """Answers to the readers' questions, and whether to measure QT. An empty answer takes one back."""
     changed: dict[str, Any] = {}
     for name in body():
         check_choice("an option", name, [*QUESTIONS, "qt"])
-        changed[name] = body()[name] is True if name == "qt" else _answer(name, text(name))
+        changed[name] = body()[name] is True if name == "qt" else _answer(name, asked_text(name))
     return changed
 
 

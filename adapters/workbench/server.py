@@ -20,9 +20,9 @@ from .. import report
 from ..plots.style import LABEL_COLOURS
 from ..report.review import SHARED_SCRIPTS, scripts
 from ..report.templates import PAGES
-from . import messages
 from .desk import Desk
 from .listed import QUESTIONS, Listed
+from .messages import asked_corrections, asked_options, asked_period, asked_seconds, asked_text, body
 from .numbers import of_stretch
 from .opened import OpenRecord
 
@@ -134,10 +134,10 @@ def _list_routes(app: Flask, desk: Desk) -> None:
         desk.arrange([str(desk.folder.uploads)])
 
     def mark(listed: Listed) -> None:
-        if "start" in messages.body():
-            desk.set_start(listed, messages.text("start"))
-        if "done" in messages.body():
-            desk.set_done(listed, messages.body()["done"] is True)
+        if "start" in body():
+            desk.set_start(listed, asked_text("start"))
+        if "done" in body():
+            desk.set_done(listed, body()["done"] is True)
 
     def report_page() -> Response:
         path = desk.folder.results / "report.html"
@@ -148,9 +148,9 @@ def _list_routes(app: Flask, desk: Desk) -> None:
         ("GET", "/", lambda: _page("records.html", page, folder=desk.folder.path, questions=QUESTIONS)),
         ("GET", "/records", lambda: changing(lambda: None)),
         ("GET", "/report", report_page),
-        ("POST", "/sources", lambda: changing(lambda: desk.arrange([messages.text("source")]))),
+        ("POST", "/sources", lambda: changing(lambda: desk.arrange([asked_text("source")]))),
         ("POST", "/upload", lambda: changing(keep_uploads)),
-        ("POST", "/options", lambda: changing(lambda: desk.arrange(changed_options=messages.options()))),
+        ("POST", "/options", lambda: changing(lambda: desk.arrange(changed_options=asked_options()))),
         ("POST", "/study", lambda: changing(desk.run_study)),
         ("POST", "/record/<name>/mark", lambda name: changing(lambda: mark(_listed(desk, name)))),
     ):
@@ -188,26 +188,26 @@ def _record_routes(app: Flask, desk: Desk) -> None:
 
     @app.get("/record/<name>/ecg")
     def ecg(name: str) -> dict[str, Any]:
-        return {"strip": opened(name)[1].strip(*messages.seconds_asked())}
+        return {"strip": opened(name)[1].strip(*asked_seconds())}
 
     @app.get("/record/<name>/stretch")
     def stretch(name: str) -> dict[str, Any]:
         record = opened(name)[1]
         with desk.lock:
-            return of_stretch(record.beats(record.versions[-1]), *messages.seconds_asked(), desk.plan)
+            return of_stretch(record.beats(record.versions[-1]), *asked_seconds(), desk.plan)
 
     @app.route("/record/<name>/state", methods=["GET", "POST"])
     def state(name: str) -> dict[str, Any]:
         """A POST makes one change first."""
-        (listed, record), asked = opened(name), messages.body() if request.method == "POST" else {}
+        (listed, record), asked = opened(name), body() if request.method == "POST" else {}
         with desk.lock:
             periods = desk.rows_of(desk.folder.periods, listed)
             if "corrections" in asked:
-                desk.change(listed, record, messages.corrections())
+                desk.change(listed, record, asked_corrections())
             elif "back" in asked:
-                desk.go_back(listed, record, messages.text("version"), asked["back"])
+                desk.go_back(listed, record, asked_text("version"), asked["back"])
             elif "period" in asked:
-                desk.set_periods(listed, record, [*periods, messages.period()])
+                desk.set_periods(listed, record, [*periods, asked_period()])
             elif "dropPeriod" in asked:
                 desk.set_periods(listed, record, [own for own in periods if own.name != asked["dropPeriod"]])
             return desk.state(listed, record)

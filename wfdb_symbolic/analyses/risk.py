@@ -47,6 +47,7 @@ _VENTRICULAR = Feature(
     "HRV_Risk_VentricularPerHour", "Ventricular beats", "an hour", "The number of ventricular beats in a recorded hour."
 )
 _FEWEST_ANCHORS = 10
+_SHORTEST_COUNT_S = 60
 _AROUND_ANCHOR = np.arange(-10, 11)
 _NO_SHAPES = "give the ECG, or annotations that mark ventricular beats"
 
@@ -130,9 +131,12 @@ def _turbulence(beats: BeatSeries, is_sinus: Bools, rules: RiskRules) -> Result:
 def _ventricular_rate(beats: BeatSeries) -> Result:
     """Ventricular beats can be told in fibrillation too, but not in noise or in lost signal."""
     is_known = with_known_rhythm(beats, "omit")
-    if beats.ventricular is None or not recorded_s(beats, is_known):
-        return undefined([_VENTRICULAR.name], "risk, ventricular beats", f"nothing says which they are; {_NO_SHAPES}")
-    return Result({_VENTRICULAR.name: 3600 * int(beats.ventricular[is_known].sum()) / recorded_s(beats, is_known)})
+    names, what, known_s = [_VENTRICULAR.name], "risk, ventricular beats", recorded_s(beats, is_known)
+    if beats.ventricular is None:
+        return undefined(names, what, f"nothing says which they are; {_NO_SHAPES}")
+    if known_s < _SHORTEST_COUNT_S:
+        return undefined(names, what, f"the rhythm is known for less than a minute; {LONGER_RECORD}")
+    return Result({_VENTRICULAR.name: 3600 * int(beats.ventricular[is_known].sum()) / known_s})
 
 
 def _methods(r: RiskRules, by_paper: bool) -> str:

@@ -50,7 +50,7 @@ def interval_unit(values: Floats, stated: str | None, where: object, *, may_be_r
                 f"If there is one rate for each beat, give unit='bpm' (--unit bpm); if they are samples, their rate."
             )
         cure = (
-            "Check that unit, and that this is the column of the intervals"
+            "Check that this is the column of the intervals. If their unit is another, state it (--unit)"
             if stated
             else f"If they come from heartbeats, {_CURE}"
         )

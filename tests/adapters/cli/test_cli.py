@@ -32,7 +32,8 @@ def test_bad_records_do_not_end_the_run(cli, cohort, tmp_path):
     assert status == 1
     assert "3 record(s) analysed, 3 left out" in printed
     features = table(tmp_path / "out", "features").set_index(["record", "group"])
-    assert features.loc[["constant", "short"]].isna().all(axis=None)
+    assert features.loc["short"].isna().all(axis=None)
+    assert features.loc["constant"].iloc[0].dropna().to_dict() == {"HRV_Risk_VentricularPerHour": 0}
     expected = ws.analyze(cohort / "007").features
     assert features.loc["007", "cohort"].to_dict() == pytest.approx(expected, rel=1e-14, nan_ok=True)
     why = table(tmp_path / "out", "notes").groupby("record")["why"].sum()

@@ -130,7 +130,7 @@ def test_records_notes_and_report_say_what_was_labelled(cli, tmp_path):
     record.write(tmp_path / "in")
     np.savetxt(tmp_path / "in/bare.txt", record.beats.rr_ms, "%d")
     assert (
-        "1 of 2 record(s) beats were labelled automatically"
+        "labelled beats automatically in 1 of 2 record(s)"
         in cli("analyze", tmp_path / "in", "--out", tmp_path / "out")[1]
     )
     records, features = (table(tmp_path / "out", name).set_index("record") for name in ("records", "features"))

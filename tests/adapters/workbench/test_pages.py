@@ -79,7 +79,7 @@ def test_mend_mitdb_208_and_get_the_same_numbers_from_the_command_line(page, cli
         changes(page, 3)
         before_ms, now_ms = shown(page, "HRV_QT_Mean")
         assert now_ms - before_ms == pytest.approx(10 * 900 / 316, abs=2)
-        assert len(set(shown(page, "HRV_Standard_RMSSD_All"))) == 2
+        assert shown(page, "HRV_Standard_RMSSD_All") == []  # less than half of this record is sinus rhythm
         indices = page.evaluate("current.indices")
 
     flags = ["--annotator", "detect", "--qt", "--corrections", work / "corrections.csv", "--no-report"]
