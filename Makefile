@@ -25,6 +25,7 @@ bench: $(VENV)/.base
 train: $(VENV)/.train
 	$(if $(DATA),,$(error Name the folder of the databases: make train DATA=FOLDER))
 	$(BIN)/python -m datasets.training "$(DATA)"
+	$(BIN)/python -m datasets.training.centile_curves "$(DATA)"
 
 # mypy cannot follow package-dir, so it reads a copy that is laid out as the installed package is.
 lint: $(VENV)/.dev

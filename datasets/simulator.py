@@ -36,6 +36,9 @@ _PROFILES = {
     "healthy": _Profile(820, 110, 45, 26, 17, 0.55, 8, 0.001),
     "heart_failure": _Profile(690, 35, 20, 6, 5, 0.05, 6, 0.015),
 }
+# For `varied_person`: the mean and SD of the place between the two profiles, and the SD of each trait's logarithm.
+_ILLNESS = {"healthy": (0.0, 0.2), "heart_failure": (0.75, 0.3)}
+_TRAIT_SDS = _Profile(0.06, 0.25, 0.25, 0.3, 0.35, 0.3, 0.3, 1.0)
 _SLOWEST_HOUR = 3.0
 _SLOW_HZ, _BREATHING_HZ = 0.09, 0.25
 _STEP_S = 5.0
@@ -172,15 +175,43 @@ def simulate(
     start_hour = None if start is None else round(clock_hour(start) * 3600) % 86400 / 3600
 
     rng = np.random.default_rng([seed, list(_PROFILES).index(kind)])
-    time_s = _sinus_beats(profile, hours, 9.0 if start_hour is None else start_hour, rhythms, rng)
-    ectopic = rng.random(len(time_s)) < ectopic_share
+    profile, first_hour = profile._replace(ectopic_share=ectopic_share), 9.0 if start_hour is None else start_hour
+    samples, labels = _beats(profile, hours, first_hour, rhythms, gap_minutes, sampling_rate, rng)
+    return SimulatedRecord(name, kind, sampling_rate, start_hour, samples, labels, seed)
+
+
+def varied_person(kind: str, *, seed: int, start: Start, name: str) -> SimulatedRecord:
+    """A simulated day of someone who differs from the others of that kind about as much as real people do.
+
+    Each person lies somewhere on the way from health to heart failure, and has traits of their own besides.
+    """
+    rng = np.random.default_rng([seed, list(_PROFILES).index(kind), 1])
+    healthy, failing = (np.log(_PROFILES[own]) for own in ("healthy", "heart_failure"))
+    illness = rng.normal(*_ILLNESS[kind])
+    traits = np.exp(healthy + illness * (failing - healthy) + rng.normal(0, _TRAIT_SDS))
+    profile = _Profile(*traits)._replace(night_breathing=min(traits[5], 0.9), ectopic_share=min(traits[7], 0.05))
+    samples, labels = _beats(profile, 24, clock_hour(start), None, 15, 250, rng)
+    return SimulatedRecord(name, kind, 250, clock_hour(start), samples, labels, seed)
+
+
+def _beats(
+    profile: _Profile,
+    hours: float,
+    start_hour: float,
+    rhythms: Sequence[tuple[float, float, float]] | None,
+    gap_minutes: float,
+    fs: float,
+    rng: np.random.Generator,
+) -> tuple[Ints, NDArray[np.str_]]:
+    """The sample and the label of each beat."""
+    time_s = _sinus_beats(profile, hours, start_hour, rhythms, rng)
+    ectopic = rng.random(len(time_s)) < profile.ectopic_share
     ectopic[1:] &= ~ectopic[:-1]
     ectopic[0] = False
     time_s -= ectopic * 0.3 * np.diff(time_s, prepend=0)  # early, with a full compensatory pause
     gap_s = rng.uniform(0.1, 0.45) * hours * 3600
     keep = (time_s < hours * 3600) & ((time_s < gap_s) | (time_s >= gap_s + gap_minutes * 60))
-    samples = np.round(time_s[keep] * sampling_rate).astype(np.int64)
-    return SimulatedRecord(name, kind, sampling_rate, start_hour, samples, np.where(ectopic[keep], "V", "N"), seed)
+    return np.round(time_s[keep] * fs).astype(np.int64), np.where(ectopic[keep], "V", "N")
 
 
 def _sinus_beats(

@@ -19,6 +19,7 @@ if _typing.TYPE_CHECKING:
     from .adapters.neurokit.all_analyses import analyze as analyze
     from .adapters.neurokit.all_analyses import features as features
     from .adapters.neurokit.all_analyses import label_beats as label_beats
+    from .adapters.neurokit.centiles import centiles as centiles
     from .adapters.neurokit.hrv import *  # noqa: F403
     from .adapters.neurokit.periods import by_period as by_period
     from .adapters.neurokit.registration import register as register
@@ -49,6 +50,7 @@ _NAMES = {
     "adapters.ecg.delineate": ("delineate_qt",),
     "adapters.formats.writing": ("write",),
     "adapters.neurokit.all_analyses": ("analyze", "features", "label_beats"),
+    "adapters.neurokit.centiles": ("centiles",),
     "adapters.neurokit.hrv": ("index_series", *(f"hrv_{name}" for name in _ANALYSIS_NAMES)),
     "adapters.neurokit.periods": ("by_period",),
     "adapters.sources.reading": ("read", "records"),

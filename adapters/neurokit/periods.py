@@ -5,7 +5,7 @@ from typing import Any, Unpack
 
 import pandas as pd
 
-from wfdb_symbolic.analyses.running.periods import Stretch, period_features
+from wfdb_symbolic.analyses.running.periods import Stretch, once_for_each_cause, period_features
 from wfdb_symbolic.beats.series import BeatSeries
 from wfdb_symbolic.errors import InputError, warn
 
@@ -61,11 +61,8 @@ def by_period(
         beats = as_beats(data, sampling_rate, start, corrections)
         periods = _epoch_seconds(periods, sampling_rate or beats.fs) if _are_epochs(periods) else periods
         whole = [(beats, for_one_record(read_periods(periods), own_name(beats)))]
-    tables = []
-    for beats, stretches in whole:
-        table, notes = period_features(beats, stretches, plan)
-        warn(beats.name, notes)
-        tables.append(table)
+    tables, notes = zip(*(period_features(beats, stretches, plan) for beats, stretches in whole), strict=True)
+    warn(whole[0][0].name, once_for_each_cause(note for own in notes for note in own))
     return pd.concat(tables, ignore_index=True)
 
 

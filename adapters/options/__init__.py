@@ -140,6 +140,9 @@ class StudyOptions(ReadingOptions, FeatureOptions, DesignOptions, WorkerOptions,
     periods
         A table of period, start, stop and perhaps record; in Python, whatever by_period takes. Each period is also
         analysed on its own. Periods named night and day take the place of the fixed ones.
+    age
+        In a study of one record, the person's age in years. The report then sets the record against healthy people
+        of that age. It replaces the record's own age.
     where
         One or more conditions on the columns of the groups, such as age>=60. Other records are neither fetched nor
         analysed.
@@ -151,6 +154,7 @@ class StudyOptions(ReadingOptions, FeatureOptions, DesignOptions, WorkerOptions,
 
     estimate_night: Annotated[bool, Option(False)]
     periods: Annotated[Any, Option(None, "FILE", Path)]
+    age: Annotated[float | None, Option(None, "YEARS")]
     where: Annotated[Names, Option(None, "CONDITION", list[str])]
     discard_signals: Annotated[bool, Option(False)]
     scheduler: Annotated[str | None, Option(None, "ADDRESS")]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,21 +18,37 @@ from wfdb_symbolic.errors import InputError
 from wfdb_symbolic.symbolic.dominance import CLASSES
 
 from .help import with_shared_help
-from .style import DAY, GREY, NIGHT, axes, colour, finished, plain
+from .style import DAY, NIGHT, axes, colour, finished, plain
+
+_MOST_DOTS = 2000  # more are drawn as one picture, which keeps the file small
 
 
 def _stars(p: float) -> str:
     return "*" * sum(p < level for level in (0.05, 0.01, 0.001))
 
 
-def bars(ax: Axes, ticks: list[str], series: Sequence[tuple[str | None, str, Floats, Floats, Sequence[str]]]) -> None:
-    """Each of `series` is a label, a colour, and for each tick a mean, an SD and a mark."""
+class Bars(NamedTuple):
+    """One colour of a chart. `values` has a row for each record, and a column for each tick. Each tick has a mark."""
+
+    label: str | None
+    fill: str
+    values: Floats
+    marks: Sequence[str] = ()
+
+
+def bars(ax: Axes, ticks: list[str], series: Sequence[Bars]) -> None:
+    """The means as bars. Where there are several records, each is a dot, and a line shows one SD."""
     width = 0.8 / len(series)
-    for number, (label, fill, means, sds, marks) in enumerate(series):
-        x, reach = np.arange(len(ticks)) + (number - (len(series) - 1) / 2) * width, np.nan_to_num(sds)
-        ax.bar(x, means, width * 0.92, color=fill, label=label)
-        ax.vlines(x, means, means + np.copysign(reach, means), color=GREY, lw=1)
-        for at, top, mark in zip(x, np.maximum(means + reach, 0), marks, strict=True):
+    for number, (label, fill, values, marks) in enumerate(series):
+        table, x = pd.DataFrame(values), np.arange(len(ticks)) + (number - (len(series) - 1) / 2) * width
+        means, reach = table.mean().to_numpy(), table.std().fillna(0).to_numpy()
+        ax.bar(x, means, width * 0.92, color=fill, alpha=1 if len(table) == 1 else 0.5, label=label)
+        if len(table) > 1:
+            ax.vlines(x, means, means + np.copysign(reach, means), color="black", lw=1, zorder=3)
+            beside = (np.arange(len(table)) * 0.618 % 1 - 0.5)[:, None] * 0.7 * width
+            dots = (x + beside).ravel(), values.ravel()
+            ax.plot(*dots, "o", ms=2.2, mew=0, color=fill, rasterized=values.size > _MOST_DOTS)
+        for at, top, mark in zip(x, np.fmax(np.fmax(means + reach, table.max()), 0), marks, strict=False):
             if mark:
                 stacked = "\n".join(mark) if len(ticks) * len(series) > 20 else mark
                 ax.annotate(
@@ -46,19 +63,17 @@ def bars(ax: Axes, ticks: list[str], series: Sequence[tuple[str | None, str, Flo
 
 def _feature_bars(source: Comparison | Result, ax: Axes, ticks: dict[str, str]) -> None:
     names = list(ticks)
-    scale, blank = np.array([meaning(name).scale for name in names]), np.full(len(names), np.nan)
+    scale = np.array([meaning(name).scale for name in names])
     if isinstance(source, Result):
-        values = scale * [source.features[name] for name in names]
-        return bars(ax, list(ticks.values()), [(None, colour(0), values, blank, [""] * len(names))])
+        values = scale * [[source.features[name] for name in names]]
+        return bars(ax, list(ticks.values()), [Bars(None, colour(0), values)])
     tests = source.verdicts[source.verdicts["group_b"] == source.groups[0]]
     series = []
     for number, group in enumerate(source.groups):
         rows = source.features.loc[source.features["group"] == group, names].astype(float)
         p = tests[tests["group_a"] == group].set_index("feature")["p_family"].reindex(names)
         label = f"{plain(group)} (n = {rows.count().max()})"
-        series.append(
-            (label, colour(number), scale * rows.mean().to_numpy(), scale * rows.std().to_numpy(), [*map(_stars, p)])
-        )
+        series.append(Bars(label, colour(number), scale * rows.to_numpy(), [*map(_stars, p)]))
     return bars(ax, list(ticks.values()), series)
 
 
@@ -71,12 +86,12 @@ def _matching(source: Comparison | Result, pattern: str) -> dict[str, str]:
 
 
 def _share_label(source: Comparison | Result) -> str:
-    return "Share of words (%)" if isinstance(source, Result) else "Share of words (%), mean + SD"
+    return "Share of words (%)" if isinstance(source, Result) else "Share of words (%): records, mean + SD"
 
 
 @with_shared_help
 def group_bars(comparison: Comparison, ax: Axes | None = None, *, features: Sequence[str]) -> Figure:
-    """Mean and SD of features with one unit. Stars are for ``p_family`` against the reference group.
+    """The records, mean and SD of features with one unit. Stars are for ``p_family`` against the reference group.
 
     Parameters
     ----------
@@ -152,19 +167,15 @@ def day_night_bars(comparison: Comparison, ax: Axes | None = None, *, group: str
     """
     group = comparison.groups[0] if group is None else group
     rows = comparison.day_night[(comparison.day_night["group"] == group) & (comparison.day_night["n_a"] > 0)]
-    rows = rows[~rows["feature_a"].str.startswith("HRV_Standard_")]
+    rows = rows[rows["feature_a"].str.startswith("HRV_Symbolic_")]
     if rows.empty:
         raise InputError(f"the group {group!r} has no records with both a day and a night.")
-    ax, marks = axes(ax), {"a": [""] * len(rows), "b": [*map(_stars, rows["p_family"])]}
+    ax, records = axes(ax), comparison.features[comparison.features["group"] == group]
+    day, night = (100 * records[rows[side]].to_numpy(float) for side in ("feature_a", "feature_b"))
+    has_both = ~np.isnan(day + night)
     series = [
-        (
-            f"{plain(group)}, {period}",
-            fill,
-            100 * rows[f"mean_{side}"].to_numpy(),
-            100 * rows[f"sd_{side}"].to_numpy(),
-            marks[side],
-        )
-        for side, period, fill in (("a", "day", DAY), ("b", "night", NIGHT))
+        Bars(f"{plain(group)}, day", DAY, np.where(has_both, day, np.nan)),
+        Bars(f"{plain(group)}, night", NIGHT, np.where(has_both, night, np.nan), [*map(_stars, rows["p_family"])]),
     ]
     bars(
         ax,

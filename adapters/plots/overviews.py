@@ -15,7 +15,7 @@ from wfdb_symbolic.cohort.rhythms import rhythm_indices
 from wfdb_symbolic.rhythm.model import fitted
 from wfdb_symbolic.symbolic.families import FAMILIES
 
-from .bar_charts import bars, dominance, pattern_bars
+from .bar_charts import Bars, bars, dominance, pattern_bars
 from .curves import CURVES, capacity_courses, scale_curves, turbulence_courses
 from .record import tachogram
 from .rhythms import rhythm
@@ -43,14 +43,14 @@ def _family_bars(known: dict[str, float], by_period: bool, ax: Axes) -> None:
         rates = np.array([100 * known[name.replace("_0V", f"_{family}")] for family in FAMILIES])
         _, _, levels, _, *period = name.split("_")
         label, fill = (period_name(period[0]), period_colour(period[0])) if by_period else (levels, colour(number))
-        series.append((label, fill, rates, np.full(len(rates), np.nan), [""] * len(rates)))
+        series.append(Bars(label, fill, rates[None]))
     bars(ax, list(FAMILIES), series)
     finished(ax, "Pattern family", "Share of words (%)", columns=3)
 
 
 def _feature_bars(values: dict[str, float], ylabel: str, ax: Axes) -> None:
     ticks, heights = [name.rpartition("_")[2] for name in values], np.array(list(values.values()))
-    bars(ax, ticks, [(None, colour(0), heights, np.full(len(values), np.nan), [""] * len(values))])
+    bars(ax, ticks, [Bars(None, colour(0), heights[None])])
     finished(ax, "", ylabel)
 
 
@@ -69,7 +69,7 @@ def _standard_bars(known: dict[str, float], ax: Axes) -> None:
     for period in (period for period in ("Day", "Night", "All") if f"HRV_Standard_SDNN_{period}" in known):
         values = np.array([known.get(f"HRV_Standard_{index}_{period}", np.nan) for index in indices])
         label = "whole record" if period == "All" else period_name(period)
-        series.append((label, period_colour(period), values, np.full(len(values), np.nan), [""] * len(values)))
+        series.append(Bars(label, period_colour(period), values[None]))
     bars(ax, indices, series)
     finished(ax, "", "Variability (ms)", columns=3)
 
@@ -99,7 +99,7 @@ def _surrogate_bars(known: dict[str, float], alpha: float, ax: Axes) -> None:
     indices, series = list(dict.fromkeys(name.split("_")[2] for name in known)), []
     for period in (period for period in ("Day", "Night", "All") if f"HRV_Surrogates_0V_{period}" in known):
         shares = np.array([100 * known[f"HRV_Surrogates_{index}_{period}"] for index in indices])
-        series.append((period_name(period), period_colour(period), shares, shares * np.nan, [""] * len(shares)))
+        series.append(Bars(period_name(period), period_colour(period), shares[None]))
     bars(ax, [index.removesuffix("Index") for index in indices], series)
     ax.axhline(100 * alpha, color=GREY, ls="--", lw=1, label="chance")
     finished(ax, "", "Windows unlike their surrogates (%)", columns=4)

@@ -79,7 +79,7 @@ def clock_axis(ax: Axes, first_h: float, last_h: float, night: tuple[float, floa
         return "Minutes from the start (no clock)"
     for day in range(int(first_h // 24) - 1, int(last_h // 24) + 1):
         begins = 24 * day + night[0]
-        if begins < last_h and begins + night[1] > first_h:
+        if night[1] and begins < last_h and begins + night[1] > first_h:
             named = "night" in ax.get_legend_handles_labels()[1]
             ax.axvspan(begins, begins + night[1], color=SHADE, lw=0, zorder=0, label=None if named else "night")
     days = span_h > 30

@@ -11,7 +11,7 @@ from wfdb_symbolic.cohort.questions import GROUPS, KEY
 from .parts import NOTHING, Section, Table, some_of
 
 _ABOUT = (
-    "Each finding was tested again against each explanation that applies. It holds if its family p stays under 0.05. "
+    "Each finding was tested again against each explanation that applies. It holds if its corrected p stays under 0.05. "
     "It vanishes if less than half of its effect is left, and its interval rules out the first size. Such a finding "
     "goes with that explanation. Any other finding is less precise: the data cannot tell whether it is still there."
 )
@@ -50,6 +50,18 @@ def fate_sentence(checks: pd.DataFrame, feature: str) -> str:
 
 def _when(checks: pd.DataFrame) -> str:
     return ", and ".join(f"when {how}" if how.startswith("adjusted") else how for how in checks["how"].unique())
+
+
+def hardest_check_sentence(checks: pd.DataFrame) -> Iterator[str]:
+    """On the check that the most findings fail, if there are several findings."""
+    failed = checks[checks["outcome"] != HOLDS]
+    if len(failed) and checks["feature"].nunique() > 1:
+        own = checks[checks["check"] == failed["check"].value_counts().idxmax()]
+        when, outcomes = _when(own), own["outcome"].value_counts()
+        parts = [
+            f"{outcomes[name]} {verbs[int(outcomes[name] > 1)]}" for name, verbs in _VERBS.items() if name in outcomes
+        ]
+        yield f"The hardest check is this one: of {len(own)} findings, {when}, {', '.join(parts)}."
 
 
 def check_sentences(checks: pd.DataFrame) -> Iterator[str]:

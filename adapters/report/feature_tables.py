@@ -7,7 +7,7 @@ import pandas as pd
 from wfdb_symbolic.analyses.output.codebook import meaning
 from wfdb_symbolic.cohort.comparison import Comparison
 
-from .parts import Table, interval, mean_sd, median_quartiles, number, p_value, significant
+from .parts import NOTHING, Table, interval, mean_sd, median_quartiles, number, p_value, significant
 
 LONG, MOST_GROUPS = 10, 8
 _SKEWED = 1.0
@@ -22,7 +22,12 @@ class Samples:
         self._rows = {(row.feature, row.group): row for row in summary.itertuples()}
         self._skewed = set(summary.loc[summary["skew"].abs() > _SKEWED, "feature"])
 
+    def size(self, group: str) -> int:
+        return max((row.n + row.missing for (_, own), row in self._rows.items() if own == group), default=0)
+
     def text(self, feature: str, group: str) -> str:
+        if (feature, group) not in self._rows:
+            return NOTHING
         row, scale = self._rows[feature, group], meaning(feature).scale
         counts = f" (n = {row.n})" if row.missing and row.n else ""
         if feature in self._skewed and row.n > 1:
@@ -79,10 +84,10 @@ def _all_groups(comparison: Comparison, names: list[str]) -> Table:
     for row, test in zip(rows, anova.itertuples(), strict=True):
         row += [interval(test.effect, test.ci_low, test.ci_high, 1), p_value(test.p), p_value(test.p_family)]
     caption += (
-        " Whether any groups differ, by unadjusted ANOVA. The family p allows unequal spreads, and is over all "
+        " Whether any groups differ, by unadjusted ANOVA. The corrected p allows for unequal spreads, and for all "
         f"{comparison.anova['p_family'].count()} features."
     )
-    header += ["η² (95 % CI)", "p", "Family p"]
+    header += ["η² (95 % CI)", "p", "Corrected p"]
     return Table(caption, header, rows, 1, significant(anova["p_family"]), len(rows) > LONG)
 
 
@@ -91,7 +96,7 @@ def _outcome(row: pd.Series) -> list[str]:
     return [difference(row, meaning(row["feature"]).scale), effect, p_value(row["p"]), p_value(row["p_family"])]
 
 
-_OUTCOME = ["Difference (95 % CI)", "g (95 % CI)", "p", "Family p"]
+_OUTCOME = ["Difference (95 % CI)", "g (95 % CI)", "p", "Corrected p"]
 
 
 def _pair(comparison: Comparison, verdicts: pd.DataFrame) -> Table:
@@ -110,8 +115,7 @@ def _pair(comparison: Comparison, verdicts: pd.DataFrame) -> Table:
     ranks = "Wilcoxon p" if by_ranks["test"].eq("wilcoxon").any() else "Mann-Whitney p"
     caption = (
         f"{a} against {b} in {len(rows)} feature(s), by {name_of_test(comparison, verdicts)}. Bold rows "
-        "are findings, in "
-        f"the family of {family_name(comparison)}."
+        f"are findings, with p corrected for {family_name(comparison)}."
     )
     return Table(
         caption, ["Feature", b, a, *_OUTCOME, ranks], rows, 1, significant(verdicts["p_family"]), len(rows) > LONG
@@ -132,7 +136,7 @@ def _pairs(comparison: Comparison, verdicts: pd.DataFrame) -> Table:
         for (_, row), (_, own) in zip(verdicts.iterrows(), tukey.iterrows(), strict=True)
     ]
     caption = (
-        f"Each pair of groups, by {name_of_test(comparison, verdicts)}. Bold rows are findings, in the family of "
+        f"Each pair of groups, by {name_of_test(comparison, verdicts)}. Bold rows are findings, with p corrected for "
         f"{family_name(comparison)}." + " Tukey's test allows for the pairs of one feature only." * with_tukey
     )
     header = ["Groups", "Feature", *_OUTCOME, *["Tukey's difference (95 % CI)", "Tukey p"] * with_tukey]

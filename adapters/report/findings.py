@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator
 import pandas as pd
 
 from wfdb_symbolic.analyses.output.codebook import meaning
-from wfdb_symbolic.beats.clock import clock_text
 from wfdb_symbolic.cohort.changes import change_name
 from wfdb_symbolic.cohort.comparison import Comparison
 from wfdb_symbolic.cohort.design import SAME_QUANTITY
@@ -23,36 +22,23 @@ from .statistics import index_of_period
 
 Finding = tuple[str, list[str]]
 _MOST_GROUPS = 6
-_HEADLINES = (
-    r"HRV_((RR|QT)_(Mean|SD|QTVI)|Symbolic_.*_(0V|2UV)_.*|Dominance._(O|Kurtosis)|Rhythm_MeanNN_A.*|Standard_RMSSD_All)"
-)
+NOTHING_TESTED = "Nothing could be tested, because that needs groups of two records or more. The tables describe them."
 
 
 def findings(statistics: Statistics, in_doubt: set[str]) -> list[Finding]:
     """Each is a statement, and the details below it. No detail quotes a feature that the notes put `in_doubt`."""
     comparison = statistics.comparison
-    if len(comparison.features) == 1:
-        return [_one_record(comparison.features.iloc[0], in_doubt)]
-    found = [
+    return [
         *tested_findings(statistics, in_doubt),
         *_day_and_night(comparison, in_doubt, statistics.checks),
         *(_rhythms(comparison) if "HRV_Rhythm_MeanNN_Amplitude" not in in_doubt else ()),
         *_discrimination(statistics),
     ]
-    return found or [
-        ("Nothing could be tested: that needs groups of two records or more. The tables describe them.", [])
-    ]
 
 
-def _one_record(row: pd.Series, in_doubt: set[str]) -> Finding:
-    main, lines = row.filter(regex=f"^{_HEADLINES}$").dropna(), []
-    for name, value in main.drop(list(in_doubt), errors="ignore").items():
-        shown = meaning(name)
-        text = clock_text(value) if name.endswith("Acrophase") else f"{number(shown.scale * value)} {shown.shown_unit}"
-        lines.append(f"{shown.label}: {text.strip()}")
-    if main.empty:
-        return "No main feature could be computed; the notes say why.", []
-    return f"{number(row['hours'])} h of beats were analysed.", lines + _held_back(main.index, in_doubt)
+def too_few_for_a_change(subjects: int, groups: int) -> bool:
+    """Of the ways to flip the signs of the subjects' changes, at least two are as extreme as the data."""
+    return bool(2 * 0.5**subjects * groups >= 0.05)
 
 
 def _held_back(features: Iterable[str], in_doubt: set[str]) -> list[str]:
@@ -104,7 +90,7 @@ def _differences(
     if alike:
         yield (
             f"{where}None of {tests['feature'].nunique()} features differs between {'; '.join(alike)}, by "
-            f"{name_of_test(comparison, tests)} and its family p. That does not show that they are alike.",
+            f"{name_of_test(comparison, tests)} and its corrected p. That does not show that they are alike.",
             [],
         )
 
@@ -122,7 +108,7 @@ def _difference(row: pd.Series, samples: Samples) -> str:
     a, b = (samples.text(row["feature"], row[f"group_{side}"]) for side in "ab")
     unit, direction = f" {shown.shown_unit}".rstrip(), "higher" if row["effect"] > 0 else "lower"
     effect = interval(row["effect"], row["ci_low"], row["ci_high"], 1)
-    return f"{shown.label}, {direction}: {a} against {b}{unit}; g = {effect}, family {p_phrase(row['p_family'])}."
+    return f"{shown.label}, {direction}: {a} against {b}{unit}; g = {effect}, corrected {p_phrase(row['p_family'])}."
 
 
 def _day_and_night(comparison: Comparison, in_doubt: set[str], checks: pd.DataFrame) -> Iterator[Finding]:
@@ -134,20 +120,19 @@ def _day_and_night(comparison: Comparison, in_doubt: set[str], checks: pd.DataFr
     for group, rows in list(tests.groupby("group", sort=False))[:_MOST_GROUPS]:
         changes = [
             f"{index_of_period(row.feature_b)} {'falls' if row.mean_b < row.mean_a else 'rises'} from "
-            f"{number(100 * row.mean_a)} to {number(100 * row.mean_b)} % (family {p_phrase(row.p_family)})."
+            f"{number(100 * row.mean_a)} to {number(100 * row.mean_b)} % (corrected {p_phrase(row.p_family)})."
             + fate_sentence(checks_of(checks, DAY_AND_NIGHT, group), change_name(row.feature_a))
             for row in rows[rows["p_family"] < 0.05].itertuples()
         ]
-        # Of the ways to flip n subjects' signs, two are as extreme as the data at the least.
         count, unchanged = rows["n_a"].max(), "no pattern changes significantly."
-        if 2 * 0.5**count * tests["group"].nunique() >= 0.05:
-            unchanged = f"{count} records are too few for any change to reach a family p of 0.05; see the table."
+        if too_few_for_a_change(count, tests["group"].nunique()):
+            unchanged = f"{count} records are too few for any change to reach a corrected p of 0.05; see the table."
         lines.append(f"{group}: {' '.join(changes) or unchanged}")
     between = verdicts(comparison.day_night_change).dropna(subset="p_family")
     for (a, b), rows in between[between["p_family"] < 0.05].groupby(["group_a", "group_b"], sort=False):
         changes = [
             f"{index_of_period(row.feature)} changes by {number(100 * row.mean_a, 10)} against "
-            f"{number(100 * row.mean_b, 10)} points (family {p_phrase(row.p_family)})."
+            f"{number(100 * row.mean_b, 10)} points (corrected {p_phrase(row.p_family)})."
             + fate_sentence(checks_of(checks, CHANGE, a, b), row.feature)
             for row in rows.itertuples()
         ]
@@ -183,7 +168,8 @@ def _rhythms(comparison: Comparison) -> Iterator[Finding]:
         for group, wave in list(comparison.populations.get("MeanNN", {}).items())[:_MOST_GROUPS]
     ]
     if lines:
-        yield "The mean 24 h wave of the RR interval:", lines
+        why = "It is flatter than the records' own waves are on average, because those peak at different times"
+        yield f"Each group's mean 24 h wave of the RR interval. {why}:", lines
 
 
 def _discrimination(statistics: Statistics) -> Iterator[Finding]:

@@ -60,7 +60,10 @@ def records_to_look_at(details: Details, parameters: dict[str, Any], tables: dic
             f"{share:.0%} {name}" for name, share in shares.loc[row].nlargest(2).items() if share >= 0.005
         )
         reasons = "; ".join(filter(None, [largest, *alarms[records.index.get_loc(row)]]))
-        automatic = " Labelled automatically." * ("network" in str(by))
+        added = float(records.loc[row, "share_labelled_here"])
+        automatic = f" Of its intervals, {added:.1%} came as normal, and this program labelled them otherwise." * (
+            "network" in str(by)
+        )
         section.draw(
             f"{record}{f' ({group})' * bool(group)}: {reasons}.{automatic}",
             labelled_day,

@@ -78,8 +78,14 @@ def _labelling(manifest: dict[str, Any], records: pd.DataFrame) -> list[str]:
     )
     if (changed := records["share_labelled_here"][records["share_labelled_here"] > 0]).size:
         sentences.append(
-            f"Labels were added in {len(changed)} record(s), to a median of {100 * changed.median():.2g} % of their "
-            f"intervals (at most {100 * changed.max():.3g} %). Whole-series pattern rates used no added label."
+            f"In {len(changed)} record(s), that changed intervals that had come as normal: a median of "
+            f"{100 * changed.median():.2g} % of a record's intervals, and at most {100 * changed.max():.3g} %. "
+            "Whole-series pattern rates used no added label."
+        )
+    if (fibrillating := records["share_fibrillation"][records["share_fibrillation"] > 0]).size:
+        sentences.append(
+            f"In the end, {len(fibrillating)} record(s) had the label fibrillation, on at most "
+            f"{100 * fibrillating.max():.0f} % of their intervals. That includes intervals that had come as ectopic."
         )
     return sentences
 
@@ -100,7 +106,7 @@ def _statistics(statistics: Statistics) -> list[str]:
         "reference.": tested and c.tests["feature"].str.endswith("ChiSquare").any(),
         "The change from day to night was compared between the groups.": c.day_night_change["p"].count(),
         "Group rhythms are population-mean cosinors.": len(c.rhythms),
-        f"Missing values were left out test by test. Family-wise p values come from {PERMUTATIONS} "
+        f"Missing values were left out test by test. Corrected (family-wise) p values come from {PERMUTATIONS} "
         "seeded permutations of "
         "the largest statistic (Westfall and Young's step-down method), multiplied by the number of "
         "pairs of groups. Between groups, residuals rescaled to each group's spread were permuted too, and the "

@@ -1,6 +1,7 @@
 """What a page is made of, and how it writes numbers."""
 
 import io
+import re
 import warnings
 from base64 import b64encode
 from collections.abc import Callable
@@ -95,6 +96,18 @@ class Section:
     pictures: list[Picture] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
     images: list[Image] = field(default_factory=list)
+    findings: list[tuple[str, list[str]]] = field(default_factory=list)  # statements, each with its details
+    paragraphs: list[str] = field(default_factory=list)
+
+    def texts(self) -> list[str]:
+        """All its words, but those that are drawn."""
+        tables = [
+            text
+            for t in self.tables
+            for text in (t.caption, *t.header, *(cell for row in t.rows for cell in row[: t.text_columns]))
+        ]
+        lines = [text for statement, details in self.findings for text in (statement, *details)]
+        return [self.about, *lines, *(image.caption for image in self.images), *tables]
 
     def draw(
         self,
@@ -158,3 +171,8 @@ def p_phrase(p: float) -> str:
 
 def some_of(names: list[str], most: int = 6) -> str:
     return "; ".join(names[:most]) + f"; and {len(names) - most} more" * (len(names) > most)
+
+
+def sentence(text: str) -> str:
+    """A note's words, with a capital and a full stop. A name or an option at its start keeps its own letters."""
+    return (text[0].upper() + text[1:] if re.match(r"(th\w+|in|a|each|it|only) ", text) else text).rstrip(".") + "."

@@ -30,14 +30,14 @@ from .statistics import (
     survival_table,
 )
 
-_STARS = "Stars: family p under 0.05, 0.01 and 0.001"
+_STARS = "The stars mean a corrected p under 0.05, 0.01 and 0.001"
 _BOXES = "Each record, with median, quartiles and 10th and 90th percentiles."
 
 
 def sections(
-    details: Details, manifest: dict[str, Any], statistics: Statistics, tables: dict[str, pd.DataFrame], run_all: RunAll
+    details: Details, manifest: dict[str, Any], statistics: Statistics, tables: dict[str, pd.DataFrame]
 ) -> list[Section]:
-    shown = [
+    return [
         check_section(statistics.checks),
         *([_survival(statistics.survival, manifest["statistics"]["time"])] if statistics.survival else []),
         _periods(statistics, tables.get("periods")),
@@ -45,6 +45,10 @@ def sections(
         *([_discrimination(statistics)] if statistics.discriminations else []),
         records_to_look_at(details, manifest["parameters"], tables),
     ]
+
+
+def draw_all(shown: list[Section], run_all: RunAll) -> None:
+    """Turn the pictures into images. Those with nothing to show are dropped, and so are empty tables."""
     drawn = iter(run_all([picture.svg for section in shown for picture in section.pictures]))
     for section in shown:
         having = [(picture, svg) for picture in section.pictures if (svg := next(drawn))]
@@ -52,7 +56,6 @@ def sections(
             name, is_wide = f"{section.key}_{count:02d}", picture.size[0] == WIDE
             section.images.append(Image(name, picture.caption, svg, picture.folded, is_wide))
         section.tables[:] = [table for table in section.tables if table.rows]
-    return [section for section in shown if section.images or section.tables]
 
 
 def _analyses(

@@ -20,7 +20,7 @@ from wfdb_symbolic.symbolic.dominance import CLASSES, MIXED
 from .feature_tables import LONG, difference, name_of_test
 from .parts import NOTHING, Table, clock_interval, interval, mean_sd, number, p_value, significant
 
-_BOLD = "Bold rows are findings; the family is this table."
+_BOLD = "Bold rows are findings. The p values are corrected for all tests in this table."
 
 
 def _with_ends(row: object, name: str, scale: float) -> tuple[float, float, float]:
@@ -45,7 +45,7 @@ def day_night_table(comparison: Comparison, analysis: str) -> Table:
         for row in tests.itertuples()
         for shown in [meaning(row.feature_a)]
     ]
-    header = ["Group", "Index", "n", "Day", "Night", "g, day \N{MINUS SIGN} night (95 % CI)", "p", "Family p"]
+    header = ["Group", "Index", "n", "Day", "Night", "g, day \N{MINUS SIGN} night (95 % CI)", "p", "Corrected p"]
     caption = f"Day against night in each group, by the paired t test. {_BOLD}"
     return Table(caption, header, rows, 2, significant(tests["p_family"]), len(rows) > LONG)
 
@@ -82,7 +82,7 @@ def change_table(comparison: Comparison) -> Table:
         ]
         for _, row in tests.iterrows()
     ]
-    header = ["Groups", "Pattern", "Change in the first", "In the second", "Difference (95 % CI)", "p", "Family p"]
+    header = ["Groups", "Pattern", "Change in the first", "In the second", "Difference (95 % CI)", "p", "Corrected p"]
     caption = (
         f"The change from day to night between the groups, in points, by {name_of_test(comparison, tests)}. {_BOLD}"
     )
@@ -106,12 +106,14 @@ def rhythm_tables(comparison: Comparison) -> Iterator[Table]:
         "Group",
         "n",
         "Mesor (95 % CI)",
-        "Amplitude (95 % CI)",
+        "Amplitude of the mean wave (95 % CI)",
         "Peak (95 % CI)",
         "Zero amplitude, Holm p",
     ]
     yield Table(
-        f"Each group's 24 h wave, by the population-mean cosinor. {_BOLD}",
+        f"Each group's 24 h wave, by the population-mean cosinor. The records peak at different times, so the mean "
+        "wave has a smaller amplitude than the records' own waves have on average. The table of features gives those. "
+        f"{_BOLD}",
         header,
         rows,
         2,
@@ -124,9 +126,7 @@ def rhythm_tables(comparison: Comparison) -> Iterator[Table]:
         tests = waves.groupby(["index", "group_a", "group_b"], sort=False)["p_family"]
         rows = [[index_meaning(index).label, f"{a} against {b}", *map(p_value, p)] for (index, a, b), p in tests]
         header = ["Index", "Groups", "Amplitude", "Acrophase", "Whole wave"]
-        caption = (
-            "Cosinor tests of those waves between groups, by the family p of this table. Mesors are among the features."
-        )
+        caption = "Cosinor tests of those waves between groups, with p corrected for all tests in this table. Mesors are among the features."
         yield Table(caption, header, rows, 2, folded=True)
 
     rows = [

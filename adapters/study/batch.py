@@ -15,6 +15,7 @@ from wfdb_symbolic.checks import check_choice, check_number
 from wfdb_symbolic.cohort.statistics import Statistics
 from wfdb_symbolic.cohort.table import chosen_columns
 from wfdb_symbolic.errors import AllFailedError, InputError, Note, failure_lines
+from wfdb_symbolic.limits import MAX_AGE_YEARS
 
 from ..formats.options import ReadOptions
 from ..formats.text.corrections import Named
@@ -57,10 +58,13 @@ class Request:
     own_tables: list[Path] = field(default_factory=list)  # the files of those two, which are no records
     where: tuple[str, ...] = ()
     discard_signals: bool = False
+    age: float | None = None
 
     def __post_init__(self) -> None:
         if self.workers is not None:
             check_number("jobs", self.workers, 1, 10_000, whole=True)
+        if self.age is not None:
+            check_number("age", self.age, 0, MAX_AGE_YEARS)
         check_choice("discard_signals", self.discard_signals, (True, False))
 
 
@@ -78,6 +82,7 @@ def run_batch(folder: ResultsFolder, request: Request, scratch: object = None) -
         raise InputError("\n".join(["there is nothing to analyse.", *_failures(others)]))
     jobs = _with_own_rows(jobs, others, request)
     listed, notes = _listed(jobs, request.grouping, bool(request.where))
+    listed = _with_age(listed, request.age)
     jobs = [replace(job, start_hour=hour) for job, hour in zip(jobs, own_starts(listed), strict=True)]
     workers = worker_count(request.workers, len(jobs), slow=bool(request.options.qt))
     with progress_bar(MofNCompleteColumn(), wanted=len(jobs) > 1) as progress:
@@ -94,11 +99,11 @@ def run_batch(folder: ResultsFolder, request: Request, scratch: object = None) -
         outcomes, resumed = run_with_downloads(
             jobs, run, setting, folder.checkpoints, workers, discard=request.discard_signals
         )
-        variants = {}
+        outcomes, variants = _regrouped(outcomes, listed), {}
         for own_jobs, own_setting in variants_of(jobs, outcomes, setting):
-            advance = partial(progress.advance, progress.add_task("Preparing the checks", total=len(own_jobs)))
+            advance = partial(progress.advance, progress.add_task("Analysing again", total=len(own_jobs)))
             variants[own_setting.variant] = run(own_jobs, setting=own_setting, advance=advance)[0]
-    outcomes = _regrouped(outcomes, listed) + others
+    outcomes += others
     if not any(outcome.facts for outcome in outcomes) and read_manifest(folder.path):
         said = f"no record could be analysed, so the earlier results in {folder.path} stay."
         raise AllFailedError("\n".join([said, *_failures(outcomes)]))
@@ -131,7 +136,7 @@ def _conclude(
     tables, statistics = batch_tables(outcomes), None
     keys = {tuple(job.key.values()): outcome.key for job, outcome in zip(jobs, outcomes, strict=False)}
     for ending, own in variants.items():
-        tables |= variant_tables(ending, own, keys)
+        tables |= variant_tables(ending, own, keys, tables["records"])
     manifest = stamped(batch_manifest(outcomes, request.sources, request.options, request.plan), request.grouping)
     manifest["seeds"] |= request.seeds
     if set(tables["features"]["group"]) - {""}:
@@ -159,7 +164,7 @@ def _conclude(
         manifest["batch_files"] = sorted(path.name for path in stage.iterdir())
         manifest["beat_files"] = write_beats(stage, outcomes)
         page = partial(report_page, tables, stage, manifest, statistics, workers) if statistics else None
-        fault = write_conclusion(stage, manifest, statistics, page if request.report else None)
+        fault = write_conclusion(stage, manifest, tables, statistics, page if request.report else None)
     keep_only(folder.checkpoints, {outcome.checkpoint for own in (outcomes, *variants.values()) for outcome in own})
     warn_of_report(fault)
     return statistics
@@ -178,6 +183,14 @@ def _listed(jobs: list[Job], grouping: Grouping, are_chosen: bool) -> tuple[pd.D
     unknown = [name for name in grouping.features or () if meaning(name).analysis == "clinical"]
     chosen_columns(pd.DataFrame(), unknown, [*names_in(usual_features()), *listed, *FACTS])
     return listed, notes
+
+
+def _with_age(listed: pd.DataFrame, age: float | None) -> pd.DataFrame:
+    if age is not None and len(listed) > 1:
+        raise InputError(
+            f"age (--age) is for one record, and there are {len(listed)}; give the ages in a column age of --groups."
+        )
+    return listed if age is None else listed.assign(age=age)
 
 
 def _regrouped(outcomes: list[Outcome], listed: pd.DataFrame) -> list[Outcome]:

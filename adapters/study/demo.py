@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from wfdb_symbolic.datasets.simulator import simulate
+from wfdb_symbolic.datasets.simulator import varied_person
 
 from wfdb_symbolic.analyses.running.plan import Plan
 
@@ -22,7 +22,7 @@ def demo_study(out: Path, seed: int, jobs: int | None) -> Study:
         with folder.staging() as stage:
             for kind, group in _GROUPS.items():
                 for number, start in enumerate(_STARTS, 1):
-                    record = simulate(kind, seed=100 * seed + number, start=start, name=f"sim_{kind}_{number}")
+                    record = varied_person(kind, seed=100 * seed + number, start=start, name=f"sim_{kind}_{number}")
                     record.write(stage / "records" / group)
         sources = [str(out / "records" / group) for group in _GROUPS.values()]
         return run_batch(folder, Request(sources, ReadOptions(), Plan.of(), jobs, seeds={"simulation": seed}))

@@ -96,6 +96,7 @@ def _request(sources: list[str], options: dict[str, Any], report: bool) -> Reque
         with_music_subjects(sources, grouping),
         report,
         options["scheduler"],
+        age=options["age"],
         where=tuple(names_of(options["where"])),
         discard_signals=options["discard_signals"],
         corrections=read_corrections(corrections),

@@ -122,7 +122,8 @@ class Study:
             self._stored.check_unchanged()
             manifest = self._stored.manifest | {"outputs": batch_outputs(self._stored.manifest)}
             with folder.staging(keep=[*manifest["batch_files"], *manifest.get("beat_files", ())]) as stage:
-                fault = write_conclusion(stage, manifest, self._statistics, self._page if report else None)
+                page = self._page if report else None
+                fault = write_conclusion(stage, manifest, self._stored, self._statistics, page)
         warn_of_report(fault)
 
     def _page(self) -> "Report":

@@ -3,7 +3,7 @@
 import datetime as dt
 import json
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
@@ -22,6 +22,7 @@ from ..formats.options import ReadOptions
 from .folder.checkpoints import saved_rows
 from .folder.csv_files import key_text, mark_of_encoding, read_rows, read_table, write_table
 from .folder.ownership import FORMAT_VERSION, MANIFEST, TOOL
+from .folder.workbook import WORKBOOK, sheets_of, write_workbook
 from .groups.cohort import Grouping
 from .running.jobs import Outcome
 from .running.pool import importing_meanwhile, in_parallel
@@ -36,6 +37,7 @@ REPORT = "report.html"
 _WHOLE_IN_REPORT = (
     "segments",
     "periods",
+    "centiles",
     "rhythm_components",
     "risk_capacities",
     "risk_turbulence",
@@ -134,9 +136,13 @@ def report_page(
 
 
 def write_conclusion(
-    stage: Path, manifest: dict[str, Any], statistics: Statistics | None, page: "Callable[[], Report] | None"
+    stage: Path,
+    manifest: dict[str, Any],
+    batch: Mapping[str, pd.DataFrame],
+    statistics: Statistics | None,
+    page: "Callable[[], Report] | None",
 ) -> Exception | None:
-    """The statistics, the report, and then run.json with the checksum of every file in `stage`.
+    """The report, the statistics, the workbook, and then run.json with the checksum of every file in `stage`.
 
     The tables must not be lost to a fault in a figure, so that is returned, for `warn_of_report`.
     """
@@ -152,8 +158,10 @@ def write_conclusion(
         raise
     except Exception as error:
         fault = error
-    for name, table in (statistics.tables() if statistics else {}).items():
-        write_table(table, stage / f"{name}.csv")
+    if statistics:
+        for name, table in (tables := statistics.tables()).items():
+            write_table(table, stage / f"{name}.csv")
+        write_workbook(sheets_of(batch, tables, statistics.comparison.features), stage / WORKBOOK)
     outputs = manifest.get("outputs", {}) | {
         path.name: sha256(path) for path in sorted(stage.iterdir()) if path.is_file()
     }

@@ -18,7 +18,7 @@ from .output.results import Result, named, noted
 from .parts.cures import CHECK_LABELS, LONGER_RECORD, NO_CLOCK, lower_limit
 from .parts.index_series import SEGMENT_INDICES, SegmentRules, segment_table
 from .parts.slowest_hours import MIN_HOURS
-from .parts.wording import UNVERIFIED, list_text, percent_text, span_text
+from .parts.wording import list_text, percent_text, span_text
 
 # The unit of each, where it is not that of the index, and its meaning.
 _PARAMETERS = {
@@ -202,5 +202,5 @@ ANALYSIS = Analysis(
     run=rhythmometry,
     features=[_feature(index, parameter) for index in SEGMENT_INDICES for parameter in _PARAMETERS],
     methods=_methods,
-    reference=f"Rhythmometric analysis of heart rate variability indices during long term monitoring. {UNVERIFIED}",
+    reference="Rhythmometric analysis of heart rate variability indices during long term monitoring.",
 )

@@ -32,7 +32,7 @@ from .parts.conditions import cure_for_few, why_no_windows, window_length, windo
 from .parts.cures import CHECK_QT
 from .parts.qt_indices import QT_FEATURES, qt_indices
 from .parts.qt_slope import EPOCH_S, SLOPE_FEATURES, qt_rr_slopes
-from .parts.wording import UNVERIFIED, entropy_features, list_text, percent_text
+from .parts.wording import entropy_features, list_text, percent_text
 
 _MAIN_PATTERNS = [PATTERNS.index(name) for name in ("P0", "P1", "P2")]
 _UNTOUCHED = "the sinus intervals that were not replaced or left out"
@@ -252,7 +252,7 @@ ANALYSIS = Analysis(
     run=rr_qt,
     features=[*_pattern_features("RR"), *_RR_SUMMARY, *_pattern_features("QT"), *QT_FEATURES, *SLOPE_FEATURES],
     methods=_methods,
-    reference=f"For the P0, P1 and P2 patterns, the study of RR and QT in the MUSIC cohort. {UNVERIFIED}",
+    reference="For the P0, P1 and P2 patterns, the study of RR and QT in the MUSIC cohort.",
     doubts={
         "rrqt, RR patterns": ["HRV_RRPattern_*"],
         "rrqt, QT patterns": ["HRV_QTPattern_*"],

@@ -24,6 +24,7 @@ class Statistics:
 
     `periods` has, for each group, the comparison of its periods within its records. `period_changes` has, for two
     periods, the comparison of the groups in the change between them. `ungrouped` are records that only survival uses.
+    `answers` has the verdict on every feature under every question.
     """
 
     comparison: Comparison
@@ -34,6 +35,7 @@ class Statistics:
     period_changes: dict[tuple[str, str], Comparison]
     checks: pd.DataFrame
     ungrouped: pd.DataFrame
+    answers: pd.DataFrame
 
     @property
     def cautions(self) -> tuple[Note, ...]:

@@ -71,6 +71,7 @@ def statistics_of(cohort: Cohort, grouping: Grouping, batch: Mapping[str, pd.Dat
         {own.change: answer for own, answer in periods if own.change},
         checked,
         cohort.table[cohort.table["group"] == ""],
+        answers,
     )
 
 

@@ -1,24 +1,35 @@
 """Two small tables of each record, from which the report draws its labelled day and its marked beats."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 
-from wfdb_symbolic.beats.clock import hours_at
+from wfdb_symbolic.analyses.daynight import DayNightRules
+from wfdb_symbolic.analyses.running.periods import Stretch
+from wfdb_symbolic.analyses.running.plan import Plan
+from wfdb_symbolic.arrays import Floats, Ints
+from wfdb_symbolic.beats.clock import hours_at, in_period
 from wfdb_symbolic.beats.labels import NAMES
 from wfdb_symbolic.beats.lost_signal import GAP_MS
+from wfdb_symbolic.beats.moments import stretch_seconds
 from wfdb_symbolic.beats.series import BeatSeries, labels_of, qt_marks_of
+from wfdb_symbolic.cleaning.omit import SINUS_RANGE_MS, measured
 from wfdb_symbolic.errors import InputError
 
 from ...formats.record import Record
 
-_SLICES, _FEWEST_BEATS = 96, 10
+_SLICES, _FEWEST_BEATS = 288, 10
 _STRIP_BEATS, _STRIP_LEADS = 4, 2
 
 
-def label_profile(beats: BeatSeries) -> pd.DataFrame:
-    """For equal slices of the record's time: the share of each label, and the mean of the intervals."""
+def label_profile(beats: BeatSeries, plan: Plan, periods: Sequence[Stretch]) -> pd.DataFrame:
+    """For equal slices of the record's time: the share of each label, and the mean of the intervals.
+
+    `measured` is the share of the slice that normal intervals cover. `period` is the number of the period in which
+    its middle lies, from 1, and 0 for none.
+    """
     slices = int(np.clip(len(beats) // _FEWEST_BEATS, 1, _SLICES))
     edges_s = np.linspace(beats.time_s[0], beats.time_s[-1], slices + 1)
     number = np.searchsorted(edges_s[1:-1], beats.time_s, "right")
@@ -26,11 +37,29 @@ def label_profile(beats: BeatSeries) -> pd.DataFrame:
         slices, -1
     )
     real, middle_s = beats.rr_ms <= GAP_MS, (edges_s[1:] + edges_s[:-1]) / 2
-    with np.errstate(invalid="ignore"):
+    with np.errstate(invalid="ignore", divide="ignore"):
         mean_ms = np.bincount(number, beats.rr_ms * real, slices) / np.bincount(number, real, slices)
         shares = counts / counts.sum(axis=1, keepdims=True)
-    when = {"time_s": middle_s, "clock_hour": hours_at(middle_s, beats.start_hour)}
-    return pd.DataFrame(when | {"mean_rr_ms": mean_ms} | dict(zip(NAMES, shares.T, strict=True)))
+        measured_s = np.bincount(number, beats.rr_ms * measured(beats, SINUS_RANGE_MS), slices) / 1000
+        share_measured = (measured_s / np.diff(edges_s)).clip(max=1)
+    clock_hour, night = (
+        hours_at(middle_s, beats.start_hour),
+        plan.rules.get("daynight", DayNightRules()).periods["Night"],
+    )
+    return pd.DataFrame(
+        {"time_s": middle_s, "clock_hour": clock_hour, "mean_rr_ms": mean_ms}
+        | dict(zip(NAMES, shares.T, strict=True))
+        | {"measured": share_measured, "night": in_period(clock_hour, night).astype(int)}
+        | {"period": _period_numbers(beats, periods, middle_s)}
+    )
+
+
+def _period_numbers(beats: BeatSeries, periods: Sequence[Stretch], at_s: Floats) -> Ints:
+    names, numbers = list(dict.fromkeys(own.name for own in periods)), np.zeros(len(at_s), int)
+    for own in periods:
+        start_s, stop_s = stretch_seconds(own.start, own.stop, beats.start_hour, (beats.time_s[0], beats.time_s[-1]))
+        numbers[(at_s >= start_s) & (at_s < stop_s)] = names.index(own.name) + 1
+    return numbers
 
 
 def qt_strip(beats: BeatSeries, record: Record) -> pd.DataFrame:

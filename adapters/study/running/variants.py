@@ -1,4 +1,4 @@
-"""A batch's records analysed again in other ways, so that its findings can be checked without reading them."""
+"""A batch's records analysed again in other ways, to check its findings, or to set one against healthy people."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from wfdb_symbolic.analyses.output.declaration import declared_analyses
+from wfdb_symbolic.cohort.centiles import reference_plan, shipped_curves, why_no_centiles
 from wfdb_symbolic.cohort.checks import OMIT, ONE_GRID
 
 from .jobs import Job, Outcome
@@ -14,6 +15,7 @@ from .work import Setting
 
 # The check that each serves, and how the names of its tables end.
 VARIANTS = {ONE_GRID: "one_grid", OMIT: "omit"}
+_CENTILES = "centiles"
 _FEWEST_RECORDS = 6  # with fewer, no test can reach 0.05
 Variant = tuple[list[Job], Setting]
 
@@ -21,6 +23,8 @@ Variant = tuple[list[Job], Setting]
 def variants_of(jobs: list[Job], outcomes: list[Outcome], setting: Setting) -> list[Variant]:
     """Each has only the records that it would change."""
     done = [(job, outcome.facts) for job, outcome in zip(jobs, outcomes, strict=True) if outcome.facts]
+    if len(done) == 1 and "standard" in setting.plan.rules and not why_no_centiles(done[0][1]):
+        return [([done[0][0]], replace(setting, plan=reference_plan(setting.plan.labels), variant=_CENTILES))]
     if len(done) < _FEWEST_RECORDS:
         return []
 
@@ -37,10 +41,14 @@ def variants_of(jobs: list[Job], outcomes: list[Outcome], setting: Setting) -> l
 
 
 def variant_tables(
-    ending: str, outcomes: list[Outcome], keys: dict[tuple[str, ...], dict[str, Any]]
+    ending: str, outcomes: list[Outcome], keys: dict[tuple[str, ...], dict[str, Any]], records: pd.DataFrame
 ) -> dict[str, pd.DataFrame]:
     """`keys` gives each job's record and group in the results, from those that it had as a job."""
     done = [(keys[tuple(outcome.key.values())], outcome) for outcome in outcomes if outcome.features]
+    if ending == _CENTILES and done:
+        [(key, outcome)] = done
+        table = shipped_curves().table(outcome.features, float(records["age"].iloc[0]))
+        return {_CENTILES: table.assign(**key)[[*key, *table]]}
     rows = {
         f"features_{ending}": [key | outcome.features for key, outcome in done],
         f"periods_{ending}": [key | row for key, outcome in done for row in outcome.periods],

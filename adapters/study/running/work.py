@@ -145,7 +145,8 @@ def work_on(job: Job, setting: Setting, earlier: Earlier) -> Work | str | None:
         summary = {"fingerprint": fingerprint, "periods": periods.to_dict("records"), "features": result.features}
         if setting.variant:
             return Work(summary | {"notes": [], "facts": {}, "checksums": {}, "tables": {}}, {}, {})
-        tables = result.tables | {"label_profile": label_profile(beats), "qt_strip": qt_strip(beats, job.record)}
+        profile = label_profile(beats, plan, job.periods)
+        tables = result.tables | {"label_profile": profile, "qt_strip": qt_strip(beats, job.record)}
         tables = {name: table for name, table in tables.items() if len(table)}
         summary |= {
             "beats_fingerprint": beats_fingerprint if beat_files else None,

@@ -10,7 +10,6 @@ PORTA = (
     "Porta A, D'Addio G, Pinna GD, et al. Symbolic analysis of 24h Holter heart period variability series: comparison "
     "between normal and heart failure patients."
 )
-UNVERIFIED = "We could not verify the full reference; please look it up."
 # Each way of choosing levels, as it stands in a name, with its number under the default parameters.
 LEVEL_NAMES = {"MaxMin{n}": "6", "EqualProb{n}": "4", "Sigma{n}": "05"}
 FAMILY_MEANINGS = {

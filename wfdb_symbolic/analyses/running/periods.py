@@ -1,6 +1,7 @@
 """Named periods of a record, such as rest and tilt, each analysed on its own."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -42,6 +43,22 @@ def period_features(
         rows.append({"period": name} | result.features)
         notes += [Note(f"{name}: {note.what}", note.why) for note in result.notes]
     return pd.DataFrame(rows), tuple(notes)
+
+
+def once_for_each_cause(notes: Iterable[Note]) -> list[Note]:
+    """The notes of `period_features`, with those joined that differ only in their subjects, numbers or cures."""
+    alike: dict[str, list[Note]] = {}
+    for note in notes:
+        alike.setdefault(re.sub(r"\d+(\.\d+)?|;.*", "", note.why), []).append(note)
+    joined = []
+    for own in alike.values():
+        periods, _, subjects = (
+            dict.fromkeys(part) for part in zip(*(n.what.rpartition(": ") for n in own), strict=True)
+        )
+        what = ": ".join(filter(None, (", ".join(filter(None, periods)), "; ".join(subjects))))
+        differ = len({note.why.partition(";")[0] for note in own}) > 1
+        joined.append(Note(what, f"for example in {next(iter(periods))}, " * differ + own[0].why))
+    return joined
 
 
 def with_own_night(plan: Plan, beats: BeatSeries, stretches: Sequence[Stretch]) -> tuple[Plan, tuple[Note, ...]]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
-from ...beats.series import BeatSeries, labels_of, on_grid, remembered, without_lost_signal_marks
+from ...beats.series import BeatSeries, labels_of, on_grid, part_of, remembered, without_lost_signal_marks
 from ...checks import check_choice, check_number
 from ...cleaning.kinds import Cleaning
 from ...errors import InputError, Note
@@ -41,12 +41,16 @@ def checked_rules(rules: type[Any], analysis: str, options: Mapping[str, Any]) -
 
 @dataclass(frozen=True)
 class Plan:
-    """Checked rules for each analysis to run, which labels and cleaning to go by, and the grid to put the beats on."""
+    """Checked rules for each analysis to run, which labels and cleaning to go by, and the grid to put the beats on.
+
+    With `first_hours`, the rest of a longer record is left out.
+    """
 
     rules: dict[str, Any]
     grid_hz: float | None = None
     labels: str = "auto"
     cleaning: str = "auto"
+    first_hours: float | None = None
 
     @classmethod
     def of(
@@ -108,6 +112,8 @@ class Plan:
         cleaning, cleaning_notes = self.cleaning_of(beats)
         result = Result(notes=self.notes_on_labels(beats) + cleaning_notes)
         beats = without_excluded(beats)
+        if self.first_hours is not None and len(beats):
+            beats = part_of(beats, beats.time_s < beats.time_s[0] + 3600 * self.first_hours)
         if self.grid_hz is not None:
             beats = on_grid(beats, self.grid_hz)
         for name, rules in self.rules.items():

@@ -1,0 +1,73 @@
+"""`centiles`."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from wfdb_symbolic.checks import check_number
+from wfdb_symbolic.cohort.centiles import (
+    BAND,
+    FEW_PEOPLE,
+    facts_of,
+    reference_plan,
+    shipped_curves,
+    why_no_centiles,
+)
+from wfdb_symbolic.errors import InputError, Note, warn
+from wfdb_symbolic.limits import MAX_AGE_YEARS
+
+from .inputs import as_beats
+
+
+def centiles(
+    data: Any, sampling_rate: float | None = None, *, age: float | None = None, corrections: Any = None
+) -> pd.DataFrame:
+    """Where the features of a day's recording stand among those of healthy people of the same age.
+
+    The record is analysed as the healthy days were: its first 24 hours, on a grid of 128 Hz, with
+    ``cleaning="omit"``. The healthy ranges describe three public databases, and are no diagnosis. A record that is
+    not comparable gets NaN and a warning. That is one with under 16 hours of beats, from a pulse sensor, or with
+    mostly no sinus rhythm.
+
+    Parameters
+    ----------
+    data, sampling_rate, corrections
+        As for the ``hrv_*`` functions.
+    age
+        In years, from one month to 76 years. By default it is the record's own.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each feature that has a reference: ``feature``, ``value`` and ``centile``, from 0 to 100. The 5th,
+        50th and 95th centiles at this age are ``healthy_low``, ``healthy_median`` and ``healthy_high``. ``people`` is
+        the number of healthy people whose age was between three quarters and four thirds of this one.
+
+    Examples
+    --------
+    >>> table = ws.centiles(ws.simulate().beats, age=35).set_index("feature")
+    >>> table.loc["HRV_Standard_MeanHR_All", ["value", "healthy_low", "healthy_high"]].round().tolist()
+    [0]
+    """
+    beats = as_beats(data, sampling_rate, corrections=corrections)
+    age = beats.age if age is None else age
+    if age is None:
+        raise InputError(f"{beats.name} does not say how old the person is; give age, in years.")
+    check_number("age", age, 0, MAX_AGE_YEARS)
+    plan, curves = reference_plan(), shipped_curves()
+    beats = plan.label(beats)
+    if why := why_no_centiles(facts_of(beats) | {"age": age}):
+        warn(beats.name, [Note("centiles", f"none is given, because {why}")])
+        return curves.table({}, curves.ages[0]).assign(**dict.fromkeys(BAND, np.nan), people=0)
+    result = plan.run(beats, only_features=True)
+    table = curves.table(result.features, age)
+    # What needs a clock has no centile, so the notes on it are of no use here.
+    warn(beats.name, plan.notes_on_labels(beats))
+    if len(missing := table["feature"][table["value"].isna()]):
+        why = f"{len(missing)} feature(s) are NaN, such as {missing.iloc[0]}; features() warns of each cause"
+        warn(beats.name, [Note("centiles", why)])
+    if (people := curves.people_near(age)) < FEW_PEOPLE:
+        why = f"only {people} of the healthy people were about {age:g} years old, so these ranges are less sure"
+        warn(beats.name, [Note("centiles", why)])
+    return table
