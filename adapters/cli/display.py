@@ -56,13 +56,10 @@ def show_results(study: "Study", folder: Path) -> None:
 
 def _show_in_brief(study: "Study") -> None:
     """The sentences and tables with which the report begins."""
-    from ..report import in_brief
-    from ..report.person import Person
-    from ..study.results import statistics_in
+    from ..study.results import brief_of
 
-    brief = in_brief(study.tables, statistics_in(study))
-    for table in filter(None, (brief.periods, brief.table) if isinstance(brief, Person) else (brief.table,)):
-        _show_table(table)
+    brief = brief_of(study)
+    _show_table(brief.table)
     for text in brief.sentences:
         say(text)
 

@@ -40,11 +40,7 @@ def main_effects(effects: pd.DataFrame, ax: Axes | None = None, *, statuses: Seq
         ax.set_xscale("log")
         ax.xaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter=FormatStrFormatter("%g"))
         ax.xaxis.set_minor_formatter(NullFormatter())
-    what = (
-        "Hazard ratio for each SD"
-        if are_ratios
-        else "\N{LEFTWARDS ARROW} lower      Difference (g)      higher \N{RIGHTWARDS ARROW}"
-    )
+    what = "Hazard ratio for each SD" if are_ratios else "Difference (g): lower \N{LEFT RIGHT ARROW} higher"
     ax.set_xlabel(what)
     handles = [Line2D([], [], color=colour(k), lw=3, label=plain(name, 70)) for k, name in enumerate(series)]
     used = [k for k, status in enumerate(statuses) if status in set(effects["status"])]

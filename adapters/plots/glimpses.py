@@ -16,7 +16,7 @@ from .style import COLOURS, GREY, LABEL_COLOURS, SHADE, axes, clock_axis, finish
 
 _NO_BEATS = "no usable beats"
 _BAR_HEIGHT = 0.18  # of the figure, for a label that all intervals of a slice have
-_VISIBLE = 0.02  # of a slice
+_VISIBLE = 0.001  # of the record
 _PERIOD_COLOURS = ("#56B4E9", "#332288", "#999933", "#882255", "#44AA99", "#DDCC77")
 
 
@@ -55,19 +55,21 @@ def heart_rate(
     ax.plot(hours, rate, color=COLOURS[0], lw=1.2, label="heart rate")
     reach = max(rate.max() - rate.min(), 10) if rate.count() else 10
     ax.set_ylim(np.nan_to_num(rate.min()) - 0.35 * reach, np.nan_to_num(rate.max()) + 0.15 * reach)
-    shares = profile[list(LABEL_COLOURS)[1:]].fillna(0)
-    no_beats = (1 - profile["measured"].fillna(0) - shares.sum(axis=1)).clip(0) if "measured" in profile else 0
-    shares, below = shares.assign(**{_NO_BEATS: no_beats}), np.zeros(len(hours))
-    for name, share in shares.loc[:, shares.max() >= _VISIBLE].items():
+    ax.set_yticks([tick for tick in ax.get_yticks() if rate.min() - 0.05 * reach <= tick <= rate.max() + 0.15 * reach])
+    shares, below = profile[list(LABEL_COLOURS)[1:]].fillna(0), np.zeros(len(hours))
+    if "measured" in profile:
+        one_beat = profile["mean_rr_ms"].fillna(0) / 3.6e6 / (edges[1] - edges[0])  # it may lie across a slice's edge
+        shares[_NO_BEATS] = (1 - profile["measured"].fillna(0) - shares.sum(axis=1) - one_beat).clip(0)
+    for name, share in shares.loc[:, shares.mean() >= _VISIBLE].items():
         top, fill = below + _BAR_HEIGHT * share.to_numpy(), LABEL_COLOURS.get(name, "#555555")
         ax.stairs(top, edges, baseline=below, fill=True, color=fill, label=name, transform=ax.get_xaxis_transform())
         below = top
     ax.plot([0, 1], [_BAR_HEIGHT] * 2, color="#cccccc", lw=0.6, transform=ax.transAxes)
-    for number, name in enumerate(periods if "period" in profile else (), 1):
+    for number, name in enumerate(periods if "period_number" in profile else (), 1):
         _mark(
             ax,
             edges,
-            profile["period"] == number,
+            profile["period_number"] == number,
             (0.94, 1),
             plain(name),
             color=_PERIOD_COLOURS[(number - 1) % len(_PERIOD_COLOURS)],

@@ -20,8 +20,8 @@ from .templates import PAGES
 from .terms import Glossary
 
 _HOW_TO_READ = (
-    "Values are mean ± SD, or median [quartiles] where they are skewed. Round brackets hold 95 % intervals. A corrected "
-    "p comes from permutations, and is never under 0.0002."
+    "Values are mean ± SD, or median [quartiles] where they are skewed. Round brackets hold 95 % intervals. "
+    "A corrected p comes from permutations, and is never under 0.0002."
 )
 _NO_CONFOUND = "No difference in sampling rate, age, sex, hours or corrected beats was found, where those are known."
 
@@ -33,18 +33,18 @@ class Report(NamedTuple):
     figures: dict[str, bytes]
 
 
-def in_brief(tables: Mapping[str, pd.DataFrame], statistics: Statistics) -> Answer | Person:
+def in_brief(tables: Mapping[str, pd.DataFrame], manifest: dict[str, Any], statistics: Statistics) -> Answer | Person:
     """What the report begins with. The terminal prints the same."""
     in_doubt, compared = mostly_distrusted(tables["features"], tables["notes"]), statistics.comparison.features
     if len(compared) == 1:
         return person_of(tables, compared.iloc[0], statistics.cautions, in_doubt)
-    return answer_of(statistics, tables["notes"], in_doubt)
+    return answer_of(statistics, tables["notes"], in_doubt, manifest["parameters"]["analyses"].get("daynight", {}))
 
 
 def render(
     tables: dict[str, pd.DataFrame], details: Details, manifest: dict[str, Any], statistics: Statistics, run_all: RunAll
 ) -> Report:
-    comparison, records, brief = statistics.comparison, tables["records"], in_brief(tables, statistics)
+    comparison, records, brief = statistics.comparison, tables["records"], in_brief(tables, manifest, statistics)
     in_doubt = mostly_distrusted(tables["features"], tables["notes"])
     if isinstance(brief, Person):
         values = comparison.features.iloc[0]

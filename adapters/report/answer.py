@@ -1,12 +1,15 @@
 """A cohort's answer in brief: the first screen of its report, which the terminal prints too."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import pandas as pd
 
 from wfdb_symbolic.analyses.output.codebook import meaning
 from wfdb_symbolic.analyses.output.distrust import distrusted_values
+from wfdb_symbolic.analyses.running.plan import rules_for
+from wfdb_symbolic.beats.clock import clock_text
 from wfdb_symbolic.cohort.changes import change_name
 from wfdb_symbolic.cohort.checks import HOLDS, fates
 from wfdb_symbolic.cohort.pairs import ALPHA
@@ -17,7 +20,7 @@ from wfdb_symbolic.errors import LEFT_OUT, Note
 from .checks import checks_of, fate_sentence, hardest_check_sentence
 from .feature_tables import Samples
 from .findings import NOTHING_TESTED, tested_findings, too_few_for_a_change
-from .main_indices import HEART_RATE, MEAN_INTERVAL, held_back, main_indices, plain_label, plain_with_unit
+from .main_indices import HEART_RATE, MEAN_INTERVAL, held_back, is_main, main_indices, plain_label, plain_with_unit
 from .parts import Table, interval, sentence, some_of
 from .terms import Term
 
@@ -53,14 +56,14 @@ class Answer:
 
     @property
     def terms(self) -> list[Term]:
-        """What the patterns are, and the meaning of each feature in the figure that has no plain words."""
+        """What the patterns are, and the meaning of each feature in the figure that is no main index."""
         shown = [*self.effects["label"], *(row[0] for row in self.table.rows)]
         patterns = [_PATTERNS] * any("patterns (" in label for label in shown)
-        own = {label: meaning(name) for name, label in zip(self.effects["feature"], self.effects["label"], strict=True)}
-        return patterns + [Term(label, f.meaning) for label, f in own.items() if label == f.label and f.meaning]
+        own = map(meaning, self.effects["feature"].unique())
+        return patterns + [Term(f.label, f.meaning) for f in own if not is_main(f.name) and f.meaning]
 
 
-def answer_of(statistics: Statistics, notes: pd.DataFrame, in_doubt: set[str]) -> Answer:
+def answer_of(statistics: Statistics, notes: pd.DataFrame, in_doubt: set[str], day_night: dict[str, Any]) -> Answer:
     """Features that the `notes` put `in_doubt` are named, but none of their values is shown."""
     effects = _main_effects(statistics, in_doubt)
     statements = [statement for statement, _ in tested_findings(statistics, in_doubt)]
@@ -74,6 +77,8 @@ def answer_of(statistics: Statistics, notes: pd.DataFrame, in_doubt: set[str]) -
     known = _known_features(statistics)
     sentences += held_back(main_indices(known, by_day_and_night=True), in_doubt)
     table = _standard_table(statistics, [name for name in known if name not in in_doubt])
+    if any(" night" in text for text in (*table.header, *(row[0] for row in table.rows))):
+        table = replace(table, caption=f"{table.caption} {_hours_of(day_night, notes)}")
     sentences += _doubted_records(
         statistics.comparison.features,
         notes,
@@ -85,6 +90,16 @@ def answer_of(statistics: Statistics, notes: pd.DataFrame, in_doubt: set[str]) -
 def _known_features(statistics: Statistics) -> list[str]:
     summary = statistics.comparison.summary
     return list(summary.loc[summary["n"] > 0, "feature"].unique())
+
+
+def _hours_of(day_night: dict[str, Any], notes: pd.DataFrame) -> str:
+    """When the day and the night are, from the parameters of that analysis."""
+    periods = rules_for("daynight", day_night).periods
+    day, night = (
+        f"{clock_text(first)} to {clock_text(first + length)}" for first, length in (periods["Day"], periods["Night"])
+    )
+    own = ", unless a record has periods of its own" * bool(notes["what"].eq("periods").any())
+    return f"The day is from {day}, and the night from {night}{own}."
 
 
 def _doubted_records(compared: pd.DataFrame, notes: pd.DataFrame, shown: list[str]) -> list[str]:
@@ -146,7 +161,7 @@ def _clearest_first(rows: pd.DataFrame) -> pd.DataFrame:
 def _series_name(row: pd.Series) -> str:
     pair = f"{row.group_a} against {row.group_b}"
     if row.about == DAY_AND_NIGHT:
-        return f"night against day in {row.group_a}"
+        return f"{row.group_a}: night against day"
     return {GROUPS: pair, SURVIVAL: "risk of the event"}.get(row.about, f"{pair}, {row.about}")
 
 
@@ -170,7 +185,7 @@ def _clearest(statistics: Statistics, effects: pd.DataFrame) -> Iterator[str]:
     found = effects[effects["status"] != NO_FINDING]
     if found.empty:
         return
-    is_plain = found["label"] != [meaning(name).label for name in found["feature"]]
+    is_plain = found["feature"].map(is_main).astype(bool)
     row = found.assign(fails=found["status"] != FINDING, rare=~is_plain).sort_values(["fails", "rare", "p"]).iloc[0]
     checks = checks_of(statistics.checks, *row[_SERIES])
     yield f"For example: {_in_words(statistics, row)}{fate_sentence(checks, row['feature'])}"

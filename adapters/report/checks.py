@@ -11,9 +11,10 @@ from wfdb_symbolic.cohort.questions import GROUPS, KEY
 from .parts import NOTHING, Section, Table, some_of
 
 _ABOUT = (
-    "Each finding was tested again against each explanation that applies. It holds if its corrected p stays under 0.05. "
-    "It vanishes if less than half of its effect is left, and its interval rules out the first size. Such a finding "
-    "goes with that explanation. Any other finding is less precise: the data cannot tell whether it is still there."
+    "Each finding was tested again against each explanation that applies. It holds if its corrected p stays under "
+    "0.05. It vanishes if less than half of its effect is left, and its interval rules out the first size. Such a "
+    "finding goes with that explanation. Any other finding is less precise: the data cannot tell whether it is still "
+    "there."
 )
 # For one finding, and for several.
 _VERBS = {
@@ -57,11 +58,17 @@ def hardest_check_sentence(checks: pd.DataFrame) -> Iterator[str]:
     failed = checks[checks["outcome"] != HOLDS]
     if len(failed) and checks["feature"].nunique() > 1:
         own = checks[checks["check"] == failed["check"].value_counts().idxmax()]
-        when, outcomes = _when(own), own["outcome"].value_counts()
-        parts = [
-            f"{outcomes[name]} {verbs[int(outcomes[name] > 1)]}" for name, verbs in _VERBS.items() if name in outcomes
-        ]
-        yield f"The hardest check is this one: of {len(own)} findings, {when}, {', '.join(parts)}."
+        when, counts = _when(own), own["outcome"].value_counts()
+        held, unsure, gone = (
+            counts.get(HOLDS, 0),
+            counts.get(LESS_PRECISE, 0) + counts.get(UNTESTABLE, 0),
+            counts.get(VANISHES, 0),
+        )
+        yield (
+            f"{when[0].upper()}{when[1:]}, {held or 'none'} of {len(own)} findings {_VERBS[HOLDS][int(held > 1)]}."
+            + f" {gone} {_VERBS[VANISHES][int(gone > 1)]}." * bool(gone)
+            + f" For {unsure}, the data cannot tell whether the effect is still there." * bool(unsure)
+        )
 
 
 def check_sentences(checks: pd.DataFrame) -> Iterator[str]:

@@ -6,6 +6,7 @@ import pandas as pd
 
 from wfdb_symbolic.analyses.running.plan import rules_for
 from wfdb_symbolic.beats.clock import clock_text
+from wfdb_symbolic.cohort.pairs import ALPHA
 from wfdb_symbolic.cohort.questions import SURVIVAL
 from wfdb_symbolic.rhythm.model import fitted
 
@@ -22,8 +23,8 @@ def cohort_figures(answer: Answer) -> Section:
     are_ratios = bool(effects["about"].eq(SURVIVAL).any())
     what = "The factor on the risk" if are_ratios else "Each difference in standard deviations (g)"
     caption = (
-        f"{what}, with its 95 % interval. A finding is still clear when all the tested features are allowed for. A "
-        "check tests it again without a possible other cause, such as age."
+        f"{what}, with its 95 % interval. Many features were tested, so only a very clear effect counts as a finding. "
+        "Each finding was then checked: it was tested again without a possible other cause, such as age."
     )
     lines, series = effects["label"].nunique(), effects["series"].nunique()
     size = (5.8, 1.2 + lines * (0.12 + 0.1 * series))
@@ -39,11 +40,13 @@ def record_figures(
     section, key = Section("record", "", ""), (values["record"], values["key"])
     night = rules_for("daynight", analyses.get("daynight", {})).periods["Night"]
     periods = list(tables["periods"]["period"].unique()) if "periods" in tables else []
-    caption = "The bars at the bottom show where beats are not normal, or are missing. A bar up to the line means all."
+    caption = "The bars at the bottom show where beats are not normal, or are missing. A bar reaches the grey line where all are."
     section.draw(caption, heart_rate, details("label_profile", *key), size=(WIDE, 2.9), night=night, periods=periods)
     if pd.notna(values.get(_AMPLITUDE)) and _AMPLITUDE not in in_doubt and len(segments := details("segments", *key)):
         fit = fitted(segments["hours"], segments["HRV_MeanNN"], rules_for("rhythm", analyses["rhythm"]).model)
-        caption = f"The 24 h wave. The interval between beats swings {number(values[_AMPLITUDE])} ms above and below its mean."
+        swing = f"{number(values[_AMPLITUDE])} ms above and below its mean"
+        caption = f"The 24 h wave. The interval between beats swings {swing}."
+        caption += " That is too little to tell from chance." * bool(fit.components["p_value"].iloc[0] >= ALPHA)
         has_clock = pd.notna(values[_ACROPHASE])
         caption += f" The wave peaks at {clock_text(values[_ACROPHASE])}, when the heart is slow." if has_clock else ""
         section.draw(caption, daily_wave, fit, size=(WIDE, 2.3), night=(0, 0) if has_clock else None)

@@ -19,7 +19,14 @@ _PLAIN_WORDS = {
     "HF": "Breathing waves (HF)",
     "Deceleration capacity": "Ability to slow down (DC)",
     "0V": "Flat patterns (0V)",
+    "1V": "Patterns with one step (1V)",
+    "2LV": "Rising or falling patterns (2LV)",
     "2UV": "Zigzag patterns (2UV)",
+    "S words": "Large shortenings (S words)",
+    "A words": "Small shortenings (A words)",
+    "O words": "No change (O words)",
+    "D words": "Small lengthenings (D words)",
+    "V words": "Large lengthenings (V words)",
     "QTc, Fridericia": "QT, corrected for rate (QTc)",
 }
 
@@ -32,6 +39,10 @@ def main_indices(known: Collection[str], *, by_day_and_night: bool = False) -> l
     if standard:
         return [*standard, *patterns, *qt]
     return headlines([name for name in known if name.startswith("HRV_")])
+
+
+def is_main(feature: str) -> bool:
+    return feature in (MEAN_INTERVAL, *_STANDARD, *_QT) or bool(re.fullmatch(r"HRV_Symbolic_\w+V_\w+", feature))
 
 
 def plain_label(feature: str) -> str:

@@ -22,13 +22,13 @@ _WORTH_NAMING = 0.001  # of the intervals
 _FURTHEST_Z = 3.2  # the ends of the line on which a value is drawn
 _HINTS = {
     "MeanHR": "The mean rate of the normal beats.",
-    "SDNN": "How much the time between beats varies, fast and slowly.",
+    "SDNN": "How much the time between beats varies.",
     "RMSSD": "How much it changes from one beat to the next.",
     "LF": "Waves of about ten seconds, as in blood pressure.",
     "HF": "Faster waves, which mostly follow breathing.",
     "DC": "Deceleration capacity: how strongly the heart slows.",
     "0V": "How often three intervals in a row are about equal.",
-    "2UV": "How often three intervals go up and down, or down and up.",
+    "2UV": "How often three intervals go up and down.",
 }
 _SAID_ALREADY = ("simulated data", "beat labels")
 
@@ -38,6 +38,7 @@ class Index(NamedTuple):
 
     label: str
     hint: str
+    in_periods: list[str]
     value: str
     compared: str
     healthy: str
@@ -50,7 +51,7 @@ class Person:
     sentences: list[str]
     indices: list[Index]
     about_the_bands: str
-    periods: Table | None
+    periods: list[str]
     cautions: list[str]
 
     @property
@@ -61,9 +62,10 @@ class Person:
     def table(self) -> Table:
         """The indices, for the terminal."""
         rows = [
-            [own.label, own.value, *[own.compared, own.healthy, own.centile] * self.has_bands] for own in self.indices
+            [own.label, *own.in_periods, own.value, *[own.compared, own.healthy, own.centile] * self.has_bands]
+            for own in self.indices
         ]
-        header = ["", "This record", *["Compared as", "Healthy range", "Centile"] * self.has_bands]
+        header = ["", *self.periods, "Whole record", *["Compared as", "Healthy range", "Centile"] * self.has_bands]
         return Table(self.about_the_bands, header, rows)
 
 
@@ -73,17 +75,21 @@ def person_of(
     """`values` is the record's row in the statistics."""
     records = tables["records"]
     facts = records[(records["record"] == values["record"]) & (records["group"] == values["key"])].iloc[0].to_dict()
-    known = list(values.filter(like="HRV_").dropna().index)
     centiles = tables["centiles"].set_index("feature") if "centiles" in tables else pd.DataFrame()
+    periods = tables["periods"].set_index("period").filter(like="HRV_") if "periods" in tables else pd.DataFrame()
+    known = list(dict.fromkeys([*values.filter(like="HRV_").dropna().index, *periods.dropna(axis=1, how="all")]))
+    fitting = periods.head(_MOST_PERIODS if centiles.empty else _MOST_PERIODS // 2)
     names = main_indices([name for name in known if name not in in_doubt])
     sentences = [*_of_the_recording(facts), *held_back(main_indices(known), in_doubt)]
+    if len(fitting) < len(periods):
+        sentences.append(f"The first {len(fitting)} of {len(periods)} periods are shown here. All are in periods.csv.")
     if not known:
         sentences.append("No feature could be computed; the notes say why.")
     return Person(
         sentences,
-        [_index(name, values[name], centiles) for name in names],
+        [_index(name, values[name], fitting, centiles) for name in names],
         _about_the_bands(facts, centiles),
-        _periods(tables["periods"], in_doubt) if "periods" in tables else None,
+        list(map(str, fitting.index)),
         [sentence(note.why) for note in cautions if note.what not in _SAID_ALREADY][:2],
     )
 
@@ -98,16 +104,23 @@ def _of_the_recording(facts: dict[str, Any]) -> list[str]:
             f"Normal intervals cover {100 * facts['measured']:.1f} % of its time, and that part is usable."
         )
     shares = {name: facts.get(f"share_{name}", 0) for name in NAMES[1:]}
-    if named := [f"{100 * share:.1f} % as {name}" for name, share in shares.items() if share >= _WORTH_NAMING]:
+    if named := [
+        f"{100 * share:.1f} % are labelled {name}" for name, share in shares.items() if share >= _WORTH_NAMING
+    ]:
         by_us = " This program set labels automatically." * ("network" in str(facts["labelled_by"]))
-        sentences.append(f"Of the intervals, these are labelled: {', '.join(named)}.{by_us}")
+        sentences.append(f"Some intervals are not normal: {', '.join(named)}.{by_us}")
     return sentences
 
 
-def _index(name: str, value: float, centiles: pd.DataFrame) -> Index:
+def _index(name: str, value: float, periods: pd.DataFrame, centiles: pd.DataFrame) -> Index:
     shown = meaning(name)
     hint = next((text for index, text in _HINTS.items() if index in name.split("_")), shown.meaning)
-    own = (plain_with_unit(name), hint, number(shown.scale * value))
+    own = (
+        plain_with_unit(name),
+        hint,
+        [number(shown.scale * own) for own in periods.get(name, ())],
+        number(shown.scale * value),
+    )
     if name not in centiles.index or pd.isna(centile := centiles.loc[name, "centile"]):
         return Index(*own, NOTHING, NOTHING, NOTHING, None)
     compared, low, high = shown.scale * centiles.loc[name, ["value", "healthy_low", "healthy_high"]].astype(float)
@@ -133,11 +146,3 @@ def _about_the_bands(facts: dict[str, Any], centiles: pd.DataFrame) -> str:
         f"about this old{', so the ranges are less sure' * bool(people < FEW_PEOPLE)}. “Compared as” is the value when "
         f"the record is analysed as theirs were: one day, at {GRID_HZ:g} Hz, with nothing filled in. {CREDIT}"
     )
-
-
-def _periods(periods: pd.DataFrame, in_doubt: set[str]) -> Table:
-    values = periods.set_index("period").filter(like="HRV_").dropna(axis=1, how="all").head(_MOST_PERIODS)
-    names = main_indices([name for name in values if name not in in_doubt])
-    rows = [[plain_with_unit(name), *map(number, meaning(name).scale * values[name])] for name in names]
-    caption = "The periods side by side. A dash means that the period does not allow that index."
-    return Table(caption, ["", *map(str, values.index)], rows)

@@ -126,7 +126,10 @@ def rhythm_tables(comparison: Comparison) -> Iterator[Table]:
         tests = waves.groupby(["index", "group_a", "group_b"], sort=False)["p_family"]
         rows = [[index_meaning(index).label, f"{a} against {b}", *map(p_value, p)] for (index, a, b), p in tests]
         header = ["Index", "Groups", "Amplitude", "Acrophase", "Whole wave"]
-        caption = "Cosinor tests of those waves between groups, with p corrected for all tests in this table. Mesors are among the features."
+        caption = (
+            "Cosinor tests of those waves between groups, with p corrected for all tests in this table. "
+            "Mesors are among the features."
+        )
         yield Table(caption, header, rows, 2, folded=True)
 
     rows = [

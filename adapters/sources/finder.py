@@ -1,6 +1,7 @@
 """From what the user names (a file, a stem, a folder, a database, a URL) to records."""
 
 import os
+import re
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -77,6 +78,8 @@ class Finder:
         if database not in self._databases:
             self._databases[database] = CachedDatabase(database, self._progress)
         cache, options = self._databases[database], self._disk.options
+        if database.pattern and re.fullmatch(database.pattern, f"{record}.txt"):
+            record += ".txt"  # results name such a record without its ending
         wanted = record if record.startswith(database.subfolder.rstrip("/")) else database.subfolder + record
         ending = "" if _is_whole_file(record) else Path(record).suffix
         if ending:

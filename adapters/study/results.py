@@ -24,7 +24,7 @@ from .groups.statistics import statistics_of
 from .writing import report_page, stamped, warn_of_report, write_conclusion
 
 if TYPE_CHECKING:
-    from ..report import Report
+    from ..report import Answer, Person, Report
 
 Folder = str | os.PathLike[str]
 
@@ -156,8 +156,11 @@ class Study:
         return html_card(repr(self), means, [*doubts, *self.cautions], tables=self.tables)
 
 
-def statistics_in(study: Study) -> Statistics:
-    return study._statistics
+def brief_of(study: Study) -> "Answer | Person":
+    """What the study's report begins with."""
+    from ..report import in_brief
+
+    return in_brief(study.tables, study._stored.manifest, study._statistics)
 
 
 def load(folder: Folder) -> Study:

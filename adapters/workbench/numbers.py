@@ -56,6 +56,7 @@ def of_stretch(beats: BeatSeries, start_s: float, stop_s: float, plan: Plan) -> 
         densities(segments, starts_s, length_s, rules.lf_hz[0], bridges_holes=cleaning == "paper")
         for starts_s, length_s, segments in covered_segments(part, keep, rules.segment_minutes, cleaning)
     ]
+    spectra = [own for own in spectra if np.array_equal(own[0], spectra[0][0])]
     density = np.nan_to_num(known_mean(np.vstack([own for _, own in spectra]))).clip(0) if spectra else np.empty(0)
     return {
         "indices": shown({name: features[name] for name in _OF_A_STRETCH}),

@@ -103,7 +103,7 @@ def why_unlike_the_healthy_days(facts: Mapping[str, Any]) -> str:
     if facts.get("pulse_sensor"):
         return "the intervals come from a pulse sensor, and the healthy ranges come from ECGs"
     if hours < _LEAST_HOURS:
-        return f"the record has {hours:.3g} h of beats, and the healthy ranges need at least {_LEAST_HOURS:g} h"
+        return f"the record has {hours:.1f} h of beats, and the healthy ranges need at least {_LEAST_HOURS:g} h"
     if sinus < _LEAST_SINUS:
         return f"only {100 * sinus:.0f} % of the record is sinus rhythm, and the healthy ranges describe sinus rhythm"
     if facts.get("measured", 1) < _LEAST_MEASURED:

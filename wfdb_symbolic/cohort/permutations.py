@@ -19,6 +19,9 @@ from .regression import GroupModel
 PERMUTATIONS = 4999
 _AT_ONCE = 500
 _TAIL = 0.998  # about where a finding begins among a hundred features
+_USUAL_FEATURES = 0.95
+# A group of 10 beside one of 44 is taken to have at least (44 / 10) ** 0.25, or 1.45, times its spread.
+_DOUBT_OF_A_SMALL_GROUP = 0.25
 # From the place of each subject in each draw, to draws x features of normal deviates: for one way, and for the other.
 _Drawn = Callable[[Ints], list[Floats]]
 # A feature's observed deviate, and how to draw others; for the features that the same subjects have.
@@ -72,12 +75,12 @@ def _family_p(values: Floats, test_of: Callable[[Floats, Bools], _Test]) -> Floa
 
 
 def _excess_of_tails(drawn: Floats, is_tested: Bools) -> Floats:
-    """How much further each feature's draws reach than a usual feature's.
+    """How much further each feature's draws reach than those of nearly all other features.
 
     The residuals of a very skewed feature give large statistics by chance. That feature alone should pay for them.
     """
     reach = np.quantile(np.nan_to_num(drawn), _TAIL, axis=0)
-    return (reach - np.median(reach[is_tested])).clip(0) if is_tested.any() else reach
+    return (reach - np.quantile(reach[is_tested], _USUAL_FEATURES)).clip(0) if is_tested.any() else reach
 
 
 def _patterns(values: Floats) -> Iterator[tuple[Bools, Ints]]:
@@ -111,11 +114,17 @@ def _standardised(values: Floats) -> Floats:
 
 
 def _scaled_residuals(residuals: Floats, members: list[Bools]) -> tuple[Floats, list[Floats]]:
-    """Each over the spread of its group; and those spreads."""
+    """Each over the spread of its group; and the spreads to draw with.
+
+    A small group often lacks the rare large values of a skewed feature. It then looks narrower than it is, just when
+    its mean is furthest off. So it is never taken to be narrower than the largest group.
+    """
     spreads, scaled = [np.sqrt(np.mean(residuals[own] ** 2, axis=0)) for own in members], np.zeros(residuals.shape)
     for own, spread in zip(members, spreads, strict=True):
         scaled[own] = np.where(spread > 1e-9, residuals[own] / spread, 0)
-    return scaled, spreads
+    counts = np.sum(members, axis=1)
+    least = np.outer((counts.max() / counts) ** _DOUBT_OF_A_SMALL_GROUP, spreads[counts.argmax()])
+    return scaled, list(np.where((counts < counts.max())[:, None], np.maximum(spreads, least), spreads))
 
 
 def _welch(values: Floats, group: Ints) -> _Test:

@@ -11,7 +11,7 @@ from wfdb_symbolic.analyses.running.periods import Stretch
 from wfdb_symbolic.analyses.running.plan import Plan
 from wfdb_symbolic.arrays import Floats, Ints
 from wfdb_symbolic.beats.clock import hours_at, in_period
-from wfdb_symbolic.beats.labels import NAMES
+from wfdb_symbolic.beats.labels import ARTEFACT, EXCLUDED, NAMES, NORMAL
 from wfdb_symbolic.beats.lost_signal import GAP_MS
 from wfdb_symbolic.beats.moments import stretch_seconds
 from wfdb_symbolic.beats.series import BeatSeries, labels_of, qt_marks_of
@@ -25,9 +25,9 @@ _STRIP_BEATS, _STRIP_LEADS = 4, 2
 
 
 def label_profile(beats: BeatSeries, plan: Plan, periods: Sequence[Stretch]) -> pd.DataFrame:
-    """For equal slices of the record's time: the share of each label, and the mean of the intervals.
+    """For equal slices of the record's time: the share of each label, and the mean of the heart's true intervals.
 
-    `measured` is the share of the slice that normal intervals cover. `period` is the number of the period in which
+    `measured` is the share of the slice that normal intervals cover. `period_number` is that of the period in which
     its middle lies, from 1, and 0 for none.
     """
     slices = int(np.clip(len(beats) // _FEWEST_BEATS, 1, _SLICES))
@@ -36,11 +36,13 @@ def label_profile(beats: BeatSeries, plan: Plan, periods: Sequence[Stretch]) -> 
     counts = np.bincount(number * len(NAMES) + labels_of(beats).codes, minlength=slices * len(NAMES)).reshape(
         slices, -1
     )
-    real, middle_s = beats.rr_ms <= GAP_MS, (edges_s[1:] + edges_s[:-1]) / 2
+    is_measured, codes = measured(beats, SINUS_RANGE_MS), labels_of(beats).codes
+    real = is_measured | (~np.isin(codes, (NORMAL, ARTEFACT, EXCLUDED)) & (beats.rr_ms <= GAP_MS))
+    middle_s = (edges_s[1:] + edges_s[:-1]) / 2
     with np.errstate(invalid="ignore", divide="ignore"):
         mean_ms = np.bincount(number, beats.rr_ms * real, slices) / np.bincount(number, real, slices)
         shares = counts / counts.sum(axis=1, keepdims=True)
-        measured_s = np.bincount(number, beats.rr_ms * measured(beats, SINUS_RANGE_MS), slices) / 1000
+        measured_s = np.bincount(number, beats.rr_ms * is_measured, slices) / 1000
         share_measured = (measured_s / np.diff(edges_s)).clip(max=1)
     clock_hour, night = (
         hours_at(middle_s, beats.start_hour),
@@ -50,7 +52,7 @@ def label_profile(beats: BeatSeries, plan: Plan, periods: Sequence[Stretch]) -> 
         {"time_s": middle_s, "clock_hour": clock_hour, "mean_rr_ms": mean_ms}
         | dict(zip(NAMES, shares.T, strict=True))
         | {"measured": share_measured, "night": in_period(clock_hour, night).astype(int)}
-        | {"period": _period_numbers(beats, periods, middle_s)}
+        | {"period_number": _period_numbers(beats, periods, middle_s)}
     )
 
 

@@ -10,7 +10,7 @@ from ...arrays import Bools, Floats, Ints
 from ...beats.clock import Period, hours_at, in_period, period_hours
 from ...beats.constancy import CONSTANT, is_constant
 from ...beats.runs import unbroken
-from ...beats.series import BeatSeries
+from ...beats.series import BeatSeries, part_of
 from ...beats.sinus_time import recorded_s, sinus_share, span_s
 from ...cleaning.kinds import Cleaning, with_known_rhythm
 from ...cleaning.omit import MIN_MEASURED
@@ -27,6 +27,7 @@ _MIN_PAIRS = 10
 # A note says so where normal intervals fill less than this share of the day, of the night or of the record.
 _THIN_COVER = 0.25
 _SHORTEST_SEGMENT_S, _MIN_COVER = 120, 0.7
+_FAR_APART_S, _SHORT_RECORD_S = 60, 1800
 _BLOCK_BEATS = 30_000
 
 
@@ -118,7 +119,23 @@ def why_too_little_sinus(analysis: str, beats: BeatSeries, recorded: Bools, trac
 def covered_segments(
     beats: BeatSeries, keep: Bools, minutes: float, cleaning: Cleaning, min_measured: float = MIN_MEASURED
 ) -> Iterator[tuple[Floats, float, Segments]]:
-    """The segments that normal intervals cover well enough, in blocks: their starts, their length, their intervals."""
+    """The segments that normal intervals cover well enough, in blocks: their starts, their length, their intervals.
+
+    A short record may consist of stretches that lie far apart, as a period of several tilts does. If that leaves
+    it no segment, each stretch counts as a record of its own.
+    """
+    block = None
+    for block in _regular_segments(beats, keep, minutes, cleaning, min_measured):
+        yield block
+    if block is None and recorded_s(beats) <= _SHORT_RECORD_S:
+        starts = np.flatnonzero(np.diff(beats.time_s) > _FAR_APART_S) + 1
+        for part in map(slice, [0, *starts], [*starts, len(beats)]):
+            yield from _regular_segments(part_of(beats, part), keep[part], minutes, cleaning, min_measured)
+
+
+def _regular_segments(
+    beats: BeatSeries, keep: Bools, minutes: float, cleaning: Cleaning, min_measured: float
+) -> Iterator[tuple[Floats, float, Segments]]:
     begins_s = beats.time_s[0] - beats.rr_ms[0] / 1000
     length_s = float(np.clip(span_s(beats), _SHORTEST_SEGMENT_S, 60 * minutes))
     number: Ints = np.maximum((beats.time_s - begins_s - 1e-6) / length_s, 0).astype(int)

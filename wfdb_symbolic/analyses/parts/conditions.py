@@ -11,7 +11,7 @@ from ...cleaning.windows import Track, Windows
 from ..output.results import Result, noted, undefined
 from .cures import CHECK_LABELS, LONGER_RECORD, lower_limit
 
-_FEW_WORDS, _SHORTEST_WINDOW = 100, 120
+_FEW_WORDS, _SHORTEST_WINDOW, _SHORT_RECORD_WINDOWS = 100, 120, 5
 # The minutes of a day or a night that must have been recorded, for them to stand for that period.
 MIN_PERIOD_MINUTES = 30.0
 
@@ -44,12 +44,15 @@ def if_enough_words(
 
 
 def window_length(what: str, track: Track, window_beats: int) -> tuple[int, Result]:
-    """The window's length; or for a short record that holds none, that of its longest stretch, with a note."""
-    longest = int(np.bincount(track.run).max(initial=0))
-    if not max(_SHORTEST_WINDOW, len(track.run) / 2) <= longest < window_beats:
+    """The window's length. A short record that holds none gets a length that half its beats allow, with a note."""
+    stretches = np.bincount(track.run)
+    if not 0 < len(track.run) <= _SHORT_RECORD_WINDOWS * window_beats or stretches.max() >= window_beats:
         return window_beats, Result()
-    why = f"no window of {window_beats} beats fits, so one of {longest} is used; compare it with like records only"
-    return longest, noted(what, why)
+    length = int(np.sort(stretches[track.run])[len(track.run) // 2])
+    if length < _SHORTEST_WINDOW:
+        return window_beats, Result()
+    why = f"no window of {window_beats} beats fits, so one of {length} is used; compare it with like records only"
+    return length, noted(what, why)
 
 
 def window_verdicts(windows: Windows, max_replaced: float, min_measured: float) -> NDArray[np.str_]:
