@@ -48,7 +48,7 @@ def centiles(
     --------
     >>> table = ws.centiles(ws.simulate().beats, age=35).set_index("feature")
     >>> table.loc["HRV_Standard_MeanHR_All", ["value", "healthy_low", "healthy_high"]].round().tolist()
-    [0]
+    [73.0, 63.0, 91.0]
     """
     beats = as_beats(data, sampling_rate, corrections=corrections)
     age = beats.age if age is None else age

@@ -139,7 +139,8 @@ class StudyOptions(ReadingOptions, FeatureOptions, DesignOptions, WorkerOptions,
         Where there is no clock, take the slowest hours for the night.
     periods
         A table of period, start, stop and perhaps record; in Python, whatever by_period takes. Each period is also
-        analysed on its own. Periods named night and day take the place of the fixed ones.
+        analysed on its own. Periods named night and day take the place of the fixed ones. A folder gives each
+        person's night from the sleep.csv in that person's folder.
     age
         In a study of one record, the person's age in years. The report then sets the record against healthy people
         of that age. It replaces the record's own age.

@@ -238,7 +238,7 @@ def _standard_table(statistics: Statistics, known: list[str]) -> Table:
         for name in names
     ]
     header = ["", *(title + f" (n = {own.size(group)})" * (not end) for title, own, group, end in shown)]
-    caption = "Mean ± standard deviation. Skewed values are given as median [quartiles]."
+    caption = "Values are mean ± SD (standard deviation), or median [quartiles] where they are skewed."
     return Table(
         caption + f" {len(columns) - len(shown)} more column(s) are in the tables." * (columns != shown), header, rows
     )

@@ -40,7 +40,7 @@ def record_figures(
     section, key = Section("record", "", ""), (values["record"], values["key"])
     night = rules_for("daynight", analyses.get("daynight", {})).periods["Night"]
     periods = list(tables["periods"]["period"].unique()) if "periods" in tables else []
-    caption = "The bars at the bottom show where beats are not normal, or are missing. A bar reaches the grey line where all are."
+    caption = "The bars at the bottom show the share of beats that are missing or not normal. The grey line is 100 %."
     section.draw(caption, heart_rate, details("label_profile", *key), size=(WIDE, 2.9), night=night, periods=periods)
     if pd.notna(values.get(_AMPLITUDE)) and _AMPLITUDE not in in_doubt and len(segments := details("segments", *key)):
         fit = fitted(segments["hours"], segments["HRV_MeanNN"], rules_for("rhythm", analyses["rhythm"]).model)

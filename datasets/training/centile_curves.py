@@ -138,7 +138,7 @@ def main(data: Path) -> None:
     days = healthy_days(data)
     scales = with_a_reference(days)
     arrays: dict[str, Any] = asdict(fit(days, scales))
-    np.savez_compressed(CURVES_FILE, **arrays)
+    np.savez_compressed(str(CURVES_FILE), **arrays)
     centiles = held_out_centiles(days, scales)
     inside = ((centiles >= 5) & (centiles <= 95)).where(centiles.notna()).astype(float)
     print(f"{len(days)} people, {len(scales)} features. The 90 % band holds {inside.stack().mean():.1%} of the values.")

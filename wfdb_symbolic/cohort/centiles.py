@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cache
+from importlib import resources
 from numbers import Real
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -19,7 +19,7 @@ from ..beats.sinus_time import recorded_s, sinus_share
 from ..cleaning.omit import measured_share
 from ..labelling.corrections import without_excluded
 
-CURVES_FILE = Path(__file__).with_name("centile_curves.npz")
+CURVES_FILE = resources.files(__package__) / "centile_curves.npz"
 CREDIT = (
     "The healthy ranges were fitted to three databases of PhysioNet: rr-interval-healthy-subjects (Irurzun et al. "
     "2021), nsrdb and nsr2db. They describe the people in those databases, and are no diagnosis."
@@ -74,7 +74,7 @@ def z_score(value: Floats, level: Floats, spread: Floats, skew: Floats) -> Float
 
 @cache
 def shipped_curves() -> Curves:
-    with np.load(CURVES_FILE) as arrays:
+    with CURVES_FILE.open("rb") as file, np.load(file) as arrays:
         names = {name: arrays[name].tolist() for name in ("features", "scales")}
         return Curves(**dict(arrays) | names)
 

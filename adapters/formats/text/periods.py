@@ -1,4 +1,4 @@
-"""Periods, from a dict, a table or a file of ``record,period,start,stop``."""
+"""Periods, from a dict, a table or a file of ``record,period,start,stop``, or from sleep diaries."""
 
 import os
 from collections.abc import Mapping
@@ -11,10 +11,11 @@ from wfdb_symbolic.analyses.running.periods import Stretch
 from wfdb_symbolic.errors import InputError
 
 from ...files import read_text
-from .listings import LIMIT_BYTES
+from .listings import LIMIT_BYTES, split_listing
 from .timed_rows import timed_rows
 
 NamedStretches = list[tuple[str, Stretch]]
+_DIARY, _IN_BED = "sleep.csv", ("In Bed Time", "Out Bed Time")
 
 
 def read_periods(periods: Any) -> NamedStretches:
@@ -23,6 +24,8 @@ def read_periods(periods: Any) -> NamedStretches:
         named = [("", stretch) for name, ends in periods.items() for stretch in _stretches(str(name), ends)]
     elif isinstance(periods, pd.DataFrame):
         named = _parsed("periods", periods.to_csv(index=periods.index.name is not None))
+    elif isinstance(periods, str | os.PathLike) and Path(periods).expanduser().is_dir():
+        named = _nights_in_diaries(Path(periods).expanduser())
     elif isinstance(periods, str | os.PathLike):
         named = _parsed(str(periods), read_text(Path(periods).expanduser(), LIMIT_BYTES))
     else:
@@ -30,6 +33,24 @@ def read_periods(periods: Any) -> NamedStretches:
     if not named:
         raise InputError("periods is empty.")
     return named
+
+
+def _nights_in_diaries(folder: Path) -> NamedStretches:
+    """Each person's folder has a sleep.csv with the times in bed, as in MMASH. Its day numbers are not used."""
+    diaries = sorted([*folder.glob(_DIARY), *folder.glob(f"*/{_DIARY}")])
+    if not diaries:
+        raise InputError(f"{folder} has no {_DIARY} in it or in its folders; give a file of period, start and stop.")
+    nights = []
+    for diary in diaries:
+        found = split_listing(read_text(diary, LIMIT_BYTES), lambda row: set(_IN_BED) <= set(row))
+        if found is None:
+            raise InputError(f"{diary} has no columns {' and '.join(_IN_BED)}.")
+        for line, cells in found[1].items():
+            row, where = dict(zip(found[0], cells, strict=False)), f"{diary}, line {line}"
+            if not all(":" in row.get(name, "") for name in _IN_BED):
+                raise InputError(f"{where}: {' and '.join(_IN_BED)} must be clock times, such as 23:05.")
+            nights.append((diary.absolute().parent.name, Stretch(row[_IN_BED[0]], row[_IN_BED[1]], "night", where)))
+    return nights
 
 
 def _parsed(name: str, text: str) -> NamedStretches:

@@ -122,6 +122,8 @@ def test_demo(cli, tmp_path):
     assert healthy["HRV_Symbolic_MaxMin6_0V_Night"] < healthy["HRV_Symbolic_MaxMin6_0V_Day"]
     assert healthy["HRV_Dominance3_O"] < failing["HRV_Dominance3_O"]
     assert table(tmp_path, "records")["simulated"].tolist() == [True] * 16
+    tests = table(tmp_path, "group_tests").query("test == 'welch_t'").dropna(subset="p_family")
+    assert (tests["effect"].abs().max() < 5, (tests["p_family"] < 0.05).any()) == (True, True)  # as in real cohorts
 
 
 def test_datasets(cli, tmp_path, monkeypatch):

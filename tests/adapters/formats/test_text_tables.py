@@ -122,6 +122,11 @@ def test_clock_columns_over_midnight(read, header, layout):
     assert beats.time_s[-1] == pytest.approx(ENDS[-1] + 30, abs=1)
 
 
+def test_intervals_before_their_dates(read):
+    rows = [f"{950 + k % 3},2024-03-15 22:30:{0.951 * k:06.3f}" for k in range(1, 40)]
+    assert read("\n".join(["RR (ms),time", *rows])).rr_ms[:3].tolist() == [951, 952, 950]
+
+
 def test_day_or_month_first(read):
     text = ["time rr", *stamped("%d/%m/%Y %H:%M:%S", dt.datetime(2024, 2, 1, 23, 59, 30), " ")]
     with pytest.raises(ws.InputError, match="--dayfirst"):

@@ -1,7 +1,5 @@
-import shutil
 from xml.etree import ElementTree
 
-import pandas as pd
 import pytest
 from helpers import quiet, table
 from scipy import stats
@@ -60,17 +58,25 @@ def test_a_wrong_design_is_named(cli, trial, tmp_path, wrong):
 
 @quiet
 def test_each_mans_own_sleep(physionet, tmp_path):
-    rows = []
-    for folder in sorted((physionet.parent / "sleep").iterdir()):
-        shutil.copy(folder / "RR.csv", tmp_path / f"{folder.name}.csv")
-        diary = pd.read_csv(folder / "sleep.csv")
-        rows.append((folder.name, "night", diary["In Bed Time"].iloc[0], diary["Out Bed Time"].iloc[-1]))
-    periods = pd.DataFrame(rows, columns=["record", "period", "start", "stop"])
-    study = ws.study(sorted(tmp_path.glob("*.csv")), periods=periods, only="standard", jobs=1, report=False)
+    folder = physionet.parent / "sleep"
+    study = ws.study(folder, periods=folder, only="standard", jobs=1, report=False)
+    by_hand = ws.hrv_standard(ws.read(folder / "user_2/RR.csv").between("00:50", "06:22"), cleaning="omit")
+    assert study.features[NIGHT][0] == pytest.approx(by_hand["HRV_Standard_MeanNN_All"][0], abs=1)
     in_bed = study.tables["periods"]["HRV_Standard_MeanNN_All"]
     assert len(in_bed) == 4
     assert study.features[NIGHT].to_numpy() == pytest.approx(in_bed.to_numpy(), abs=1)
     assert (in_bed > study.features["HRV_Standard_MeanNN_Day"]).all()
+
+
+@pytest.mark.parametrize(
+    ("diary", "message"),
+    [(None, "has no sleep.csv"), ("a,b\n1,2", "no columns In Bed"), ("In Bed Time,Out Bed Time\n23,6", "clock times")],
+)
+def test_a_folder_without_a_sound_diary(tmp_path, diary, message):
+    if diary:
+        (tmp_path / "sleep.csv").write_text(diary)
+    with pytest.raises(ws.InputError, match=message):
+        ws.by_period(ws.simulate(hours=0.1).beats, tmp_path)
 
 
 @quiet

@@ -103,6 +103,7 @@ def test_keys_doubts_a_moved_beat_and_a_period(page, tmp_path):
         changes(page, 2)
         expect(page.locator("#doubts .settled")).to_have_count(2)
         assert page.evaluate("time[state.selection.first]") == doubts[2]["time"]
+        assert len(shown(page, "HRV_Standard_RMSSD_All")) == 2
 
         expect(page.locator("#ecg-caption")).to_contain_text("The ECG from")
         drag(page, *in_ecg(page, doubts[2]["time"]), 6)
