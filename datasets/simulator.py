@@ -103,7 +103,8 @@ class SimulatedRecord:
         from .wfdb_files import write_record
 
         signal = None if ecg is None else ecg.signal
-        return write_record(Path(folder, self.name), self.fs, self.start_hour, self.samples, self.labels, signal)
+        stem = Path(folder, self.name).expanduser()
+        return write_record(stem, self.fs, self.start_hour, self.samples, self.labels, signal)
 
 
 def simulate(

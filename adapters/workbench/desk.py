@@ -171,6 +171,7 @@ class Desk:
         elif isinstance(how, int):
             self._save(listed, record, rest := tuple(own for k, own in enumerate(now) if k != how))
             record.versions.append(rest)
+            record.undone.clear()
 
     def _save(self, listed: Listed, record: OpenRecord, rows: Rows) -> None:
         """Only corrections that fit are saved, so that the file always works."""

@@ -35,3 +35,10 @@ def test_written_as_real_wfdb_files(tmp_path):
     assert all(np.array_equal(getattr(beats, f), getattr(record.beats, f)) for f in ("rr_ms", "time_s", "normal"))
     with pytest.raises(ws.InputError, match="exists already"):
         record.write(tmp_path)
+
+
+def test_a_tilde_is_the_home_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path / "home"))
+    assert ws.simulate(hours=0.02, name="x").write("~/holters") == tmp_path / "home/holters/x.hea"

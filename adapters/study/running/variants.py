@@ -34,7 +34,7 @@ def variants_of(jobs: list[Job], outcomes: list[Outcome], setting: Setting) -> l
 
     rules = {name: own for name, own in setting.plan.rules.items() if not declared_analyses()[name].always_omits}
     found = [variant(OMIT, lambda facts: bool(rules) and facts["cleaning"] != "omit", cleaning="omit", rules=rules)]
-    rates = {facts["fs"] for _, facts in done} - {None}
+    rates = {facts["fs"] for _, facts in done if pd.notna(facts["fs"])}
     if len(rates) > 1 and not (setting.plan.grid_hz and setting.plan.grid_hz <= min(rates)):
         found.append(variant(ONE_GRID, lambda facts: facts["fs"] != min(rates), grid_hz=min(rates)))
     return [(own_jobs, own_setting) for own_jobs, own_setting in found if own_jobs]

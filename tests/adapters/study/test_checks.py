@@ -51,6 +51,24 @@ def test_what_the_grid_makes_vanishes_on_one_grid(tmp_path):
     assert studied(tmp_path, out=tmp_path / "out").resumed == 16
 
 
+@pytest.mark.parametrize("rates", [(None, 128, 1000), (None, 128)])
+def test_a_record_with_no_rate_has_no_say_in_the_grid(tmp_path, rates):
+    rng, listed = np.random.default_rng(0), []
+    for k in range(12):
+        if fs := rates[k % len(rates)]:
+            written(tmp_path / "in", f"r{k}", heart(rng, 20), fs=fs)
+        else:
+            (tmp_path / "in").mkdir(exist_ok=True)
+            np.savetxt(tmp_path / f"in/r{k}.txt", heart(rng, 20), "%.3f")
+        listed.append({"record": f"r{k}", "group": "ab"[k // 6]})
+    study = ws.study(tmp_path / "in", groups=pd.DataFrame(listed), only="standard", jobs=1)
+    assert ("features_one_grid" in study.tables) == (1000 in rates)
+    if 1000 in rates:
+        on_grid = ws.study(tmp_path / "in", only="standard", grid_hz=128, jobs=1).features.set_index("record")
+        again = study.tables["features_one_grid"].set_index("record")[RMSSD]
+        assert again.to_dict() == pytest.approx(on_grid[RMSSD][study.records["fs"].ne(128).to_numpy()].to_dict())
+
+
 @pytest.mark.parametrize(("by_age", "by_group", "outcome"), [(0.5, 0, "vanishes"), (0, 10, "holds")])
 def test_what_age_makes_vanishes_when_adjusted(tmp_path, by_age, by_group, outcome):
     rng = np.random.default_rng(0)

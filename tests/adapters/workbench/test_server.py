@@ -105,6 +105,14 @@ def test_a_second_tab_loses_no_correction(tab, tmp_path):
         ws.workbench(out=tmp_path / "work", browser=False)
 
 
+def test_redo_does_not_bring_back_a_removed_correction(tab):
+    tab.change(excluded(10))
+    state = tab.change(excluded(100)).json()
+    for how in ("undo", 0, "redo"):
+        state = tab.change({"back": how, "version": state["version"]}).json()
+    assert (state["changes"], state["canRedo"]) == ([], False)
+
+
 def test_rows_that_a_person_typed_stay(tab, tmp_path):
     tab.change(excluded(10))
     with (tmp_path / "work/corrections.csv").open("a") as file:
