@@ -18,6 +18,7 @@ from .options import DETECT, ReadOptions
 from .packed import GZIP_MAGIC, ZIP_MAGIC
 from .record import without_qt
 from .text import raw_ecg, rdann, table
+from .text.layout import NO_ROWS, lacks_rows
 from .text.listings import lists_records
 from .text.mixtures import may_name_people, people_of
 from .wfdb.annotations import read_annotations
@@ -127,6 +128,7 @@ def why_unknown(path: Path) -> InputError:
         return NoRecordError(f"{path} is a table about records, such as --groups takes, and is itself no record.")
     description = path.with_name("unisens.xml")
     kind = _other_kind(head) or (_other_kind(first_bytes(description, _HEAD_BYTES)) if description.is_file() else None)
+    kind = kind or (NO_ROWS if lacks_rows(path, decode(head), table.is_header) else None)
     known = (
         "WFDB, ISHNE, EDF, BDF, BIDS, BIOPAC, MATLAB, FIT, Polar .hrm, .sdf, .sml, xlsx, or text with beats or an ECG"
     )

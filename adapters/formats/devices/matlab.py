@@ -90,7 +90,9 @@ def _ecg(path: Path, found: _Variable, options: ReadOptions) -> "Ecg":
     from ...ecg.signals.glance import with_ecg_leads_only
     from ...ecg.signals.signal import Ecg
 
-    wanted = options.column if str(options.column).isdigit() or options.column in found.names[1:] else None
+    # Columns with no names of their own all have the variable's name, which chooses none of them.
+    names_a_signal = options.column in found.names and len(set(found.names)) > 1
+    wanted = options.column if names_a_signal or str(options.column).isdigit() else None
     if not (leads := ecg_leads(found.names, [""] * len(found.names), wanted)):
         raise no_ecg(path, found.names)
     if not (rate_hz := found.rate_hz or options.sampling_rate):

@@ -37,7 +37,7 @@ def with_table_labels(beats: BeatSeries, table: Table, places: dict[str, int], p
     """
     labels, notes = _labels(beats, table, places, present) if "label" in places else (labels_of(beats), ())
     codes = np.maximum(labels_of(beats).codes, labels.codes)
-    for role in {"bad", "good"} & set(places):
+    for role in (role for role in ("bad", "good") if role in places):  # "bad" first, since it may name the kind
         flagged = truth(table, places[role], empty=role == "good")[present] != (role == "good")
         kind = ECTOPIC if "ectopic" in table.names[places[role]].lower() else ARTEFACT
         if role == "good" and labels.rhythm_judged.all() and (differing := np.sum(flagged == (codes == NORMAL))):

@@ -17,6 +17,7 @@ from .cells import MISSING, is_value
 from .delimiters import SPACE, IsHeader, cells_of, delimiter_of, with_whole_stamps
 from .first_row import first_row_and_names
 
+NO_ROWS = "a table that has a header but no rows; export it again with its data"
 _SAMPLE_LINES, _LONGEST_LINE = 400, 20_000
 _COMMENT = r"[ \t]*\"?(?:#(?!N/A|NV\b|[A-Z/0]+[!?])|%|//)"
 _NO_DATA = re.compile(rf"^(?:{_COMMENT}.*|[ \t,;|]*|\"\"(?:[,;\t]\"\")+)(?:\n|\Z)", re.M)
@@ -49,6 +50,17 @@ def looks_like_table(text: str) -> bool:
     return "\0" not in text.rstrip("\0") and rows > 0 and rows >= len(lines) / 2 - 1
 
 
+def lacks_rows(path: Path, text: str, is_header: IsHeader) -> bool:
+    """Whether at most a line of units follows the header. The only line of a CSV file may have any names."""
+    if len(text) > _LONGEST_LINE or "\0" in text:
+        return False
+    lines = _NO_DATA.sub("", text).splitlines()
+    header = next((k for k, line in enumerate(lines) if is_header(re.split(r'[,;\t|"]+', line))), None)
+    if header is None:
+        return len(lines) == 1 and path.suffix.lower() == ".csv" and not re.search(r"\d", lines[0])
+    return len(lines) - header <= 2 and not re.search(r"\d", "".join(lines[header + 1 :]))
+
+
 def check_lines(path: Path, text: str) -> None:
     if (count := text.count("\n")) > MAX_BEATS:
         raise InputError(f"{path} has {count:,} lines, and the limit is {MAX_BEATS:,}; split it.")
@@ -60,6 +72,8 @@ def split_table(path: Path, text: str, is_header: IsHeader) -> Table:
     text = text.rstrip("\0")
     if "\0" in text:
         raise InputError(f"{path} is damaged: it has zero bytes among its text.")
+    if lacks_rows(path, text, is_header):
+        raise InputError(f"{path} is {NO_ROWS}.")
     body = _without_footer(_NO_DATA.sub("", text))
     rest, _, stray = body.rpartition("\n")
     if rest and re.fullmatch(r"[^\w,;|]{1,3}", stray) and stray.strip() not in MISSING:

@@ -225,3 +225,14 @@ def test_a_wfdb_signal_that_is_not_named_as_an_ecg_is_noted(tmp_path):
     (tmp_path / "r.hea").write_text(f"r 1 250 {len(ECG)}\nr.dat 16 1000/mV 16 0 0 0 0 chest\n")
     with pytest.warns(ws.AnalysisWarning, match="'chest' was taken for one"):
         ws.read(tmp_path / "r")
+
+
+@quiet
+def test_column_names_a_matlab_matrix_or_one_of_its_signals(tmp_path):
+    beats = read(tmp_path, matlab(ecg=ECG, fs=HEART.fs), "a.mat")
+    matrix = matlab(val=np.c_[np.zeros(len(ECG)), ECG], fs=HEART.fs)
+    assert read(tmp_path, matrix, "b.mat", column="val").rr_ms.tolist() == beats.rr_ms.tolist()
+    (tmp_path / "b.info").write_text("1\tMLII\t200\n2\tV5\t200\n")
+    assert read(tmp_path, matrix, "b.mat", column="V5").rr_ms.tolist() == beats.rr_ms.tolist()
+    with pytest.raises(ws.InputError, match="no regular heartbeats"):
+        read(tmp_path, matrix, "b.mat", column="MLII")

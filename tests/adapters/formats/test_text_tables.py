@@ -123,8 +123,26 @@ def test_clock_columns_over_midnight(read, header, layout):
 
 
 def test_intervals_before_their_dates(read):
-    rows = [f"{950 + k % 3},2024-03-15 22:30:{0.951 * k:06.3f}" for k in range(1, 40)]
-    assert read("\n".join(["RR (ms),time", *rows])).rr_ms[:3].tolist() == [951, 952, 950]
+    start = dt.datetime(2024, 3, 15, 22, 30)
+    rows = [
+        f"{rr:.0f},{start + dt.timedelta(seconds=end):%Y-%m-%d %H:%M:%S.%f}"[:-3]
+        for rr, end in zip(RR, ENDS, strict=True)
+    ]
+    beats = read(["RR (ms),time", *rows])
+    assert beats.rr_ms.tolist() == RR.tolist()
+    assert beats.time_s == pytest.approx(ENDS)
+    assert beats.start_hour == pytest.approx(22.5)
+
+
+@pytest.mark.parametrize("text", ["RR (ms)", "time,rr\n", "time,rr\n(s),(ms)\n", "Subject 1\ntime;RR\n;\n", "a,b\n"])
+def test_a_header_with_no_rows(read, text):
+    with pytest.raises(ws.InputError, match="a table that has a header but no rows"):
+        read(text, "rr.csv")
+
+
+def test_an_ectopic_flag_names_the_kind_of_an_interval_that_is_not_normal(read):
+    rows = [f"{rr:.0f},{int(k == 5)},{int(k not in (5, 9))}" for k, rr in enumerate(RR)]
+    assert read(["rr,ectopic,normal", *rows]).label[[4, 5, 9]].tolist() == ["normal", "ectopic", "artefact"]
 
 
 def test_day_or_month_first(read):
