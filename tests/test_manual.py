@@ -6,11 +6,13 @@ import re
 import runpy
 from pathlib import Path
 
+import jupytext
 import matplotlib.pyplot as plt
 import nbformat
 import pandas as pd
 import pytest
 from helpers import quiet
+from wfdb_symbolic.adapters.labs import checker
 
 import wfdb_symbolic as ws
 from wfdb_symbolic.analyses.output.declaration import declared_analyses
@@ -61,29 +63,55 @@ def test_the_readmes_example(physionet, monkeypatch):
 @pytest.mark.parametrize("reader", ["student", "teacher"])
 @pytest.mark.parametrize("lab", LABS, ids=lambda lab: lab.stem)
 def test_a_labs_notebooks_run_offline(lab, reader, figures, capsys):
-    cells, names = nbformat.read(DOCS / "labs" / reader / f"{lab.stem}.ipynb", 4).cells, {}
+    cells, names = nbformat.read(ROOT / "adapters/labs" / reader / f"{lab.stem}.ipynb", 4).cells, {}
     assert ("simulated" in cells[0].source, cells[1].source) == (True, "USE_PHYSIONET = False")
     for cell in cells:
         exec(cell.source if cell.cell_type == "code" else "", names)
     assert figures
-    assert "HRV_" not in capsys.readouterr().out
-    text = "".join(cell.source for cell in cells)
+    printed, text = capsys.readouterr().out, "".join(cell.source for cell in cells)
+    assert "HRV_" not in printed
+    said = "that is right" if reader == "teacher" else "put your answer"
+    assert re.findall(rf"Exercise (\S+): {said}", printed) == re.findall(r"\*\*Exercise (\S+)\.\*\*", text)
     answered, blank = text.count("**Answer.**"), text.count("*Your answer:*")
     assert (answered, blank)[:: 1 if reader == "teacher" else -1] == (text.count("**Exercise"), 0)
 
 
 def test_the_notebooks_are_those_of_the_scripts():
     made = dict(runpy.run_path(str(DOCS / "labs/notebooks.py"))["notebooks"]())
-    on_disk = {path: json.loads(path.read_text("utf-8"))["cells"] for path in DOCS.glob("labs/*/*.ipynb")}
+    on_disk = {
+        path: json.loads(path.read_text("utf-8"))["cells"] for path in ROOT.absolute().glob("adapters/labs/*/*.ipynb")
+    }
     assert on_disk == {path: json.loads(text)["cells"] for path, text in made.items()}, "run make labs"
+    for lab in LABS:
+        page = (DOCS / "labs/pages" / f"{lab.stem}.md").read_text("utf-8")
+        assert all(cell.source in page for cell in jupytext.read(lab).cells), "run make labs"
+        assert page.count("that is right") == page.count("**Exercise")
+
+
+@pytest.mark.parametrize("wrong", [[10, 30, 20, 40], [10, 30], 10, "flat", None, [[1], [2, 3]], float("nan")])
+def test_a_wrong_answer_gets_a_hint(wrong, capsys):
+    checker({})("1.1", wrong)
+    assert "not right yet. The edges lie" in capsys.readouterr().out
+
+
+def test_one_command_puts_the_labs_into_a_folder_and_overwrites_nothing(cli, tmp_path):
+    assert cli("labs", "mine")[0] == 0
+    assert sorted(path.stem for path in (tmp_path / "mine").iterdir()) == [lab.stem for lab in LABS]
+    (tmp_path / "mine/1_symbols.ipynb").write_text("my work")
+    assert "stay as they are: 1_symbols.ipynb" in cli("labs", "mine")[1]
+    assert cli("labs", "mine", "--teacher")[0] == 0
+    assert (tmp_path / "mine/1_symbols.ipynb").read_text() == "my work"
+    assert "**Answer.**" in (tmp_path / "mine/1_symbols_answers.ipynb").read_text("utf-8")
+    assert cli("labs", "mine/1_symbols.ipynb")[0] == 2
 
 
 @quiet
 @pytest.mark.parametrize("lab", LABS, ids=lambda lab: lab.stem)
-def test_a_lab_switches_to_physionet(lab, figures, physionet, monkeypatch):
+def test_a_labs_answers_hold_on_real_records(lab, figures, physionet, monkeypatch, capsys):
     monkeypatch.setenv("WFDB_SYMBOLIC_DATA", str(physionet))
     exec(lab.read_text("utf-8").replace("USE_PHYSIONET = False", "USE_PHYSIONET = True"), {})
     assert figures
+    assert capsys.readouterr().out.count("that is right") == lab.read_text("utf-8").count("**Exercise")
 
 
 def test_the_manuals_tables_are_those_of_the_declarations():

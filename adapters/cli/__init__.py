@@ -139,6 +139,21 @@ def demo(
 
 
 @app.command()
+def labs(
+    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="The folder for the notebooks.")] = Path("labs"),
+    teacher: Annotated[bool, typer.Option("--teacher", help="Write the versions that have the answers.")] = False,
+) -> None:
+    """Put the teaching labs into a folder, as Jupyter notebooks. No file is overwritten."""
+    from ..labs import copy_labs
+    from .display import say
+
+    written, kept = copy_labs(folder, with_answers=teacher)
+    say(f"{len(written)} notebook(s) were written into {folder}. Open them with: jupyter lab {folder}")
+    if kept:
+        say(f"These were there already, and stay as they are: {', '.join(kept)}")
+
+
+@app.command()
 def datasets() -> None:
     """List the known databases, and what is on this disk."""
     from .display import show_catalogue

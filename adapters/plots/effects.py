@@ -42,7 +42,7 @@ def main_effects(effects: pd.DataFrame, ax: Axes | None = None, *, statuses: Seq
         ax.xaxis.set_minor_formatter(NullFormatter())
     what = "Hazard ratio for each SD" if are_ratios else "Difference (g): lower \N{LEFT RIGHT ARROW} higher"
     ax.set_xlabel(what)
-    handles = [Line2D([], [], color=colour(k), lw=3, label=plain(name, 70)) for k, name in enumerate(series)]
+    handles = [Line2D([], [], color=colour(k), lw=3, label=plain(name, 84)) for k, name in enumerate(series)]
     used = [k for k, status in enumerate(statuses) if status in set(effects["status"])]
     handles += [Line2D([], [], label=statuses[k], **_marker(k, GREY)) for k in reversed(used)]
     figure = cast(Figure, ax.get_figure())

@@ -12,7 +12,7 @@ from .answer import Answer, answer_of
 from .findings import findings, set_aside_sentence
 from .first_page import cohort_figures, record_figures
 from .methods import citations, methods
-from .parts import Details, RunAll, Section
+from .parts import Details, RunAll, Section, caution_text
 from .person import Person, band_ends, person_of
 from .quality import cohort_table, labels_table, notes_table, records_table
 from .sections import draw_all, sections
@@ -83,7 +83,7 @@ def _findings(statistics: Statistics, in_doubt: set[str]) -> Section:
 
 
 def _trust(statistics: Statistics, *, of_groups: bool) -> Section:
-    cautions = [f"{note.what[:1].upper()}{note.what[1:]}: {note.why}." for note in statistics.cautions]
+    cautions = list(map(caution_text, statistics.cautions))
     section = Section("trust", "How far to trust it", "" if cautions else _NO_CONFOUND)
     section.findings.extend((caution, []) for caution in cautions)
     section.tables.extend([cohort_table(statistics.comparison)] if of_groups else [])

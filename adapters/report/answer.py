@@ -21,7 +21,7 @@ from .checks import checks_of, fate_sentence, hardest_check_sentence
 from .feature_tables import Samples
 from .findings import NOTHING_TESTED, tested_findings, too_few_for_a_change
 from .main_indices import HEART_RATE, MEAN_INTERVAL, held_back, is_main, main_indices, plain_label, plain_with_unit
-from .parts import Table, interval, sentence, some_of
+from .parts import Table, caution_text, interval, some_of
 from .terms import Term
 
 NO_FINDING, FAILS_A_CHECK, FINDING = "no finding", "a finding that does not hold in every check", "a finding that holds"
@@ -69,13 +69,13 @@ def answer_of(statistics: Statistics, notes: pd.DataFrame, in_doubt: set[str], d
     statements = [statement for statement, _ in tested_findings(statistics, in_doubt)]
     if len(statements) > _MOST_STATEMENTS:
         statements[_MOST_STATEMENTS:] = [
-            f"{len(statements) - _MOST_STATEMENTS} more comparison(s) are in the findings."
+            f"{len(statements) - _MOST_STATEMENTS} more comparison(s) are under “All findings”."
         ]
     sentences = [*(statements or _of_one_group(statistics)), *_clearest(statistics, effects)]
     if left_out := notes["what"].eq(LEFT_OUT).sum():
         sentences.append(f"{left_out} record(s) could not be analysed, and are left out.")
     known = _known_features(statistics)
-    sentences += held_back(main_indices(known, by_day_and_night=True), in_doubt)
+    sentences += held_back(main_indices(known, by_day_and_night=not statistics.periods), in_doubt)
     table = _standard_table(statistics, [name for name in known if name not in in_doubt])
     if any(" night" in text for text in (*table.header, *(row[0] for row in table.rows))):
         table = replace(table, caption=f"{table.caption} {_hours_of(day_night, notes)}")
@@ -202,12 +202,13 @@ def _in_words(statistics: Statistics, row: pd.Series) -> str:
         return (
             f"{row['label']} is {direction} at night than by day in {a}, by {100 * abs(row['difference']):.1f} points."
         )
-    changes = {about_change(*change): own for change, own in statistics.period_changes.items()}
+    changes = {about_change(*change): change for change in statistics.period_changes}
     within = {about_periods(group): own for group, own in statistics.periods.items()}
-    samples = Samples((changes | within).get(about, statistics.comparison))
-    values = f"{samples.text(feature, a)} against {samples.text(feature, b)} {meaning(feature).shown_unit}".rstrip()
-    what = f"The {about} of {row['label']}" if about in changes else row["label"]
-    return f"{what} is {direction} in {a} than in {b}, with {values}."
+    own = statistics.period_changes[changes[about]] if about in changes else within.get(about, statistics.comparison)
+    in_a, in_b = (f"{Samples(own).text(feature, group)} {meaning(feature).shown_unit}".rstrip() for group in (a, b))
+    if about in changes:
+        return f"{row['label']} changes from {' to '.join(changes[about])} by {in_a} in {a}, and by {in_b} in {b}."
+    return f"{row['label']} is {direction} in {a} than in {b}, with {in_a} against {in_b}."
 
 
 def _standard_table(statistics: Statistics, known: list[str]) -> Table:
@@ -249,7 +250,7 @@ def _main_cautions(cautions: tuple[Note, ...]) -> list[str]:
     confounds = [note for what in _CONFOUNDS for note in cautions if note.what == what]
     others = [note for note in cautions if note not in confounds and note.what not in _SAID_ALREADY]
     others.sort(key=lambda note: _GRAVEST.index(note.what) if note.what in _GRAVEST else len(_GRAVEST))
-    texts = [sentence(note.why) for note in (confounds if len(confounds) == 1 else []) + others]
+    texts = [caution_text(note) for note in (confounds if len(confounds) == 1 else []) + others]
     if len(confounds) > 1:
         *first, last = (_CONFOUNDS[note.what] for note in confounds)
         texts.insert(

@@ -1,7 +1,6 @@
 """What a page is made of, and how it writes numbers."""
 
 import io
-import re
 import warnings
 from base64 import b64encode
 from collections.abc import Callable
@@ -16,10 +15,11 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.transforms import Bbox
 
 from wfdb_symbolic.beats.clock import clock_text
-from wfdb_symbolic.errors import InputError
+from wfdb_symbolic.errors import InputError, Note
 
 NOTHING = "\N{EN DASH}"
 WIDE = 11.6  # the inches of a figure that takes the whole width of the page
+_LETTERS_IN_HALF_A_PAGE = 38  # of numbers, beside a column of names
 # Gives the rows of a per-window or per-segment table, by its name, that belong to one record and group.
 Details = Callable[[str, str, str], pd.DataFrame]
 # Gives the result of each call, perhaps from several processes.
@@ -36,6 +36,11 @@ class Table:
     text_columns: int = 1
     strong: frozenset[int] = frozenset()
     folded: bool = False
+
+    @property
+    def fits_half_a_page(self) -> bool:
+        widths = [max(map(len, column)) for column in zip(*self.rows, strict=True)]
+        return sum(widths[self.text_columns :]) <= _LETTERS_IN_HALF_A_PAGE
 
 
 @dataclass(frozen=True)
@@ -173,6 +178,5 @@ def some_of(names: list[str], most: int = 6) -> str:
     return "; ".join(names[:most]) + f"; and {len(names) - most} more" * (len(names) > most)
 
 
-def sentence(text: str) -> str:
-    """A note's words, with a capital and a full stop. A name or an option at its start keeps its own letters."""
-    return (text[0].upper() + text[1:] if re.match(r"(th\w+|in|a|each|it|only) ", text) else text).rstrip(".") + "."
+def caution_text(note: Note) -> str:
+    return f"{note.what[:1].upper()}{note.what[1:]}: {note.why}."

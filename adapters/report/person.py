@@ -15,7 +15,7 @@ from wfdb_symbolic.cohort.centiles import CREDIT, FEW_PEOPLE, GRID_HZ, why_no_ce
 from wfdb_symbolic.errors import Note
 
 from .main_indices import held_back, main_indices, plain_with_unit
-from .parts import NOTHING, Table, number, sentence
+from .parts import NOTHING, Table, caution_text, number
 
 _MOST_PERIODS = 6
 _WORTH_NAMING = 0.001  # of the intervals
@@ -90,7 +90,7 @@ def person_of(
         [_index(name, values[name], fitting, centiles) for name in names],
         _about_the_bands(facts, centiles),
         list(map(str, fitting.index)),
-        [sentence(note.why) for note in cautions if note.what not in _SAID_ALREADY][:2],
+        [caution_text(note) for note in cautions if note.what not in _SAID_ALREADY][:2],
     )
 
 

@@ -19,6 +19,8 @@
 # - get the same numbers from NumPy and from `wfdb_symbolic`;
 # - say what those numbers ignore, and what fools them.
 #
+# Each exercise ends with `check`, which tells you whether your answer is right, and gives a hint if it is not.
+#
 # The data are **simulated**. Change the next line to use a Holter record of the MIT-BIH Normal Sinus Rhythm Database.
 
 # %%
@@ -28,8 +30,11 @@ USE_PHYSIONET = False
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from wfdb_symbolic.adapters.labs import checker, direction
 
 import wfdb_symbolic as ws
+
+check = checker(globals())
 
 # %% [markdown]
 # ## 1. By hand (15 minutes)
@@ -57,7 +62,12 @@ plt.show()
 # | 2UV | one up and one down | 1 3 2 |
 
 # %% [markdown]
-# **Exercise 1.** Write down the twelve levels and the ten words. What share of the words is in each family?
+# **Exercise 1.1.** Write down the twelve levels and the ten words. What share of the words is in each family?
+#
+# Give `check` the four shares in percent, as a list in the order 0V, 1V, 2LV, 2UV.
+
+# %% tags=["answer"]
+check("1.1", [10, 30, 40, 20])
 
 # %% [markdown] tags=["answer"]
 # **Answer.** The range is 120 ms, so the edges lie at 820, 840, 860, 880 and 900. The levels are 0 0 0 2 4 5 4 2 2 3 1
@@ -65,8 +75,13 @@ plt.show()
 # and 231 (2UV). That is 10, 30, 40 and 20 %.
 
 # %% [markdown]
-# **Exercise 2.** Now take the eleven successive differences. Call one O if it is under 10 ms in size, D (longer) or A
+# **Exercise 1.2.** Now take the eleven successive differences. Call one O if it is under 10 ms in size, D (longer) or A
 # (shorter) if it is 10 to 50 ms, and V or S beyond that. Which symbol occurs twice or more in each word of three?
+#
+# Give `check` a list of three counts: the words of D, the words of A, and the words with no such symbol.
+
+# %% tags=["answer"]
+check("1.2", [4, 3, 2])
 
 # %% [markdown] tags=["answer"]
 # **Answer.** The differences are 10, 5, 35, 40, 30, -40, -35, -5, 30, -40 and -25, or D O D D D A A O D A A. Of the
@@ -126,34 +141,49 @@ print(described(window).round(1))
 # Predict each answer before you compute it.
 
 # %% [markdown]
-# **Exercise 3.** Halve every deviation from the window's mean. What happens to the SD, to the families, and to the
+# **Exercise 1.3.** Halve every deviation from the window's mean. What happens to the SD, to the families, and to the
 # share of O words?
+#
+# Give the words "rises", "falls" or "stays" in a list, for the SD, 0V and the O words.
+
 
 # %% tags=["answer"]
+def changes(intervals, *indices):
+    before, after = described(window), described(intervals)
+    return [direction(before.filter(like=name).iloc[0], after.filter(like=name).iloc[0]) for name in indices]
+
+
 halved = window.mean() + (window - window.mean()) / 2
 print(pd.DataFrame({"as it is": described(window), "halved": described(halved)}).round(1))
+check("1.3", changes(halved, "SD", "0V", "O words"))
 
 # %% [markdown] tags=["answer"]
 # **Answer.** The SD halves and the families stay, because the levels shrink with the range. O words become commoner,
 # because their thresholds are fixed in milliseconds. Families describe shape; dominance words also describe size.
 
 # %% [markdown]
-# **Exercise 4.** Shuffle the window. What happens to the SD and to the families?
+# **Exercise 1.4.** Shuffle the window. What happens to the SD and to the families?
+#
+# Give the words "rises", "falls" or "stays" in a list, for the SD, 0V and 2UV.
 
 # %% tags=["answer"]
 shuffled = np.random.default_rng(0).permutation(window)
 print(pd.DataFrame({"as it is": described(window), "shuffled": described(shuffled)}).round(1))
+check("1.4", changes(shuffled, "SD", "0V", "2UV"))
 
 # %% [markdown] tags=["answer"]
 # **Answer.** The SD stays, while 0V falls and 2UV rises. The families see the order of the beats, which the SD cannot.
 
 # %% [markdown]
-# **Exercise 5.** Let the recorder miss one beat, so that two intervals merge. What happens to 0V, and why?
+# **Exercise 1.5.** Let the recorder miss one beat, so that two intervals merge. What happens to 0V, and why?
+#
+# Answer "rises", "falls" or "stays".
 
 # %% tags=["answer"]
 missed = np.concatenate([window[:150], [window[150] + window[151]], window[152:]])
 print(pd.DataFrame({"as it is": described(window), "missed beat": described(missed)}).round(1))
+check("1.5", changes(missed, "0V"))
 
 # %% [markdown] tags=["answer"]
-# **Answer.** One long interval stretches the range, all the others crowd into one or two levels, and 0V soars. That is
-# why `hrv_daynight` cleans the series first, and takes the median of many windows.
+# **Answer.** One long interval stretches the range. All other intervals crowd into one or two levels, so 0V rises
+# steeply. That is why `hrv_daynight` cleans the series first, and takes the median of many windows.

@@ -19,6 +19,8 @@
 # - see why neighbouring values are not independent evidence;
 # - judge a method of choosing rhythms by what it finds where there are none.
 #
+# Each exercise ends with `check`, which tells you whether your answer is right, and gives a hint if it is not.
+#
 # The week of heartbeats is **simulated**, with waves of 24 and 12 h. Change the next line to use one day of the
 # MIT-BIH Normal Sinus Rhythm Database. Part 3 needs a known truth, and is always simulated.
 
@@ -30,8 +32,11 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
+from wfdb_symbolic.adapters.labs import checker
 
 import wfdb_symbolic as ws
+
+check = checker(globals())
 
 if USE_PHYSIONET:
     beats = ws.read("nsrdb/16265")
@@ -51,17 +56,18 @@ wave = ws.cosinor(hours, mean_rr, errors="autocorrelated")
 print(f"mesor {wave.mesor:.0f} ms, amplitude {wave.amplitude:.0f} ms, peak at {wave.acrophase_hour:.1f} h")
 
 # %% [markdown]
-# **Exercise 1.** It is a linear regression in disguise. Regress `mean_rr` on a cosine and a sine with
+# **Exercise 4.1.** A cosinor is a linear regression. Regress `mean_rr` on a cosine and a sine with
 # `np.linalg.lstsq`, and get A and φ from the two coefficients. Why is `np.arctan` not enough?
+#
+# Give `check` a list of A in ms and φ in hours.
 
 # %% tags=["answer"]
 known = mean_rr.notna()
 angle = 2 * np.pi * hours[known] / 24
-mesor, cos, sin = np.linalg.lstsq(np.column_stack([np.ones_like(angle), np.cos(angle), np.sin(angle)]), mean_rr[known])[
-    0
-]
+design = np.column_stack([np.ones_like(angle), np.cos(angle), np.sin(angle)])
+mesor, cos, sin = np.linalg.lstsq(design, mean_rr[known])[0]
 peak = np.arctan2(sin, cos) * 24 / (2 * np.pi) % 24
-assert np.allclose([mesor, np.hypot(cos, sin), peak], [wave.mesor, wave.amplitude, wave.acrophase_hour])
+check("4.1", [np.hypot(cos, sin), peak])
 
 # %% [markdown] tags=["answer"]
 # **Answer.** A is the length of the pair of coefficients, and φ its angle. The ratio of the two is the same for a peak
@@ -79,15 +85,19 @@ plt.show()
 print(ws.readable(fit.steps.drop(columns="p_auxiliary")).round(4))
 
 # %% [markdown]
-# **Exercise 2.** Correlate each residual, `fit.y - fit.predict(fit.hours)`, with the next. If that correlation is r,
+# **Exercise 4.2.** Correlate each residual, `fit.y - fit.predict(fit.hours)`, with the next. If that correlation is r,
 # n values say about as much on a slow wave as n (1 - r) / (1 + r) independent ones. How many is that here?
+#
+# Give `check` that number.
 
 # %% tags=["answer"]
 r = pd.Series(fit.y - fit.predict(fit.hours)).autocorr()
 print(f"r = {r:.2f}, so {len(fit.y)} values are worth about {len(fit.y) * (1 - r) / (1 + r):.0f}")
+check("4.2", len(fit.y) * (1 - r) / (1 + r))
 
 # %% [markdown] tags=["answer"]
-# **Answer.** Far fewer than there are. A test that counts them all is too sure of itself.
+# **Answer.** They are worth far fewer independent values than their number. A test that counts them all gives a p
+# value that is too small.
 
 # %% [markdown]
 # ## 3. Rhythms from nothing (20 minutes)
@@ -109,8 +119,10 @@ plt.show()
 print(ws.readable(fooled.components[["kind", "period_h", "amplitude", "p_value"]]).round(4))
 
 # %% [markdown]
-# **Exercise 3.** For a memory of 0, 0.3 and 0.6, fit 20 such weeks with each `selection`. In how many does it report a
-# wave that is not there?
+# **Exercise 4.3.** For a memory of 0, 0.3 and 0.6, fit 20 such weeks with each `selection`. In how many does it
+# report a wave that is not there?
+#
+# Name the selection that reports more false waves at a memory of 0.6: "paper" or "calibrated".
 
 # %% tags=["answer"]
 false_waves = {
@@ -123,6 +135,7 @@ false_waves = {
     for selection in ("paper", "calibrated")
 }
 print(pd.DataFrame(false_waves).rename_axis("memory"))
+check("4.3", pd.DataFrame(false_waves).loc[0.6].idxmax())
 
 # %% [markdown] tags=["answer"]
 # **Answer.** With no memory both are mostly right. At 0.6, which is usual for 15-minute means of RR, the paper's
@@ -130,7 +143,13 @@ print(pd.DataFrame(false_waves).rename_axis("memory"))
 # sure to catch one.
 
 # %% [markdown]
-# **Exercise 4.** The paper's selection always explains more of the variance. Why is that no argument for it?
+# **Exercise 4.4.** The paper's selection always explains more of the variance. Why is that no argument for it?
+#
+# Choose "a" if explained variance cannot be measured, "b" if any added wave explains more, or "c" if the calibrated
+# selection uses fewer values.
+
+# %% tags=["answer"]
+check("4.4", "b")
 
 # %% [markdown] tags=["answer"]
 # **Answer.** Every added wave explains more of the data that it was fitted to. A real one would also be there next

@@ -19,6 +19,8 @@
 # - say why many tests need a correction, and why windows are not subjects;
 # - spot a classifier that has seen its test data.
 #
+# Each exercise ends with `check`, which tells you whether your answer is right, and gives a hint if it is not.
+#
 # The people are **simulated**, and far easier to tell apart than patients. Change the next line to use PhysioNet's
 # Normal Sinus Rhythm and Congestive Heart Failure RR Interval Databases.
 
@@ -30,8 +32,11 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from scipy import stats
+from wfdb_symbolic.adapters.labs import checker
 
 import wfdb_symbolic as ws
+
+check = checker(globals())
 
 if USE_PHYSIONET:
     groups = [[ws.read(name) for name in ws.records(database)] for database in ("nsr2db", "chf2db")]
@@ -59,8 +64,10 @@ largest = comparison.verdicts.sort_values("effect", key=abs, ascending=False).he
 print(ws.readable(largest[["feature", "effect", "ci_low", "ci_high", "p", "p_family"]]).round(4).to_string())
 
 # %% [markdown]
-# **Exercise 1.** Write one sentence for a paper on the kurtosis. What else would you want to know about these groups
+# **Exercise 5.1.** Write one sentence for a paper on the kurtosis. What else would you want to know about these groups
 # before you credit the disease?
+#
+# Give `check` the g of your sentence.
 
 # %% tags=["answer"]
 row = comparison.verdicts.set_index("feature").loc["HRV_Dominance3_Kurtosis"]
@@ -68,6 +75,7 @@ print(
     f"The kurtosis was {row.mean_a:.2f} (SD {row.sd_a:.2f}, n = {row.n_a}) in heart failure and {row.mean_b:.2f} (SD "
     f"{row.sd_b:.2f}, n = {row.n_b}) in health: g = {row.effect:.1f}, 95 % CI {row.ci_low:.1f} to {row.ci_high:.1f}."
 )
+check("5.1", row.effect)
 
 # %% [markdown] tags=["answer"]
 # **Answer.** Ask about age, sex, medication, the recorders and their sampling rates, and how many beats were corrected.
@@ -77,24 +85,28 @@ print(
 # ## 2. Differences from nothing (20 minutes)
 
 # %% [markdown]
-# **Exercise 2.** Shuffle the group labels, so that no feature can truly differ, and compare again. Do it 20 times. How
-# often is at least one `p` under 0.05? How often at least one `p_family`, the corrected p?
+# **Exercise 5.2.** Shuffle the group labels, so that no feature can truly differ, and compare again. Do it 20 times.
+# How often is at least one `p` under 0.05? How often at least one `p_family`, the corrected p?
+#
+# Name the column that is fooled more often: "p" or "p_family".
 
 # %% tags=["answer"]
 features = table.filter(like="HRV_")
 shuffles = [ws.compare(features, rng.permutation(table["group"])).verdicts for _ in range(20)]
-for column in ("p", "p_family"):
-    fooled = sum((tests[column] < 0.05).any() for tests in shuffles)
-    print(f"{column}: something is significant in {fooled} of 20 shuffles")
+fooled = pd.Series({column: sum((tests[column] < 0.05).any() for tests in shuffles) for column in ("p", "p_family")})
+print("Of 20 shuffles, something is significant in:", fooled.to_dict())
+check("5.2", fooled.idxmax())
 
 # %% [markdown] tags=["answer"]
-# **Answer.** Among some forty features a small p is common by chance; it would be commoner still if they were less
-# alike. The correction keeps the chance of even one false finding at 5 %.
+# **Answer.** Among some forty features, chance often gives a small p. That would happen even more often if the
+# features were less alike. The correction keeps the chance of any false finding at 5 %.
 
 # %% [markdown]
-# **Exercise 3.** Split the healthy people into two halves at random. Compare the halves' P0 with a t test, first with
+# **Exercise 5.3.** Split the healthy people into two halves at random. Compare the halves' P0 with a t test, first with
 # each window as an observation (`ws.analyze(beats, only="rrqt").tables["rr_windows"]`), then with each person's mean.
 # Repeat that 200 times. How often is each test significant?
+#
+# Name the test that is significant too often: "by window" or "by person".
 
 # %% tags=["answer"]
 people = [ws.analyze(beats, only="rrqt").tables["rr_windows"]["P0"].dropna().to_numpy() for beats in groups[0]]
@@ -105,6 +117,7 @@ for _ in range(200):
     by_person = stats.ttest_ind(*([person.mean() for person in half] for half in halves)).pvalue
     significant.append({"by window": by_window < 0.05, "by person": by_person < 0.05})
 print(pd.DataFrame(significant).mean())
+check("5.3", pd.DataFrame(significant).mean().idxmax())
 
 # %% [markdown] tags=["answer"]
 # **Answer.** By person, about 5 % are significant, as they should be. By window, far more: windows of one person
@@ -122,9 +135,11 @@ plt.show()
 print(found, "Chosen most often:", *ws.readable(found.used.nlargest(3)).index, sep="\n")
 
 # %% [markdown]
-# **Exercise 4.** Make 200 columns of pure noise for 40 people in two groups. Pick the six with the smallest p values
+# **Exercise 5.4.** Make 200 columns of pure noise for 40 people in two groups. Pick the six with the smallest p values
 # and give only those to `discriminate`. Then give it all 200 with `select=6`. Repeat a few times, and explain the two
 # AUCs.
+#
+# Name the way that gives the higher AUC: "picked first" or "in each fold".
 
 # %% tags=["answer"]
 labels = np.repeat(["a", "b"], 20)
@@ -139,6 +154,7 @@ for _ in range(24):
         }
     )
 print(pd.DataFrame(areas).agg(["mean", "min", "max"]).round(2))
+check("5.4", pd.DataFrame(areas).mean().idxmax())
 
 # %% [markdown] tags=["answer"]
 # **Answer.** Picked first, the six columns were chosen with the help of the very person who is later left out, and

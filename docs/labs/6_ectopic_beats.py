@@ -19,6 +19,8 @@
 # - recognise fibrillation in a tachogram, and say why its "variability" is not the sinus node's;
 # - check automatic labels on the review page, and overrule them.
 #
+# Each exercise ends with `check`, which tells you whether your answer is right, and gives a hint if it is not.
+#
 # The hour of heartbeats is **simulated**. Change the next line to use an hour of the BIDMC Congestive Heart Failure
 # Database. The fibrillation of part 2 is always simulated.
 
@@ -31,8 +33,11 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from wfdb_symbolic.adapters.labs import checker, direction
 
 import wfdb_symbolic as ws
+
+check = checker(globals())
 
 if USE_PHYSIONET:
     beats = ws.read("chfdb/chf03").between(3600, 7200)
@@ -66,8 +71,10 @@ axes[0].set_ylabel("RR interval (ms)")
 plt.show()
 
 # %% [markdown]
-# **Exercise 1.** Predict what that one beat does to RMSSD and to 0V. Then compute both with
+# **Exercise 6.1.** Predict what that one beat does to RMSSD and to 0V. Then compute both with
 # `indices({"RRI": ...}, labels="given")`, which takes every beat as it comes, and again without `labels`.
+#
+# Give the words "rises", "falls" or "stays" in a list, for RMSSD and 0V as given.
 
 # %% tags=["answer"]
 versions = {
@@ -76,6 +83,8 @@ versions = {
     "... labelled": indices({"RRI": with_ectopic}),
 }
 print(pd.DataFrame(versions).round(1))
+before, after = versions["sinus beats"], versions["one early beat"]
+check("6.1", [direction(before.filter(like=name).iloc[0], after.filter(like=name).iloc[0]) for name in ("RMSSD", "0V")])
 
 # %% [markdown] tags=["answer"]
 # **Answer.** Both rise, though they seem to say opposite things. RMSSD squares the jumps around the beat. 0V rises
@@ -83,13 +92,17 @@ print(pd.DataFrame(versions).round(1))
 # The paper's own rule, a jump of 30 %, catches the pause but not the early beat. A label removes both.
 
 # %% [markdown]
-# **Exercise 2.** A chest strap gives intervals and no labels. Compare `indices(beats)`, which has the record's own
+# **Exercise 6.2.** A chest strap gives intervals and no labels. Compare `indices(beats)`, which has the record's own
 # labels, with those of `{"RRI": beats.rr_ms}`, as given and labelled automatically.
+#
+# Say whose RMSSD is nearer to that with the record's own labels: "as given" or "automatic".
 
 # %% tags=["answer"]
 strap = {"RRI": beats.rr_ms}
 versions = {"own labels": indices(beats), "as given": indices(strap, labels="given"), "automatic": indices(strap)}
 print(pd.DataFrame(versions).round(1))
+rmssd = pd.DataFrame(versions).filter(like="RMSSD", axis=0).iloc[0]
+check("6.2", (rmssd.drop("own labels") - rmssd["own labels"]).abs().idxmin())
 
 # %% [markdown] tags=["answer"]
 # **Answer.** The automatic labels give nearly the numbers of the record's own. As given, RMSSD measures the ectopic
@@ -114,12 +127,16 @@ ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4, frameon=False, marke
 plt.show()
 
 # %% [markdown]
-# **Exercise 3.** Compute the indices of the fibrillation alone, `rr_ms[onset:]`, as given and with automatic labels.
+# **Exercise 6.3.** Compute the indices of the fibrillation alone, `rr_ms[onset:]`, as given and with automatic labels.
 # What would a reader conclude about this patient's vagal tone from the first, and why is NaN the better answer?
+#
+# Say which gives no RMSSD: "as given" or "automatic".
 
 # %% tags=["answer"]
 fibrillating = {"RRI": rr_ms[onset:]}
-print(pd.DataFrame({"as given": indices(fibrillating, labels="given"), "automatic": indices(fibrillating)}).round(1))
+versions = pd.DataFrame({"as given": indices(fibrillating, labels="given"), "automatic": indices(fibrillating)})
+print(versions.round(1))
+check("6.3", versions.filter(like="RMSSD", axis=0).iloc[0].isna().idxmax())
 
 # %% [markdown] tags=["answer"]
 # **Answer.** Such an RMSSD would mean an athlete's vagal tone. But these indices describe how nerves modulate the sinus
@@ -137,15 +154,19 @@ np.savetxt("lab6/strap.txt", rr_ms, fmt="%.0f")
 print(ws.review("lab6/strap.txt", "lab6/review.html"))
 
 # %% [markdown]
-# **Exercise 4.** Go through the doubtful places. Do you agree with the labels where the fibrillation begins? Suppose
+# **Exercise 6.4.** Go through the doubtful places. Do you agree with the labels where the fibrillation begins? Suppose
 # that the diary says the strap was loose from minute 10 to minute 20. Exclude that stretch on the page and save the
 # corrections, or write them as a table of `start`, `stop` and `label`. Then pass them to `indices` as `corrections`.
+#
+# Give `check` the row of your correction, as a list of start, stop and label.
 
 # %% tags=["answer"]
 corrections = pd.DataFrame({"start": [600], "stop": [1200], "label": ["excluded"]})
 versions = {"before": indices("lab6/strap.txt"), "after": indices("lab6/strap.txt", corrections=corrections)}
 print(pd.DataFrame(versions).round(1))
+check("6.4", corrections.iloc[0].tolist())
 
 # %% [markdown] tags=["answer"]
-# **Answer.** The border is found to within some beats, which timing alone cannot better. The indices hardly move here,
-# since nothing was wrong with those minutes. Your corrections win over every other label, so report them.
+# **Answer.** The border is found to within a few beats. Timing alone cannot do better. RMSSD hardly moves, because
+# nothing was wrong with those minutes. 0V can move by several points, because it is the median of only a few windows.
+# Your corrections win over every other label, so report them in your paper.

@@ -110,7 +110,8 @@ def second_names(table: pd.DataFrame, family: list[str]) -> dict[str, str]:
     Some declare that. Others show it, as a copy in another unit does.
     """
     firsts = {name: first for name in family if (first := meaning(name).repeats) in family}
-    names = [name for name in family if name not in firsts]
+    # A short record's day is the whole record. The whole record's feature then keeps the verdict.
+    names = sorted((name for name in family if name not in firsts), key=lambda name: name.endswith(("_Day", "_Night")))
     values = pd.DataFrame(numbers(table, names), table.index)
     # Within the groups too, since any two features correlate if the groups lie far apart in both.
     within = values - values.groupby(table["group"]).transform("mean")
