@@ -30,14 +30,29 @@ validation:
   anchors: warn
 nav:
   - Getting started: index.md
+  - choosing.md
+  - Examples:
+      - examples/cohort.md
+      - examples/straps.md
+      - examples/task.md
   - Use:
+      - workbench.md
+      - report.md
       - inputs.md
-      - neurokit.md
       - command-line.md
       - periods.md
-      - workbench.md
+      - neurokit.md
       - review.md
+  - Labs:
       - labs/index.md
+      - labs/pages/1_symbols.md
+      - labs/pages/2_day_and_night.md
+      - labs/pages/3_qt.md
+      - labs/pages/4_rhythms.md
+      - labs/pages/5_groups.md
+      - labs/pages/6_ectopic_beats.md
+      - labs/pages/7_surrogates.md
+      - labs/pages/8_holes.md
   - Methods:
       - methods/labels.md
       - methods/cleaning.md
@@ -49,8 +64,10 @@ nav:
       - methods/standard.md
       - methods/risk.md
       - methods/complexity.md
+      - methods/centiles.md
       - methods/statistics.md
   - Reference:
+      - glossary.md
       - features.md
       - api.md
       - models.md

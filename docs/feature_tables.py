@@ -3,6 +3,8 @@
 import re
 from pathlib import Path
 
+from wfdb_symbolic.adapters.report import terms
+
 import wfdb_symbolic as ws
 from wfdb_symbolic.analyses.output.declaration import declared_analyses
 from wfdb_symbolic.analyses.parts.index_series import SegmentRules
@@ -24,6 +26,13 @@ import wfdb_symbolic as ws
 
 ws.describe(ws.hrv_dominance(ws.simulate(hours=1).beats, length=5))
 ```
+"""
+GLOSSARY = """# Glossary
+
+<!-- make tables writes this page from the terms of the report. -->
+
+[Features](features.md) explains each index, such as RMSSD or 0V. In this manual, a *family* is always a class of patterns.
+The column `p_family` has another origin: it is the corrected p, which statisticians call family-wise.
 """
 
 
@@ -49,7 +58,16 @@ def api_page():
     return re.sub(r"(::: wfdb_symbolic\.hrv_\w+\n\n)+", entries, (DOCS / "api.md").read_text("utf-8"))
 
 
-PAGES = {DOCS / "features.md": features_page, DOCS / "api.md": api_page}
+def glossary_page():
+    parts = [GLOSSARY]
+    kinds = {"Recordings": terms.RECORDINGS, "Analyses": terms.ANALYSES, "Statistics": terms.STATISTICS}
+    for title, own in kinds.items():
+        rows = [f"| {term.name} | {term.meaning} |" for term in sorted(own, key=lambda term: term.name.lower())]
+        parts += [f"## {title}\n", "\n".join(["| term | meaning |", "|---|---|", *rows, ""])]
+    return "\n".join(parts)
+
+
+PAGES = {DOCS / "glossary.md": glossary_page, DOCS / "features.md": features_page, DOCS / "api.md": api_page}
 
 if __name__ == "__main__":
     for path, text in PAGES.items():

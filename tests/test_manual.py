@@ -4,14 +4,19 @@ import inspect
 import json
 import re
 import runpy
+import shlex
+import shutil
 from pathlib import Path
 
+import edfio
 import jupytext
 import matplotlib.pyplot as plt
 import nbformat
 import pandas as pd
 import pytest
+import typer
 from helpers import quiet
+from wfdb_symbolic.adapters.cli import app
 from wfdb_symbolic.adapters.labs import checker
 
 import wfdb_symbolic as ws
@@ -20,6 +25,8 @@ from wfdb_symbolic.analyses.output.declaration import declared_analyses
 ROOT = Path(__file__).parent.parent
 DOCS = ROOT / "docs"
 LABS = sorted((DOCS / "labs").glob("[0-9]*.py"))
+WORKED = sorted((DOCS / "examples").glob("*.md"))
+PAGES = [page for page in sorted(DOCS.rglob("*.md")) if page not in WORKED]
 
 
 def examples(page):
@@ -41,14 +48,57 @@ def figures(monkeypatch, tmp_path):
 
 
 @quiet
-@pytest.mark.parametrize(
-    "page", [page for page in sorted(DOCS.rglob("*.md")) if examples(page)], ids=lambda page: page.name
-)
+@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
 def test_the_examples_run(page):
     names = {}
     for code in examples(page):
         exec(code, names)
     assert names["ws"] is ws
+
+
+@quiet
+@pytest.mark.parametrize("page", WORKED, ids=lambda page: page.name)
+def test_a_worked_example_prints_what_it_shows(page, physionet, cli, capsys, monkeypatch):
+    monkeypatch.setenv("WFDB_SYMBOLIC_DATA", str(physionet))
+    monkeypatch.setenv("COLUMNS", "120")
+    shutil.copytree(physionet.parent / "sleep", "straps")
+    names, printed, shown = {}, "", 0
+    for language, text in re.findall(r"```(\w+)\n(.*?)```", page.read_text("utf-8"), re.S):
+        if language == "sh":
+            status, printed = cli(*shlex.split(text)[1:])
+            assert status == 0
+        elif language == "python":
+            exec(text, names)
+            printed = capsys.readouterr().out
+        else:
+            shown += 1
+            for line in set(text.splitlines()) - {"..."}:
+                assert " ".join(line.split()) in " ".join(printed.split())
+    assert shown > 1
+
+
+def commands_of(page):
+    lines = "".join(re.findall(r"```sh\n(.*?)```", page.read_text("utf-8"), re.S)).splitlines()
+    return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("wfdb-symbolic ")]
+
+
+def test_every_command_has_only_flags_that_exist():
+    """Those that need no server and no large download are also run, here or in tests of their own."""
+    every = [command for page in (ROOT / "README.md", *PAGES) for command in commands_of(page)]
+    for name, *arguments in every:
+        assert typer.main.get_command(app).commands[name].make_context(name, arguments).params
+    assert len(every) > 10
+
+
+@quiet
+def test_the_commands_of_the_review_page_and_of_one_record(cli, physionet, monkeypatch):
+    monkeypatch.setenv("WFDB_SYMBOLIC_DATA", str(physionet))
+    ecg = ws.simulate(hours=0.05).ecg().signal[: 250 * 170, 0]
+    edfio.Edf([edfio.EdfSignal(ecg, 250, label="ECG")]).write("holter.edf")
+    Path("holter-corrections.csv").write_text("record,start,stop,label\nholter,10,20,excluded\n")
+    for command in (*commands_of(DOCS / "review.md"), *commands_of(DOCS / "report.md")):
+        assert cli(*command)[0] == 0
+    assert Path("one-person/centiles.csv").exists()
 
 
 @quiet

@@ -77,7 +77,7 @@ def answer_of(statistics: Statistics, notes: pd.DataFrame, in_doubt: set[str], d
     known = _known_features(statistics)
     sentences += held_back(main_indices(known, by_day_and_night=not statistics.periods), in_doubt)
     table = _standard_table(statistics, [name for name in known if name not in in_doubt])
-    if any(" night" in text for text in (*table.header, *(row[0] for row in table.rows))):
+    if any(" night" in text or " day" in text for text in (*table.header, *(row[0] for row in table.rows))):
         table = replace(table, caption=f"{table.caption} {_hours_of(day_night, notes)}")
     sentences += _doubted_records(
         statistics.comparison.features,
@@ -98,8 +98,9 @@ def _hours_of(day_night: dict[str, Any], notes: pd.DataFrame) -> str:
     day, night = (
         f"{clock_text(first)} to {clock_text(first + length)}" for first, length in (periods["Day"], periods["Night"])
     )
-    own = ", unless a record has periods of its own" * bool(notes["what"].eq("periods").any())
-    return f"The day is from {day}, and the night from {night}{own}."
+    own = int(notes["what"].eq("periods").sum())
+    instead = f" In {own} record(s), their own periods replace these times." * bool(own)
+    return f"The day is from {day}, and the night from {night}.{instead}"
 
 
 def _doubted_records(compared: pd.DataFrame, notes: pd.DataFrame, shown: list[str]) -> list[str]:
@@ -223,14 +224,14 @@ def _standard_table(statistics: Statistics, known: list[str]) -> Table:
             for period in own.groups
         ]
         names = main_indices(known)
-    elif len(columns) == 1 and any(name.endswith("_Night") for name in known):
+    elif len(columns) == 1 and len(known) > _MOST_NAMED and any(name.endswith("_Night") for name in known):
         [(group, samples, _, _)], names = columns, main_indices(known)
         columns = [
             (group, samples, group, ""),
             ("By day", samples, group, "_Day"),
             ("At night", samples, group, "_Night"),
         ]
-    shown = columns[:_MOST_COLUMNS]
+    names, shown = known if len(known) <= _MOST_NAMED else names, columns[:_MOST_COLUMNS]
     rows = [
         [
             plain_with_unit(name),

@@ -1,12 +1,14 @@
-"""Draws the figure of each method's page from simulated records: python docs/figures/methods.py"""
+"""Draws the figure of each method's page, from simulated records where it needs any: python docs/figures/methods.py"""
 
 import warnings
 from pathlib import Path
 
 import matplotlib.pyplot as plt
+import numpy as np
 import pandas as pd
 
 import wfdb_symbolic as ws
+from wfdb_symbolic.cohort.centiles import shipped_curves
 
 KINDS = {"healthy": "healthy", "heart_failure": "heart failure"}
 
@@ -77,6 +79,21 @@ def complexity():
     plt.gcf().set_size_inches(12, 3.4)
 
 
+def centiles():
+    ages, names = (
+        np.geomspace(0.09, 76, 60),
+        {"Standard_RMSSD": ("RMSSD (ms)", 1), "Symbolic_MaxMin6_0V": ("0V (%)", 100)},
+    )
+    bands = pd.concat(shipped_curves().table({}, age) for age in ages).set_index("feature")
+    for ax, (name, (label, scale)) in zip(panels(), names.items(), strict=True):
+        band = scale * bands.loc[f"HRV_{name}_All"]
+        ax.fill_between(ages, band["healthy_low"], band["healthy_high"], color="#bfe3d5")
+        ax.plot(ages, band["healthy_median"], color="#009E73")
+        ax.set(xscale="log", xlabel="Age (years)", ylabel=label, ylim=(0, None))
+        ax.set_xticks(ticks := [0.1, 0.3, 1, 3, 10, 30, 70], map(str, ticks))
+        ax.spines[["top", "right"]].set_visible(False)
+
+
 def statistics():
     table, feature, (left, right) = cohort(), "HRV_RR_Mean", panels(width_ratios=(3, 2))
     ws.plots.boxes(ws.compare(table), left, feature=feature)
@@ -85,7 +102,20 @@ def statistics():
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", ws.AnalysisWarning)
-    for draw in (labels, cleaning, day_night, dominance, qt, rr_qt, rhythms, standard, risk, complexity, statistics):
+    for draw in (
+        labels,
+        cleaning,
+        day_night,
+        dominance,
+        qt,
+        rr_qt,
+        rhythms,
+        standard,
+        risk,
+        complexity,
+        centiles,
+        statistics,
+    ):
         draw()
         plt.savefig(Path(__file__).with_name(f"method_{draw.__name__}.png"), dpi=90)
         plt.close()

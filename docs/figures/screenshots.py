@@ -1,4 +1,4 @@
-"""Takes the manual's pictures of the workbench, on simulated records: python docs/figures/screenshots.py"""
+"""Takes the pictures of the workbench and the report, on simulated records: python docs/figures/screenshots.py"""
 
 import os
 import sys
@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 from playwright.sync_api import expect
+from wfdb_symbolic.adapters.cli import app
 
 import wfdb_symbolic as ws
 
@@ -55,8 +56,20 @@ def workbench(page):
         shoot(page, "stretch")
 
 
+def reports(browser):
+    app(["demo"], standalone_mode=False)
+    night = {"night": ("23:30", "06:30")}
+    ws.study("demo-results/records/simulated-healthy/sim_healthy_1", age=45, periods=night, out="one-person")
+    for name, folder in (("cohort", "demo-results"), ("record", "one-person")):
+        page = browser.new_page(viewport={"width": 1150, "height": 1400})
+        page.goto(Path(folder, "report.html").absolute().as_uri())
+        first_screen = {"x": 0, "y": 0, "width": 1150, "height": page.locator("#more").bounding_box()["y"]}
+        page.screenshot(path=HERE / f"report_{name}.png", clip=first_screen)
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch, launched_browser() as browser:
         os.chdir(scratch)
         simulated_records()
         workbench(browser.new_page(viewport={"width": 1366, "height": 768}))
+        reports(browser)
