@@ -71,7 +71,7 @@ def test_five_minutes_get_sample_entropy_and_dfa_as_neurokit_gives_them():
     assert found["DFA_alpha2"] == pytest.approx(nk.fractal_dfa(rr_ms, scale=np.arange(16, 65, 4))[0])
     lacking = {name.split("_")[2] for name, value in result.features.items() if "_All" in name and np.isnan(value)}
     assert lacking == {"SDANN", "SDNNI", "ULF", "PowerLawSlope", "MSE1to5", "MSE20"}
-    assert "unsure in under 20 minutes" in reasons(result)
+    assert "unreliable in under 20 minutes" in reasons(result)
 
 
 def test_multiscale_entropy_of_nsr001_as_neurokit_and_entropyhub_give_it(physionet):

@@ -75,7 +75,7 @@ def test_a_night_with_few_windows(two_faced):
     result = run(beats, min_coverage=0.1)
     assert np.isnan(result.features[NAME + "0V_Night"])
     assert result.features[NAME + "0V_Day"] > 0.9
-    assert "too little to stand for it" in reasons(result)
+    assert "too little to represent this period" in reasons(result)
 
 
 def test_a_daytime_record_gives_its_day():

@@ -27,7 +27,7 @@ def test_turbulence_of_a_hand_worked_course():
 def test_a_gap_spoils_a_course_and_four_beats_are_too_few():
     result = ws.analyze(with_ventricular_beats(5, gaps=[30]), only="risk")
     assert np.isnan(result.features["HRV_Risk_TurbulenceSlope"])
-    assert "4 ventricular beat(s) stand alone" in reasons(result)
+    assert "4 ventricular beat(s) are isolated" in reasons(result)
 
 
 @pytest.mark.parametrize(("pause_ms", "used"), [(1040, 6), (959.99, 0)])

@@ -20,6 +20,7 @@ from ..indices.dfa import exponent, log_fluctuations
 from ..indices.multiscale import multiscale_entropy
 from ..indices.sample_entropy import sample_entropy
 from ..indices.segments import mean_and_sd
+from ..limits import MAX_LEVELS
 from ..symbolic.conditional_entropy import LONGEST_WORD, word_entropies
 from ..symbolic.quantisers import levels_from_edges, uniform_edges
 from .daynight import DayNightRules
@@ -32,55 +33,68 @@ from .parts.measured_windows import measured_windows
 from .parts.wording import span_text
 
 _PREFIX = "HRV_Complexity_"
-_BINARY = "The share of three steps in a row in which the heart"
+_BINARY = "The share of words of three RR differences in which the heart"
 _INDICES = [
-    Feature("CCE", "Conditional entropy", "nats", "How much is new in an interval, once the previous ones are known,"),
-    Feature("WordEntropy", "Entropy of three-beat words", "nats", "How varied the words of three levels are"),
-    Feature("Binary0V", "Binary 0V", SHARE, f"{_BINARY} keeps speeding up, or never does,"),
-    Feature("Binary1V", "Binary 1V", SHARE, f"{_BINARY} changes once between speeding up and not"),
-    Feature("Binary2V", "Binary 2V", SHARE, f"{_BINARY} changes twice between speeding up and not"),
-    Feature("PortaIndex", "Porta's index", SHARE, "The share of the changes that are falls. Reversible is 50 %."),
-    Feature("GuzikIndex", "Guzik's index", SHARE, "The share of the squared changes in rises. Reversible is 50 %."),
-    Feature("PIP", "Fragmentation", SHARE, "The share of the intervals at which their direction changes"),
+    Feature("CCE", "Conditional entropy", "nats", "The new information in an interval, given the previous intervals,"),
+    Feature("WordEntropy", "Entropy of three-beat words", "nats", "How varied the three-beat words are"),
+    Feature("Binary0V", "Binary 0V", SHARE, f"{_BINARY} speeds up at all three beats or at none,"),
+    Feature("Binary1V", "Binary 1V", SHARE, f"{_BINARY} switches once between speeding up and not speeding up"),
+    Feature("Binary2V", "Binary 2V", SHARE, f"{_BINARY} switches twice between speeding up and not speeding up"),
+    Feature(
+        "PortaIndex",
+        "Porta's index",
+        SHARE,
+        "The share of nonzero RR differences that are negative. A time-reversible series gives 50 %.",
+    ),
+    Feature(
+        "GuzikIndex",
+        "Guzik's index",
+        SHARE,
+        "The share of the squared RR differences due to lengthenings. A time-reversible series gives 50 %.",
+    ),
+    Feature("PIP", "Fragmentation", SHARE, "The share of the intervals at which the RR series changes direction"),
     Feature("SampEn", "Sample entropy", "", "How unpredictable the intervals of a few minutes are"),
-    Feature("DFA_alpha1", "DFA alpha1", "", "How strongly nearby intervals are correlated. Not at all is 0.5."),
-    Feature("DFA_alpha2", "DFA alpha2", "", "How strongly more distant intervals are correlated. Not at all is 0.5."),
-    Feature("MSE1to5", "Multiscale entropy, fast", "", "The sum of the sample entropies of means of 1 to 5 intervals"),
-    Feature("MSE20", "Multiscale entropy, slow", "", "The sample entropy of the means of 20 intervals"),
+    Feature("DFA_alpha1", "DFA alpha1", "", "How strongly nearby intervals are correlated. No correlation gives 0.5."),
+    Feature("DFA_alpha2", "DFA alpha2", "", "How strongly distant intervals are correlated. No correlation gives 0.5."),
+    Feature("MSE1to5", "Multiscale entropy, fast", "", "The sum of the sample entropies at the scales of 1 to 5 beats"),
+    Feature("MSE20", "Multiscale entropy, slow", "", "The sample entropy at the scale of 20 beats"),
 ]
 _SEGMENT_MINUTES, _DIMENSION = 5, 2
 _FAST_SCALES, _SLOW_SCALE = 5, 20
 _LEAST_SHARE = 0.1  # of the segments or blocks must have an index, for it to stand for their period
 _CURVE_COLUMNS = ["period", "curve", "scale", "value"]
-_SIZES_OF_BOX, _FEWEST_FOR_MULTISCALE = 13, 1000
+_BOX_SIZES, _FEWEST_FOR_MULTISCALE = 13, 1000
 
 
 @dataclass(frozen=True)
 class ComplexityRules(Rules):
     """
     day, night
-        Each two clock times; in `features`, by default those of the daynight analysis.
+        The start and the end of each period, as two clock times. In `features`, the defaults are those of the daynight
+        analysis.
     rr_range_ms
         Intervals outside this range are artefacts, and are removed.
     window_beats, levels
-        The measured intervals in a window, and its levels, for the conditional entropy and the entropy of words.
+        The number of measured intervals in a window, and the number of levels. Both are for the conditional entropy and
+        the entropy of words.
     sampen_tolerance
-        For sample entropy, as a share of the SD of each five minutes.
+        The tolerance r of the sample entropy, as a share of the SD of each 5-minute segment.
     alpha1_beats, alpha2_beats
-        The smallest and the largest box of each exponent of DFA.
+        The smallest and the largest box size for each DFA exponent.
     multiscale_beats, multiscale_tolerance
-        The longest block of the multiscale entropy, and its tolerance as a share of the block's SD.
+        Multiscale entropy is computed in blocks of at most this many beats. Its tolerance is a share of the block's SD.
     min_sinus, min_period_minutes
         As for `hrv_standard`.
     min_measured
-        Normal intervals must fill this share of a window or a block; and under the cleaning "omit", of a segment.
+        Normal intervals must cover this share of a window or a block. Under the cleaning "omit", the same holds for a
+        segment.
     """
 
     day: Period = DayNightRules.day
     night: Period = DayNightRules.night
     rr_range_ms: RangeMs = SINUS_RANGE_MS
     window_beats: Annotated[int, Between(50, 100_000)] = 300
-    levels: Annotated[int, Between(2, 32)] = 6
+    levels: Annotated[int, Between(2, MAX_LEVELS)] = 6
     sampen_tolerance: Annotated[float, Between(0.001, 5)] = 0.2
     alpha1_beats: Annotated[tuple[int, int], Between(3, 128)] = (4, 16)
     alpha2_beats: Annotated[tuple[int, int], Between(3, 128)] = (16, 64)
@@ -98,7 +112,7 @@ class ComplexityRules(Rules):
     def boxes(self) -> list[list[int]]:
         """The sizes of box for each exponent, evenly spaced."""
         ranges = (self.alpha1_beats, self.alpha2_beats)
-        return [np.unique(np.linspace(*ends, _SIZES_OF_BOX).round().astype(int)).tolist() for ends in ranges]
+        return [np.unique(np.linspace(*ends, _BOX_SIZES).round().astype(int)).tolist() for ends in ranges]
 
     @property
     def every_box(self) -> list[int]:
@@ -133,7 +147,7 @@ def complexity(beats: BeatSeries, rules: ComplexityRules, cleaning: Cleaning, *,
         values += [mean for own in (segments, blocks) for mean in known_mean(own.indices_in(part), _LEAST_SHARE)]
         result = Result(named(_names(part.name), np.array(values)))
         if lacking := [index.name for index, value in zip(_INDICES, values, strict=True) if np.isnan(value)]:
-            why = f"it has too few normal intervals in a row for {', '.join(lacking)}; {LONGER_RECORD} with few holes"
+            why = f"there are too few normal intervals in a row for {', '.join(lacking)}; {LONGER_RECORD} with few gaps"
             result |= noted(f"complexity, {part.name}, length", why)
         return result
 
@@ -215,8 +229,8 @@ def _methods(r: ComplexityRules, by_paper: bool) -> str:
 
 ANALYSIS = Analysis(
     title="Complexity",
-    about="How predictable the intervals are, whether they look the same backwards, and how their variability grows "
-    "with the time scale.",
+    about="How predictable the intervals are, whether the series looks the same when time is reversed, and how its "
+    "variability grows with the time scale.",
     rules=ComplexityRules,
     run=complexity,
     run_without_tables=partial(complexity, tables=False),

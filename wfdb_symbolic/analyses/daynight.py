@@ -42,35 +42,38 @@ from .parts.wording import FAMILY_MEANINGS, LEVEL_NAMES, PERIOD_PHRASES, PORTA, 
 class DayNightRules(Rules):
     """
     day, night
-        Each two clock times. A window belongs to the period in which its middle lies.
+        The start and the end of each period, as two clock times. A window belongs to the period in which its middle
+        lies.
     estimate_night
-        For a record with no clock, take its slowest hours for the night. The names then end in
-        ``_DayEstimated`` and ``_NightEstimated``.
+        If a record has no start time, take the hours with the lowest heart rate as the night. The feature names then
+        end in ``_DayEstimated`` and ``_NightEstimated``.
     quantiser, levels, sigma
-        "maxmin" (6 levels by default), "equalprob" (4) or "sigma" (edges at the mean and `sigma` from it).
+        How intervals become levels: "maxmin" (6 levels by default), "equalprob" (4 by default) or "sigma". For "sigma",
+        the edges lie at the mean, and at the share `sigma` above and below the mean.
     window_beats, overlap
-        The length of a window, and the share of it that the next one repeats.
+        The number of beats in a window, and the share by which consecutive windows overlap.
     distribution_length
-        Symbols in a word of the word distribution. The four families are always of three.
+        The number of symbols in a word of the word distribution. The pattern families always use three symbols.
     max_jump
         An interval that differs from the one before by more than this share is an artefact.
     rr_range_ms
-        So is one outside this range.
+        An interval outside this range is an artefact.
     neighbours
-        The good intervals on each side whose mean replaces an artefact.
+        An artefact is replaced by the mean of this many good intervals on each side.
     max_bad_s
-        A longer bad stretch is a gap.
+        A stretch of artefacts or ectopic beats that lasts longer than this is not replaced, and becomes a gap.
     max_replaced
         A window with a larger share of replaced beats is left out.
     min_sinus
         The share of the recorded time that must be sinus rhythm, by day and by night.
     min_coverage
-        The share of a period's recorded time that usable windows must cover. Thin cover is always noted.
+        The share of a period's recorded time that usable windows must cover. Low coverage always gets a note.
     min_period_minutes
-        So much of the day, and of the night, must have been recorded, unless that period holds most of the record.
+        The minutes of the day, and of the night, that must have been recorded. A period that holds most of the record
+        may be shorter.
     min_measured
-        Under the cleaning "omit", the share of its words that a window needs. That cleaning replaces nothing, so it
-        does not use `max_jump`, `neighbours`, `max_bad_s` and `max_replaced`.
+        Under the cleaning "omit", this share of a window's words must have been measured. That cleaning replaces
+        nothing, so it does not use `max_jump`, `neighbours`, `max_bad_s` and `max_replaced`.
     """
 
     day: Period = ("09:00", "19:00")
@@ -190,9 +193,12 @@ def _clock(beats: BeatSeries, cleaned: Track, rules: DayNightRules) -> tuple[flo
     first_hour, length_h = rules.periods["Night"]
     offset_h = slowest_hours(beats, cleaned, length_h)
     if offset_h is None:
-        why = f"{NO_CLOCK}; an estimate needs {MIN_HOURS} h of beats"
+        why = f"{NO_CLOCK}. An estimate of the night needs {MIN_HOURS} h of beats"
         return None, "", undefined(rules.names("DayEstimated", "NightEstimated"), "daynight, Day and Night", why)
-    said = f"no clock: the night is estimated as the slowest {length_h:g} h, from {offset_h:.1f} h into the record"
+    said = (
+        f"the record has no clock time, so the night is estimated as the {length_h:g} h with the lowest heart rate. "
+        f"These hours begin {offset_h:.1f} h into the record"
+    )
     return (first_hour - offset_h) % 24, "Estimated", noted("daynight, Day and Night", said)
 
 
@@ -203,7 +209,7 @@ def _medians(name: str, periods: dict[str, Part], windows: Windows, rates: Float
         return undefined(rules.names(name), what, why)
     result = Result(named(rules.names(name), np.median(rates[part.windows], axis=0)))
     if covered_h < max(part.length_h, part.recorded_h if name == "All" else 0) / 4:
-        result |= noted(what, f"the medians rest on only {part.windows.sum()} window(s), {covered_h:.1f} h in all")
+        result |= noted(what, f"the medians rest on only {part.windows.sum()} window(s), which cover {covered_h:.1f} h")
     return result
 
 
@@ -226,8 +232,8 @@ def _why_no_medians(name: str, periods: dict[str, Part], covered_h: float, rules
     if covered_h < rules.min_coverage * part.recorded_h:
         cure = lower_limit("daynight", "min_coverage", covered_h / part.recorded_h)
         return (
-            f"usable windows cover only {covered_h:.1f} of its {part.recorded_h:.1f} h, too little to stand for it; "
-            f"{cure}"
+            f"usable windows cover only {covered_h:.1f} of the {part.recorded_h:.1f} recorded hours, which is too "
+            f"little to represent this period; {cure}"
         )
     return None
 
@@ -235,19 +241,19 @@ def _why_no_medians(name: str, periods: dict[str, Part], covered_h: float, rules
 def _methods(r: DayNightRules, by_paper: bool) -> str:
     day, night = (f"{clock_text(first)} to {clock_text(first + length)}" for first, length in r.periods.values())
     cleaning = (
-        "The intervals around a single ectopic beat were averaged. Runs of ectopic beats, intervals outside "
+        "The two intervals around a single ectopic beat were averaged. Runs of ectopic beats, intervals outside "
         f"{span_text(r.rr_range_ms)} ms and jumps of over {percent_text(r.max_jump)} were replaced by the mean of "
-        f"{r.neighbours} good intervals on each side, and a bad stretch over {r.max_bad_s:g} s was a gap. A window "
-        f"had at most {percent_text(r.max_replaced)} replaced beats. "
+        f"{r.neighbours} good intervals on each side. Such a stretch was treated as a gap if it lasted over "
+        f"{r.max_bad_s:g} s. Windows with over {percent_text(r.max_replaced)} replaced beats were left out. "
     )
     return (
         f"For pattern families by day and night (Porta et al.), windows of {r.window_beats} beats with "
         f"{percent_text(r.overlap)} overlap were quantised to {levels_text(r.quantise)}. {cleaning * by_paper}"
-        f"Rates are medians over the windows of the day ({day}) and the night ({night}), in records with "
-        f"{percent_text(r.min_sinus)} sinus rhythm in both"
-        + (f" and windows that cover {percent_text(r.min_coverage)} of the period" if r.min_coverage > 0 else "")
+        f"Rates are medians over the windows of the day ({day}) and the night ({night}). Both periods needed at least "
+        f"{percent_text(r.min_sinus)} sinus rhythm"
+        + (f", and the windows had to cover {percent_text(r.min_coverage)} of the period" if r.min_coverage > 0 else "")
         + "."
-        + (" Where a record had no clock, its slowest hours were taken for the night." if r.estimate_night else "")
+        + (" Without a start time, the hours of lowest heart rate were taken as the night." if r.estimate_night else "")
     )
 
 

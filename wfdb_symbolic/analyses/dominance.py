@@ -30,12 +30,12 @@ _HIGH_KURTOSIS = 3.4  # above the paper's mean in heart failure
 class DominanceRules(Rules):
     """
     length
-        Differences in a word, 3 to 7; or several such numbers.
+        The number of RR differences in a word, from 3 to 7. Several lengths may be given.
     thresholds_ms
-        A difference below the first is O; one above the second is S or V.
+        A difference below the first threshold gets the symbol O. A difference above the second gets S or V.
     reference
-        The shares of S, A, O, D and V in a reference group, for the chi-square: five fractions, a mapping
-        by class or by feature name, or that group's table of features, whose rows are averaged.
+        The shares of S, A, O, D and V in a reference group, for the chi-square. Give five fractions, a mapping by class
+        or by feature name, or that group's table of features. The rows of a table are averaged.
     rr_range_ms
         Intervals outside this range are artefacts, and are removed.
     min_words
@@ -53,9 +53,7 @@ class DominanceRules(Rules):
         for length in self.lengths or [self.length]:
             check_number("length", length, 3, 7, whole=True)
         if len(self.lengths) > 1 and self.reference is not None:
-            raise InputError(
-                "a reference belongs to one length of word; give one, or let compare make the chi-squares."
-            )
+            raise InputError("a reference fits only one word length; give one, or let compare compute the chi-squares.")
         if self.reference is not None:
             object.__setattr__(self, "reference", tuple(_reference_shares(self.reference, self.prefix).tolist()))
 
@@ -101,9 +99,8 @@ def _describe(classes: Ints, names: list[str], rules: DominanceRules) -> Result:
     result = Result(named(names, values))
     if class_shares.argmax() != CLASSES.index("O") and values[len(CLASSES)] > _HIGH_KURTOSIS:
         most = f"{CLASSES[class_shares.argmax()]} words dominate ({class_shares.max():.0%})"
-        result |= noted(
-            "dominance, Kurtosis", f"it is high because {most}, as in a lively heart; not O words, as in a failing one"
-        )
+        why = f"the kurtosis is high because {most}, as in a heart with high variability"
+        result |= noted("dominance, Kurtosis", f"{why}. In heart failure it is high because O words dominate")
     for index, why in (
         ("Kurtosis", f"all six shares are equal; {LONGER_RECORD}"),
         ("ChiSquare", "a class is absent from the reference; give a reference in which all five shares are above 0"),
@@ -130,10 +127,9 @@ def _reference_shares(reference: Any, prefix: str) -> Floats:
 
 def _methods(r: DominanceRules, by_paper: bool) -> str:
     return (
-        f"Dominance words (D'Addio et al.) had {list_text(r.lengths)} differences of normal intervals of "
-        f"{span_text(r.rr_range_ms)} "
-        f"ms, with thresholds of {r.thresholds_ms[0]:g} and {r.thresholds_ms[1]:g} ms; the kurtosis is Pearson's, of "
-        "the six class shares."
+        f"Dominance words (D'Addio et al.) consisted of {list_text(r.lengths)} successive differences between normal "
+        f"intervals of {span_text(r.rr_range_ms)} ms. The thresholds were {r.thresholds_ms[0]:g} and "
+        f"{r.thresholds_ms[1]:g} ms. The kurtosis is Pearson's kurtosis of the shares of the six classes."
     )
 
 
@@ -142,22 +138,22 @@ def _features(length: str, in_label: str) -> Iterator[Feature]:
     for name, dominating in {
         "S": "large shortenings dominate",
         "A": "small shortenings dominate",
-        "O": "the interval mostly stays the same. It is high in a failing heart",
+        "O": "the interval mostly stays the same. This share is high in heart failure",
         "D": "small lengthenings dominate",
         "V": "large lengthenings dominate",
         "Mixed": "no kind of difference dominates",
     }.items():
         yield Feature(prefix + name, f"{name} words{in_label}", SHARE, f"{words} {dominating}.")
-    takes_over = "How far one class of dominance words takes over, from 1 to 4.2."
-    yield Feature(prefix + "Kurtosis", f"Dominance kurtosis{in_label}", "", takes_over)
+    outweighs = "How strongly one class of dominance words outweighs the others, from 1 to 4.2."
+    yield Feature(prefix + "Kurtosis", f"Dominance kurtosis{in_label}", "", outweighs)
     distance = "How far the shares of the dominance words lie from those of a reference group."
     yield Feature(prefix + "ChiSquare", f"Dominance chi-square{in_label}", "", distance)
 
 
 ANALYSIS = Analysis(
     title="Dominance words",
-    about="Each word of RR differences is classed by its most frequent symbol: a large or small shortening (S, A), no "
-    "change (O), or a small or large lengthening (D, V). The kurtosis rises as one class takes over.",
+    about="Each word of RR differences is classed by its most frequent symbol: a large or small shortening (S, A), "
+    "no change (O), or a small or large lengthening (D, V). The kurtosis is high when one class outweighs the others.",
     rules=DominanceRules,
     run=dominance,
     features=[*_features("3", ""), *_features("{n}", ", length {n}")],

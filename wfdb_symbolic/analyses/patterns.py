@@ -29,12 +29,12 @@ class PatternRules(Rules):
     quantiser
         "maxmin", "equalprob" or "sigma"; None gives all three.
     levels
-        The number of levels; None is 6 for "maxmin" and 4 for "equalprob".
+        The number of levels. None means 6 for "maxmin" and 4 for "equalprob".
     sigma
-        For "sigma", the distance of the outer edges from the mean, as a share of it.
+        For "sigma", the distance of the outer edges from the mean, as a share of the mean.
     rr_range_ms
-        Intervals outside this range are removed. Lost signal always is. NeuroKit2 cleans nothing, so the default
-        removes no more.
+        Intervals outside this range are removed, and lost signal is always removed. The default range removes nothing
+        else, because NeuroKit2 does not clean the intervals.
     min_words
         With fewer words the rates are NaN.
     """
@@ -92,14 +92,15 @@ def _doubts(track: Track, lost_ms: Floats, rules: PatternRules) -> Result:
 
 def _methods(r: PatternRules, by_paper: bool) -> str:
     return (
-        f"Pattern families over the whole series used normal intervals of {span_text(r.rr_range_ms)} ms and "
+        f"Pattern families over the whole series used normal intervals of {span_text(r.rr_range_ms)} ms, quantised to "
         f"{'; '.join(map(levels_text, r.quantisers()))}."
     )
 
 
 ANALYSIS = Analysis(
     title="Pattern families over the whole series",
-    about="As NeuroKit2 computes them. One artefact can stretch the MaxMin levels, so prefer the windowed rates.",
+    about="These rates are computed as in NeuroKit2. One artefact can stretch the MaxMin levels, so prefer the "
+    "windowed rates.",
     rules=PatternRules,
     run=patterns,
     features=[

@@ -22,7 +22,7 @@ from .parts.wording import list_text, percent_text, span_text
 
 # The unit of each, where it is not that of the index, and its meaning.
 _PARAMETERS = {
-    "Mesor": (None, "The mean level of {} around which its rhythm swings."),
+    "Mesor": (None, "The mean level around which the rhythm of {} oscillates."),
     "Amplitude": (None, "How far the 24 h wave of {} rises above its mean level."),
     "Acrophase": ("h", "The clock hour at which the 24 h wave of {} peaks."),
     "Harmonics": ("", "The number of waves of 24 h or shorter in the rhythm of {}."),
@@ -39,14 +39,15 @@ class RhythmRules(SegmentRules):
     indices
         The columns of `index_series` to fit, without ``HRV_``; all by default.
     min_usable
-        A record needs more than this share of usable segments, and `min_sinus` of sinus beats. Under the cleaning
-        "omit" it needs usable segments that span 18 h and fill half of its time, or `min_usable` if that is less.
+        More than this share of a record's segments must be usable, and `min_sinus` of its beats must be sinus beats.
+        Under the cleaning "omit", the usable segments must instead span 18 h and cover half of the record, or
+        `min_usable` of it if that is less.
     selection, seed, harmonics, infradian_h, alpha, resamples
         As for `fit_rhythm`.
     segment_minutes, rr_range_ms, max_jump, min_sinus, min_recorded, nn_ms, lf_hz, hf_hz
         As for `index_series`.
     dfa_beats, sampen_dimension, sampen_tolerance, levels, min_measured
-        Likewise.
+        As for `index_series`.
     """
 
     indices: tuple[str, ...] | None = None
@@ -85,12 +86,12 @@ def rhythmometry(beats: BeatSeries, rules: RhythmRules, cleaning: Cleaning) -> R
     for index in indices:
         try:
             if f"HRV_{index}" not in table:
-                raise InputError("it is missing, since the record has no QT; read it with qt=True (--qt).")
+                raise InputError("this index needs QT, and the record has none; read it with qt=True (--qt)")
             if (share := table[f"HRV_{index}"].count() / used) <= _min_usable(rules, cleaning):
                 cure = lower_limit("rhythm", "min_usable", share) if share else "try longer segments (segment_minutes)"
-                raise InputError(f"it is missing in too many segments; {cure}")
+                raise InputError(f"this index is missing in too many segments; {cure}")
             if is_flat(table[f"HRV_{index}"].to_numpy()):
-                raise InputError("it is constant, so it has no rhythm; read its level from index_series")
+                raise InputError("this index is constant, so it has no rhythm; read its level from index_series")
             fits[index] = fitted(hours, table[f"HRV_{index}"].to_numpy(), model)
         except InputError as error:
             notes.append(Note(f"rhythm, {index}", str(error).rstrip(".")))
@@ -112,7 +113,7 @@ def _min_usable(rules: RhythmRules, cleaning: Cleaning) -> float:
 
 def _why_not(beats: BeatSeries, table: pd.DataFrame, rules: RhythmRules, cleaning: Cleaning) -> str | None:
     hours = (beats.time_s[-1] - beats.time_s[0]) / 3600
-    needs_more = f"and a rhythm needs {MIN_HOURS}; {LONGER_RECORD}"
+    needs_more = f"and a rhythm needs {MIN_HOURS} h; {LONGER_RECORD}"
     if hours < MIN_HOURS - 0.01:
         return f"the record is too short: it has {hours:.1f} h of beats, {needs_more}"
     if cleaning == "paper":
@@ -140,14 +141,10 @@ def _cautions(fits: list[RhythmFit], clock: bool) -> list[Note]:
     if fits and not clock:
         cautions.append(Note("rhythm, Acrophase", NO_CLOCK))
     if any(np.isnan(fit.fluctuations) for fit in fits):
-        cautions.append(
-            Note(
-                "rhythm, Fluctuations and Infradian",
-                f"side bands need three days, and the subharmonic four; {LONGER_RECORD}",
-            )
-        )
+        why = f"side bands need three days of data, and the 48 h subharmonic needs four days; {LONGER_RECORD}"
+        cautions.append(Note("rhythm, Fluctuations and Infradian", why))
     elif any(np.isnan(fit.infradian) for fit in fits):
-        cautions.append(Note("rhythm, Infradian", f"the subharmonic needs four days; {LONGER_RECORD}"))
+        cautions.append(Note("rhythm, Infradian", f"the 48 h subharmonic needs four days of data; {LONGER_RECORD}"))
     return cautions
 
 
@@ -168,18 +165,19 @@ def _methods(r: RhythmRules, by_paper: bool) -> str:
     if r.selection == "paper":
         test = f"paired bootstrap tests ({r.resamples} resamples, seed {r.seed}), which take residuals as independent"
     cleaning = (
-        f"Ectopic intervals, those outside {span_text(r.rr_range_ms)} ms and those over {percent_text(r.max_jump)} "
-        f"from both neighbours were removed. A segment needed over {percent_text(r.min_sinus)} sinus beats, and a "
-        f"record over {percent_text(r.min_usable)} such segments. "
+        f"Ectopic intervals, intervals outside {span_text(r.rr_range_ms)} ms and intervals that differed from both "
+        f"neighbours by over {percent_text(r.max_jump)} were removed. A segment needed over "
+        f"{percent_text(r.min_sinus)} sinus beats, and a record needed over {percent_text(r.min_usable)} such "
+        "segments. "
     )
     return (
         f"For rhythms, indices (LF {span_text(r.lf_hz)} Hz, HF {span_text(r.hf_hz)} Hz, DFA over "
         f"{span_text(r.dfa_beats)} beats, sample entropy with m = {r.sampen_dimension} and r = {r.sampen_tolerance:g} "
         f"SD) were computed in {r.segment_minutes:g}-minute segments. {cleaning * by_paper}A 24 h "
-        f"cosine was fitted by least squares; harmonics up to number {r.harmonics} and, where the record resolved "
-        "them, a 48 h subharmonic"
+        f"cosine was fitted by least squares. The candidates for further waves were the harmonics up to number "
+        f"{r.harmonics} and, where the record was long enough, a 48 h subharmonic"
         + (f", periods of {list_text(r.infradian_h)} h" if r.infradian_h else "")
-        + f" and side bands were added at a level of {r.alpha:g} by {test}."
+        + f" and side bands. They were selected at a significance level of {r.alpha:g} by {test}."
     )
 
 
@@ -196,8 +194,8 @@ def _feature(index: Feature, parameter: str) -> Feature:
 
 ANALYSIS = Analysis(
     title="Rhythms",
-    about="Each index over the day, as a mean level (mesor) and a 24 h wave with any further waves that the data "
-    "support.",
+    about="The course of each index over the day is modelled as a mean level (mesor) plus a 24 h wave. Further waves "
+    "are added if the data support them.",
     rules=RhythmRules,
     run=rhythmometry,
     features=[_feature(index, parameter) for index in SEGMENT_INDICES for parameter in _PARAMETERS],

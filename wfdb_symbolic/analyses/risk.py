@@ -25,7 +25,10 @@ from .parts.cures import LONGER_RECORD
 from .parts.wording import percent_text, span_text
 
 _DC = Feature(
-    "HRV_Risk_DC", "Deceleration capacity", "ms", "How strongly the heart slows down. Low values go with risk."
+    "HRV_Risk_DC",
+    "Deceleration capacity",
+    "ms",
+    "How strongly the heart slows down. Low values are associated with risk.",
 )
 _AC = Feature("HRV_Risk_AC", "Acceleration capacity", "ms", "How strongly the heart speeds up. It is negative.")
 _TURBULENCE = [
@@ -33,18 +36,19 @@ _TURBULENCE = [
         "HRV_Risk_TurbulenceOnset",
         "Turbulence onset",
         SHARE,
-        "How the intervals change just after a ventricular beat. In health they shorten, so it is negative.",
+        "The relative change of the intervals just after a ventricular beat. In a healthy heart the intervals "
+        "shorten, so the value is negative.",
     ),
     Feature(
         "HRV_Risk_TurbulenceSlope",
         "Turbulence slope",
         "ms a beat",
-        "How steeply the intervals lengthen again after a ventricular beat. Low values go with risk.",
+        "How steeply the intervals lengthen again after a ventricular beat. Low values are associated with risk.",
     ),
 ]
-_USED = Feature("HRV_Risk_TurbulenceBeats", "Beats for turbulence", "", "The number of beats that turbulence rests on.")
+_USED = Feature("HRV_Risk_TurbulenceBeats", "Beats for turbulence", "", "The number of beats used for turbulence.")
 _VENTRICULAR = Feature(
-    "HRV_Risk_VentricularPerHour", "Ventricular beats", "an hour", "The number of ventricular beats in a recorded hour."
+    "HRV_Risk_VentricularPerHour", "Ventricular beats", "an hour", "The number of ventricular beats per recorded hour."
 )
 _FEWEST_ANCHORS = 10
 _SHORTEST_COUNT_S = 60
@@ -56,13 +60,13 @@ _NO_SHAPES = "give the ECG, or annotations that mark ventricular beats"
 class RiskRules(Rules):
     """
     rr_range_ms
-        Intervals outside this range are not taken for sinus intervals.
+        Intervals outside this range do not count as sinus intervals.
     max_change
-        For the capacities, an interval may differ from the one before by this share of it at most.
+        For the capacities, an anchor interval may differ from the previous interval by at most this share.
     min_sinus
         The share of the recorded time that must be sinus rhythm, for the capacities.
     min_beats
-        Turbulence needs so many ventricular beats that stand alone in a steady sinus rhythm.
+        Turbulence needs this many isolated ventricular beats in a steady sinus rhythm.
     """
 
     rr_range_ms: RangeMs = (300.0, 2000.0)
@@ -112,8 +116,8 @@ def _turbulence(beats: BeatSeries, is_sinus: Bools, rules: RiskRules) -> Result:
         courses = turbulence.usable_courses(beats.rr_ms, ends_early & is_alone, is_sinus, beats.after_gap)
     if len(courses) < rules.min_beats:
         why = (
-            f"{len(courses)} ventricular beat(s) stand alone in a steady sinus rhythm, and {rules.min_beats} are "
-            f"needed. That is usual in a healthy heart; {LONGER_RECORD}"
+            f"{len(courses)} ventricular beat(s) are isolated in a steady sinus rhythm, and {rules.min_beats} are "
+            f"needed. So few are usual in a healthy heart; {LONGER_RECORD}"
         )
         return undefined(names_in(_TURBULENCE), "risk, turbulence", why) | Result({_USED.name: float(len(courses))})
     values = [turbulence.onset(courses), turbulence.slope(courses), len(courses)]
@@ -133,7 +137,7 @@ def _ventricular_rate(beats: BeatSeries) -> Result:
     is_known = with_known_rhythm(beats, "omit")
     names, what, known_s = [_VENTRICULAR.name], "risk, ventricular beats", recorded_s(beats, is_known)
     if beats.ventricular is None:
-        return undefined(names, what, f"nothing says which they are; {_NO_SHAPES}")
+        return undefined(names, what, f"the record does not say which beats are ventricular; {_NO_SHAPES}")
     if known_s < _SHORTEST_COUNT_S:
         return undefined(names, what, f"the rhythm is known for less than a minute; {LONGER_RECORD}")
     return Result({_VENTRICULAR.name: 3600 * int(beats.ventricular[is_known].sum()) / known_s})
@@ -141,17 +145,18 @@ def _ventricular_rate(beats: BeatSeries) -> Result:
 
 def _methods(r: RiskRules, by_paper: bool) -> str:
     return (
-        "Deceleration and acceleration capacity were computed by phase-rectified signal averaging of normal intervals "
-        f"of {span_text(r.rr_range_ms)} ms, around changes of up to {percent_text(r.max_change)}. Heart rate "
-        f"turbulence needed {r.min_beats} single ventricular beats, at least 20 % early and with a pause at least 20 % "
-        "long, with 5 steady sinus intervals before and 15 after."
+        "Deceleration and acceleration capacity were computed by phase-rectified signal averaging of normal "
+        f"intervals of {span_text(r.rr_range_ms)} ms. Anchors differed from the previous interval by up to "
+        f"{percent_text(r.max_change)}. Heart rate turbulence needed {r.min_beats} isolated ventricular beats, each "
+        "with 5 steady sinus intervals before it and 15 after it. The coupling interval had to be at least 20 % "
+        "shorter, and the pause at least 20 % longer, than the mean of the 5 intervals before."
     )
 
 
 ANALYSIS = Analysis(
     title="Markers of risk",
-    about="The capacities say how strongly the heart slows down and speeds up. Turbulence is its answer to a "
-    "ventricular beat.",
+    about="The capacities say how strongly the heart slows down and speeds up. Turbulence is the response of the "
+    "heart rate to a ventricular beat.",
     rules=RiskRules,
     run=risk,
     run_without_tables=partial(risk, tables=False),

@@ -28,6 +28,7 @@ from ..symbolic.words import check_words
 from .daynight import DayNightRules
 from .output.declaration import SHARE, Analysis, Feature, names_in
 from .output.results import Result, named, noted, undefined
+from .parts.by_period import PERIODS
 from .parts.conditions import cure_for_few, why_no_windows, window_length, window_verdicts
 from .parts.cures import CHECK_QT
 from .parts.qt_indices import QT_FEATURES, qt_indices
@@ -48,29 +49,33 @@ _MANY_REPLACED = 0.2
 class RrQtRules(Rules):
     """
     tolerance, previous
-        A value further than this share from the mean of so many previous normal values is replaced by that mean.
-        The cleaning "omit" leaves such a QT out, and judges RR by its labels alone.
+        A value is replaced by the mean of the `previous` normal values if it differs from that mean by more than the
+        share `tolerance`. The cleaning "omit" leaves such a QT out, and judges RR by its labels alone.
     rr_range_ms
-        So is an interval outside this range, like one that is labelled as not normal. Neither enters the mean.
+        An interval outside this range is replaced too, as is an interval that is labelled as not normal. Such intervals
+        do not enter the mean.
     max_bad_s
-        A longer stretch without sinus intervals is a gap. One without QT leaves its windows without QT.
+        A longer stretch without sinus intervals is a gap. If QT is missing for longer than this, the windows of that
+        stretch get no QT patterns.
     window_beats, overlap
-        The length of a window, and the share of it that the next one repeats.
+        The number of beats in a window, and the share by which consecutive windows overlap.
     levels, span
-        An even number of levels, over the range of each "window" or of the whole "record".
+        The number of levels, which must be even. The levels span the range of each "window" or of the whole "record".
     renyi
         The orders of the Renyi entropies.
     max_replaced, max_missing
-        A window with a larger share of replaced beats is left out; for QT, also one with more unmeasured beats.
+        A window is left out if its share of replaced beats is over `max_replaced`. For QT, it is also left out if its
+        share of unmeasured beats is over `max_missing`.
     qtvi_epoch_s
         The length of the epochs of the QT variability index.
     joint_length
-        Differences in a joint word.
+        The number of differences in a joint word of RR and QT.
     min_measured
-        Under the cleaning "omit", the share of its words that a window needs. That takes the place of `max_bad_s`,
-        `max_replaced` and `max_missing`.
+        Under the cleaning "omit", this share of a window's words must have been measured. That cleaning does not use
+        `max_bad_s`, `max_replaced` and `max_missing`.
     day, night
-        Each two clock times, for the QT/RR slope; in `features`, by default those of the daynight analysis.
+        The start and the end of each period for the QT/RR slope, as two clock times. In `features`, the defaults are
+        those of the daynight analysis.
     """
 
     tolerance: Annotated[float, Between(0.001)] = 0.15
@@ -94,7 +99,7 @@ class RrQtRules(Rules):
         super().__post_init__()
         DayNightRules(self.day, self.night)
         if self.levels % 2:
-            raise InputError(f"levels is {self.levels}; P0u and P0d are halves, so it must be even.")
+            raise InputError(f"levels is {self.levels}; it must be even, as P0u and P0d each take half of the levels.")
         check_choice("span", self.span, ("window", "record"))
         entropy_names(self.renyi)
         check_words("joint_length", self.joint_length, 4)
@@ -204,9 +209,9 @@ def _patterns(series: str, beats: BeatSeries, cleaned: _Cleaned, rules: RrQtRule
     )
     result = Result(named(names, indices[used].mean(axis=0)), {f"{series.lower()}_windows": table})
     if (share := windows.replaced_share[used].mean()) > _MANY_REPLACED:
-        result |= noted(what, f"{share:.0%} of the values are replaced ones; max_replaced leaves such windows out")
+        result |= noted(what, f"{share:.0%} of the values were replaced; lower max_replaced to leave such windows out")
     if used.sum() * rules.window_beats * (1 - rules.overlap) < len(beats) / 4:
-        result |= noted(what, f"they rest on only {used.sum()} window(s), under a quarter of the record")
+        result |= noted(what, f"the rates rest on only {used.sum()} window(s), under a quarter of the record")
     return result
 
 
@@ -220,15 +225,15 @@ def _rr_summary(beats: BeatSeries, trusted: Bools) -> Result:
 
 def _methods(r: RrQtRules, by_paper: bool) -> str:
     cleaning = (
-        f" Values over {percent_text(r.tolerance)} from the mean of the previous {r.previous} normal ones were "
-        "replaced by it"
-        + (f", and a window had at most {percent_text(r.max_replaced)} of those." if r.max_replaced < 1 else ".")
+        f" Values that differed by over {percent_text(r.tolerance)} from the mean of the previous {r.previous} normal "
+        "values were replaced by that mean"
+        + (f", and a window had at most {percent_text(r.max_replaced)} such values." if r.max_replaced < 1 else ".")
     )
     return (
         f"For the P0, P1 and P2 patterns, rates and entropies (Shannon; Rényi of orders {list_text(r.renyi)}) were "
-        f"averaged over windows of {r.window_beats} beats with {percent_text(r.overlap)} overlap, with "
-        f"{r.levels} levels over each {r.span}'s range.{cleaning * by_paper} Where there was QT, the QT/RR slope "
-        f"is that of the means of each {EPOCH_S} s."
+        f"averaged over windows of {r.window_beats} beats with {percent_text(r.overlap)} overlap. The range of each "
+        f"{r.span} was divided into {r.levels} levels.{cleaning * by_paper} Where QT was available, the QT/RR slope "
+        f"was fitted to the means of {EPOCH_S} s epochs."
     )
 
 
@@ -247,7 +252,8 @@ def _pattern_features(series: str) -> Iterator[Feature]:
 _LEVEL_OF_QT = ["HRV_QT_Mean", "HRV_QT_SD", "HRV_QT_QTc*", "HRV_QT_QTVI", "HRV_QT_RRSlope_*"]
 ANALYSIS = Analysis(
     title="RR and QT patterns",
-    about="Words of three beats with no (P0), one (P1) or two changes (P2), each up, down or equal.",
+    about="Words of three beats have no change of level (P0), one change (P1) or two changes (P2). Each step goes up "
+    "(u), goes down (d) or stays equal (e).",
     rules=RrQtRules,
     run=rr_qt,
     features=[*_pattern_features("RR"), *_RR_SUMMARY, *_pattern_features("QT"), *QT_FEATURES, *SLOPE_FEATURES],
@@ -260,5 +266,5 @@ ANALYSIS = Analysis(
         "QT, marks": _LEVEL_OF_QT,
         "rrqt, QT noise": ["HRV_QTPattern_*", "HRV_QT_QTVI", "HRV_Joint_*"],
     }
-    | {f"rrqt, QT/RR slope, {period}": [f"HRV_QT_RRSlope_{period}"] for period in ("All", "Day", "Night")},
+    | {f"rrqt, QT/RR slope, {period}": [f"HRV_QT_RRSlope_{period}"] for period in PERIODS},
 )

@@ -48,10 +48,10 @@ _OF_SEGMENTS = [
     Feature("LFHF", "LF/HF", "", "The ratio of LF to HF", repeats="LFnu"),
     Feature("LFnu", "LFnu", SHARE, "LF as a share of LF and HF together"),
 ]
-_VLF = Feature("VLF", "VLF", "ms²", "The power of the waves that last from 25 seconds to 5 minutes")
-_HTI = Feature("HTI", "Triangular index", "", "The width of the intervals' histogram, as their number over its height,")
+_VLF = Feature("VLF", "VLF", "ms²", "The power of the waves with periods from 25 seconds to 5 minutes")
+_HTI = Feature("HTI", "Triangular index", "", "The number of intervals divided by the height of their histogram")
 _OF_A_DAY = [
-    Feature("ULF", "ULF", "ms²", "The power of the waves that last over 5 minutes"),
+    Feature("ULF", "ULF", "ms²", "The power of the waves with periods over 5 minutes"),
     Feature("PowerLawSlope", "Power-law slope", "", "How steeply the power falls from 0.0001 to 0.01 Hz"),
 ]
 _LARGE_MS = 50
@@ -63,20 +63,23 @@ _LEAST_FOR_VLF_MINUTES, _SURE_MINUTES = 4.5, 20
 class StandardRules(Rules):
     """
     day, night
-        Each two clock times; in `features`, by default those of the daynight analysis.
+        The start and the end of each period, as two clock times. In `features`, the defaults are those of the daynight
+        analysis.
     segment_minutes
-        The segments of SDANN, SDNNI, LF and HF. A shorter record of two minutes or more is one segment.
+        The length of the segments for SDANN, SDNNI, LF and HF. A shorter record is one segment, if it lasts two minutes
+        or more.
     rr_range_ms, max_jump
-        An interval outside this range, or further than this share from both its neighbours, is removed.
+        An interval is removed if it lies outside this range, or if it differs from both neighbours by more than this
+        share.
     lf_hz, hf_hz
         The spectral bands.
     min_sinus
         The share of a period's recorded time that must be sinus rhythm.
     min_period_minutes
-        So much of the day, and of the night, must have been recorded.
+        The minutes of the day, and of the night, that must have been recorded.
     min_measured
-        Under the cleaning "omit", a segment needs normal intervals for this share of its time. That cleaning does not
-        use `max_jump`.
+        Under the cleaning "omit", normal intervals must cover this share of a segment. That cleaning does not use
+        `max_jump`.
     """
 
     day: Period = DayNightRules.day
@@ -148,25 +151,28 @@ def _of_segments(period: str, segments: Floats, rules: StandardRules) -> Result:
     values += [lf, hf, *([lf / hf, lf / (lf + hf)] if hf > 0 else [np.nan] * 2)]
     result = Result(named(_names(_OF_SEGMENTS, period), values))
     if lacking := [index.name for index, value in zip(_OF_SEGMENTS, values, strict=True) if np.isnan(value)]:
-        why = f"it has too few segments of {rules.segment_minutes:g} minutes for {', '.join(lacking)}"
+        why = f"this period has too few segments of {rules.segment_minutes:g} minutes for {', '.join(lacking)}"
         result |= noted(f"standard, {period}, segments", f"{why}; {LONGER_RECORD}")
     return result
 
 
 def _very_low_power(part: Part, waves: SlowWaves) -> Result:
     if 60 * part.length_h < _LEAST_FOR_VLF_MINUTES:
-        return undefined(_names([_VLF], part.name), "standard, VLF", f"it needs five minutes; {LONGER_RECORD}")
+        return undefined(_names([_VLF], part.name), "standard, VLF", f"VLF needs five minutes; {LONGER_RECORD}")
     return Result(named(_names([_VLF], part.name), [waves.power(VLF_HZ, part.track.time_s)]))
 
 
 def _of_the_whole_record(part: Part, waves: SlowWaves, rules: StandardRules) -> Result:
     result, time_s = Result(named(_names([_HTI], "All"), [triangular_index(part.track.values)])), part.track.time_s
     if 60 * part.length_h < _SURE_MINUTES:
-        why = f"VLF and the triangular index are unsure in under {_SURE_MINUTES} minutes"
+        why = f"VLF and the triangular index are unreliable in under {_SURE_MINUTES} minutes"
         result |= noted("standard, short record", f"{why}; compare them only with records of the same length")
     spanned_h = waves.length_s / 3600
     if spanned_h < MIN_HOURS - 0.01 or part.measured_h < rules.min_measured * spanned_h:
-        why = f"they need {MIN_HOURS} h with few holes, and there are {part.measured_h:.1f} h of normal intervals"
+        why = (
+            f"ULF and the power-law slope need {MIN_HOURS} h with few gaps, and the record has {part.measured_h:.1f} "
+            "h of normal intervals"
+        )
         return result | undefined(_names(_OF_A_DAY, "All"), "standard, ULF and slope", f"{why}; {LONGER_RECORD}")
     return result | Result(
         named(_names(_OF_A_DAY, "All"), [waves.power(ULF_HZ, time_s), waves.power_law_slope(time_s)])
@@ -175,7 +181,7 @@ def _of_the_whole_record(part: Part, waves: SlowWaves, rules: StandardRules) -> 
 
 def _methods(r: StandardRules, by_paper: bool) -> str:
     return (
-        f"Standard indices used normal intervals of {span_text(r.rr_range_ms)} ms; SDANN, the SDNN index and the mean "
+        f"Standard indices used normal intervals of {span_text(r.rr_range_ms)} ms. SDANN, the SDNN index and the mean "
         f"LF ({span_text(r.lf_hz)} Hz) and HF ({span_text(r.hf_hz)} Hz) power came from {r.segment_minutes:g}-minute "
         "segments. ULF (under 0.0033 Hz), VLF (0.0033 to 0.04 Hz) and the power-law slope (0.0001 to 0.01 Hz) came "
         "from the spectrum of the whole record."
@@ -184,7 +190,7 @@ def _methods(r: StandardRules, by_paper: bool) -> str:
 
 ANALYSIS = Analysis(
     title="Standard indices",
-    about="The conventional indices of time, Poincaré plot and spectrum, of normal intervals.",
+    about="The conventional time-domain, Poincaré plot and frequency-domain indices of the normal intervals.",
     rules=StandardRules,
     run=standard,
     features=[feature for period in PERIODS for feature in _features(period)],

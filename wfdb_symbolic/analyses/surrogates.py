@@ -17,6 +17,7 @@ from ..cleaning.windows import beat_windows
 from ..errors import InputError
 from ..indices.steps import share_of_falls, squares_in_rises
 from ..indices.surrogates import can_be_tested, iaaft, prepared, two_sided_p
+from ..limits import MAX_LEVELS
 from ..symbolic.conditional_entropy import word_entropies
 from ..symbolic.families import FAMILIES, family_rates
 from ..symbolic.quantisers import levels_from_edges, uniform_edges
@@ -38,26 +39,28 @@ _FEW_WINDOWS = 10
 class SurrogateRules(Rules):
     """
     day, night
-        Each two clock times; in `features`, by default those of the daynight analysis.
+        The start and the end of each period, as two clock times. In `features`, the defaults are those of the daynight
+        analysis.
     rr_range_ms
         Intervals outside this range are artefacts, and are removed.
     window_beats, levels
-        The beats in a window, and its levels.
+        The number of beats in a window, and the number of levels.
     count, seed
-        How many surrogates each window gets, and what decides their chance.
+        The number of surrogates for each window, and the seed of the random numbers.
     alpha
-        The level of each window's two-sided test.
+        The significance level of each window's two-sided test.
     min_sinus, min_period_minutes
         As for `hrv_standard`.
     min_measured
-        The share of its words that a window needs. Its holes are filled at random, as a linear series would have them.
+        This share of a window's words must have been measured. Missing beats are drawn at random from a linear model of
+        the window.
     """
 
     day: Period = DayNightRules.day
     night: Period = DayNightRules.night
     rr_range_ms: RangeMs = SINUS_RANGE_MS
     window_beats: Annotated[int, Between(50, 5000)] = 300
-    levels: Annotated[int, Between(2, 32)] = 6
+    levels: Annotated[int, Between(2, MAX_LEVELS)] = 6
     count: Annotated[int, Between(39, 1999)] = 119
     seed: Annotated[int, Between(0)] = 0
     alpha: Annotated[float, Between(0.001, 0.5)] = 0.05
@@ -89,7 +92,7 @@ def surrogates(beats: BeatSeries, rules: SurrogateRules, cleaning: Cleaning) -> 
     def shares(part: Part) -> Result:
         rejected, what = p[part.holds(middle_s)] <= rules.alpha + 1e-9, f"surrogates, {part.name}"
         if len(rejected) == 0:
-            why = f"it has no window of {rules.window_beats} beats with few enough holes; {LONGER_RECORD}"
+            why = f"no window of {rules.window_beats} beats in this period is complete enough; {LONGER_RECORD}"
             return undefined(_names(part.name), what, why)
         result = Result(named(_names(part.name), rejected.mean(axis=0)))
         few = noted(f"{what}, windows", f"the shares rest on only {len(rejected)} window(s)")
@@ -121,18 +124,18 @@ def _tested(rr_ms: Floats, number: int, rules: SurrogateRules) -> list[Floats]:
 
 def _methods(r: SurrogateRules, by_paper: bool) -> str:
     return (
-        f"In each window of {r.window_beats} beats, the pattern families, the corrected conditional entropy "
-        f"and irreversibility were tested against {r.count} IAAFT surrogates (seed {r.seed}), two-sided at "
-        f"{percent_text(r.alpha)}. Windows were first dithered within one sample, their holes were drawn from a "
-        "linear model, and they were trimmed so that their ends match."
+        f"In each window of {r.window_beats} beats, the pattern families, the corrected conditional entropy and "
+        f"irreversibility were tested against {r.count} IAAFT surrogates (seed {r.seed}), two-sided at "
+        f"{percent_text(r.alpha)}. Before the test, the intervals were dithered within one sample, missing beats were "
+        "drawn from a linear model, and each window was trimmed so that its ends matched."
     )
 
 
-_MEANING = "The share of windows in which {} differs from that of their surrogates. Chance gives 5 %."
+_MEANING = "The share of windows that differ from their surrogates in {}. About 5 % are expected by chance."
 ANALYSIS = Analysis(
     title="Surrogates",
-    about="A surrogate has the values and the spectrum of a window, and is otherwise random. Each index is the share "
-    "of windows that differ from their surrogates. Chance gives 5 %.",
+    about="A surrogate has the same values and the same spectrum as a window, and is otherwise random. Each index is "
+    "the share of windows that differ from their surrogates. About 5 % are expected by chance.",
     rules=SurrogateRules,
     run=surrogates,
     features=list(

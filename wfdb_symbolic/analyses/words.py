@@ -27,15 +27,16 @@ from .parts.wording import entropy_features, list_text, percent_text
 class WordRules(Rules):
     """
     sigma
-        The distance of the outer edges from the mean, as a share of it.
+        The distance of the outer edges from the mean, as a share of the mean.
     length
-        Symbols in a word.
+        The number of symbols in a word.
     renyi
         The orders of the Renyi entropies.
     forbidden_below
-        A word with a smaller share is forbidden.
+        A word with a smaller share counts as forbidden.
     limits_ms, variability_length
-        For plvar and phvar: the limits between a small and a large difference, and the differences in a word.
+        For plvar and phvar: the limits between a small and a large RR difference, and the number of differences in a
+        word.
     rr_range_ms
         Intervals outside this range are artefacts, and are removed.
     min_words
@@ -102,9 +103,10 @@ def _variability(track: Track, rules: WordRules) -> Result:
 
 def _methods(r: WordRules, by_paper: bool) -> str:
     return (
-        f"Word indices (Voss, Wessel) used words of {r.length} symbols with edges at the mean and "
-        f"{percent_text(r.sigma)} from it, forbidden below a share of {r.forbidden_below:g}, and runs of "
-        f"{r.variability_length} differences with limits of {list_text(r.limits_ms)} ms."
+        f"Word indices (Voss, Wessel) used words of {r.length} symbols, with edges at the mean and at "
+        f"{percent_text(r.sigma)} above and below the mean. Words with a share below {r.forbidden_below:g} counted as "
+        f"forbidden. Plvar and phvar used runs of {r.variability_length} differences, with limits of "
+        f"{list_text(r.limits_ms)} ms."
     )
 
 
@@ -112,7 +114,8 @@ _LIMITS = tuple(map(str, WordRules.limits_ms))
 _RUNS = "The share of runs of beats in which every difference is"
 ANALYSIS = Analysis(
     title="Word indices",
-    about="How varied the words of levels around the mean are, and how common very quiet or lively runs are.",
+    about="Each interval gets a symbol for its distance from the mean. The indices say how varied the words of these "
+    "symbols are, and how common runs of very low or high variability are.",
     rules=WordRules,
     run=words,
     features=[

@@ -43,7 +43,9 @@ def heartbeat_track(beats: BeatSeries, keep: Bools, window_beats: int, values: F
     places = np.cumsum(np.where(ends_run, 0, lost_before) + 1) - 1
     length = places[-1] + 1 + (lost_at_end if lost_at_end < window_beats else 0)
     if length > MAX_WINDOW_VALUES:
-        raise InputError(f"with its holes, the record has {length:,} beats, and the limit is {MAX_WINDOW_VALUES:,}.")
+        raise InputError(
+            f"counting its missing beats, the record has {length:,} beats, and the limit is {MAX_WINDOW_VALUES:,}."
+        )
     laid_out, new_run = np.full(length, np.nan), np.zeros(length, int)
     laid_out[places] = (beats.rr_ms if values is None else values)[keep]
     new_run[places[ends_run]] = 1

@@ -1,4 +1,4 @@
-"""Unbroken runs of beats, and the windows and words that fit inside them."""
+"""A cleaned series, and the windows of beats and the segments of time that are laid over it."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,6 +11,8 @@ from ..arrays import Bools, Floats, Ints
 from ..beats.runs import places, unbroken
 from ..errors import InputError
 from ..limits import MAX_WINDOW_VALUES
+
+_BLOCK_BEATS = 30_000  # small enough to stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -84,10 +86,10 @@ class Segments:
         return np.column_stack([extreme.reduceat(self.values, self.first) for extreme in (np.minimum, np.maximum)])
 
 
-def time_segments(track: Track, number: Ints, block_beats: int) -> Iterator[tuple[Ints, Segments]]:
-    """The segments that have values, in blocks of about `block_beats`, each with its segments' own numbers."""
+def time_segments(track: Track, number: Ints) -> Iterator[tuple[Ints, Segments]]:
+    """The segments that have values, in blocks of about _BLOCK_BEATS, each with its segments' own numbers."""
     bounds = np.flatnonzero(np.diff(number, prepend=-1, append=-1))
-    cuts = np.flatnonzero(np.diff(bounds[:-1] // block_beats, prepend=-1, append=-1))
+    cuts = np.flatnonzero(np.diff(bounds[:-1] // _BLOCK_BEATS, prepend=-1, append=-1))
     for low, high in pairwise(cuts):
         own, first, counts = slice(bounds[low], bounds[high]), bounds[low:high], np.diff(bounds[low : high + 1])
         local = np.repeat(np.arange(len(first)), counts)
@@ -104,14 +106,14 @@ def beat_windows(track: Track, length: int, overlap: float = 0.0) -> Windows:
     counts = np.maximum((np.diff(starts, append=len(track.run)) - length) // step + 1, 0)
     if counts.sum() * length > MAX_WINDOW_VALUES:
         raise InputError(
-            f"{counts.sum():,} windows of {length} beats pass the limit of {MAX_WINDOW_VALUES:,} values; "
+            f"{counts.sum():,} windows of {length} beats exceed the limit of {MAX_WINDOW_VALUES:,} values; "
             "lower the overlap or split the record."
         )
     first = np.repeat(starts, counts) + places(counts) * step
 
     def share_in_each(chosen: Bools) -> Floats:
-        places = np.flatnonzero(chosen)
-        return (places.searchsorted(first + length) - places.searchsorted(first)) / length
+        at = np.flatnonzero(chosen)
+        return (at.searchsorted(first + length) - at.searchsorted(first)) / length
 
     return Windows(
         values=sliding_window_view(track.values, length)[first] if len(first) else np.empty((0, length)),

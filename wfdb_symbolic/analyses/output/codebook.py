@@ -23,8 +23,8 @@ def describe(names: str | Iterable[str] | None = None) -> pd.DataFrame:
     Parameters
     ----------
     names
-        The name of one feature, or several names; or a dict, a row or a table of features. By default it is all
-        features, as they are named under the default parameters.
+        The name of one feature, or several names; or a dict, a row or a table of features. By default, all features are
+        described, with the names that they have under the default parameters.
 
     Returns
     -------

@@ -31,7 +31,7 @@ def distrusted_values(features: pd.DataFrame, notes: pd.DataFrame) -> pd.DataFra
 
 
 def mostly_distrusted(features: pd.DataFrame, notes: pd.DataFrame) -> set[str]:
-    """The features of a study for which that is so in half or more of the values of some group."""
+    """The features of a study for which, in some group, the notes cast doubt on half or more of the values."""
     doubted = distrusted_values(features, notes)
     shares = doubted.groupby(features["group"]).sum() / features[doubted.columns].groupby(features["group"]).count()
     return set(doubted.columns[(shares >= 0.5).any()])

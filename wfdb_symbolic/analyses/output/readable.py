@@ -27,9 +27,9 @@ _UNITS = ("h", "s", "ms")
 
 
 def readable(results: Any) -> pd.DataFrame:
-    """Features or a table of results with labels and units in place of names, and with shares in percent.
+    """Show features or a table of results with labels and units in place of names, and with shares in percent.
 
-    It is for reading. Compute with the names, which stay the same from release to release.
+    The result is meant for reading. In code, use the feature names, which stay the same from release to release.
 
     Parameters
     ----------
@@ -40,7 +40,7 @@ def readable(results: Any) -> pd.DataFrame:
     Returns
     -------
     pandas.DataFrame
-        A copy, with any features as its rows.
+        A copy. If it has features, each feature is a row.
 
     Examples
     --------

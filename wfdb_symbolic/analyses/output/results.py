@@ -19,11 +19,11 @@ class Result:
     Attributes
     ----------
     features
-        ``HRV_`` names and their values; NaN where a note says why.
+        ``HRV_`` names and their values. If a value is NaN, a note says why.
     tables
-        What lies behind the features, such as one row for each window.
+        The data behind the features, such as one row for each window.
     notes
-        Pairs of what was left out or needs care, and why.
+        Each note says `what` was left out or needs care, and `why`.
     """
 
     features: dict[str, float] = field(default_factory=dict)

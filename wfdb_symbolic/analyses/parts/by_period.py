@@ -28,7 +28,6 @@ _MIN_PAIRS = 10
 _THIN_COVER = 0.25
 _SHORTEST_SEGMENT_S, _MIN_COVER = 120, 0.7
 _FAR_APART_S, _SHORT_RECORD_S = 60, 1800
-_BLOCK_BEATS = 30_000
 
 
 class PeriodRules(Protocol):
@@ -95,7 +94,7 @@ def for_each_part(
             continue
         result |= compute(part)
         if part.measured_h < _THIN_COVER * part.length_h:
-            why = f"the indices rest on only {part.measured_h:.1f} h of normal intervals, in {part.length_h:.1f} h"
+            why = f"the indices rest on only {part.measured_h:.1f} h of normal intervals, out of {part.length_h:.1f} h"
             result |= noted(what, why)
     return result | noted(f"{analysis}, Day and Night", NO_CLOCK) if beats.start_hour is None else result
 
@@ -112,8 +111,8 @@ def why_too_little_sinus(analysis: str, beats: BeatSeries, recorded: Bools, trac
     has_pairs = unbroken(track.run, 2).sum() >= _MIN_PAIRS
     if (sinus := sinus_share(beats, recorded)) < needed:
         cure = lower_limit(analysis, "min_sinus", sinus) if has_pairs else CHECK_LABELS
-        return f"only {sinus:.1%} of it is sinus rhythm, and {needed:.0%} is needed; {cure}"
-    return None if has_pairs else f"too few normal intervals; {cure_for_few(beats, len(track.values))}"
+        return f"only {sinus:.1%} of the recorded time is sinus rhythm, and {needed:.0%} is needed; {cure}"
+    return None if has_pairs else f"there are too few normal intervals; {cure_for_few(beats, len(track.values))}"
 
 
 def covered_segments(
@@ -144,7 +143,7 @@ def _regular_segments(
     if cleaning == "omit" and span_s(beats) - number[-1] * length_s < _MIN_COVER * length_s:
         needed_s[-1] = np.inf
     keep = keep & (np.bincount(number, beats.rr_ms * keep) >= 1000 * needed_s)[number]
-    for numbers, segments in time_segments(kept(beats, keep), number[keep], _BLOCK_BEATS):
+    for numbers, segments in time_segments(kept(beats, keep), number[keep]):
         yield begins_s + numbers * length_s, length_s, segments
 
 

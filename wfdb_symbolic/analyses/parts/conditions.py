@@ -30,8 +30,8 @@ def if_enough_words(
         return undefined(
             names,
             what,
-            f"too few words: {len(track.values):,} of {len(beats):,} intervals are usable sinus intervals "
-            f"and make {words}, and {least} are needed; {cure_for_few(beats, len(track.values))}",
+            f"too few words: {len(track.values):,} of {len(beats):,} intervals are usable sinus intervals. They form "
+            f"{words} word(s), and {least} are needed; {cure_for_few(beats, len(track.values))}",
         )
     if is_constant(track.values, beats.fs):
         return undefined(names, what, CONSTANT)
@@ -51,7 +51,10 @@ def window_length(what: str, track: Track, window_beats: int) -> tuple[int, Resu
     length = int(np.sort(stretches[track.run])[len(track.run) // 2])
     if length < _SHORTEST_WINDOW:
         return window_beats, Result()
-    why = f"no window of {window_beats} beats fits, so one of {length} is used; compare it with like records only"
+    why = (
+        f"no window of {window_beats} beats fits, so one of {length} is used; compare the results only with records "
+        "of a similar length"
+    )
     return length, noted(what, why)
 
 
@@ -89,7 +92,7 @@ def why_too_little_of_period(analysis: str, recorded_h: float, length_h: float, 
         )
     if minutes < needed:
         return (
-            f"only {minutes:.1f} minutes of this period were recorded, and {needed:.0f} are needed to stand for it; "
+            f"only {minutes:.1f} minutes of this period were recorded, and {needed:.0f} minutes are needed; "
             + lower_limit(analysis, "min_period_minutes", minutes)
         )
     return None

@@ -32,12 +32,12 @@ _OF_RR = [
     Feature("HRV_NN{n}", "NN{n}", "", "The number of changes of over {n} ms from one interval to the next.", ("50",)),
     Feature("HRV_LF", "LF", "ms²", "The power of the slow waves of the intervals, in the low-frequency band."),
     Feature("HRV_HF", "HF", "ms²", "The power of the fast waves of the intervals, which mostly follow breathing."),
-    Feature("HRV_LFn", "LFn", SHARE, "LF as a share of all power, as in NeuroKit2."),
-    Feature("HRV_HFn", "HFn", SHARE, "HF as a share of all power, as in NeuroKit2."),
+    Feature("HRV_LFn", "LFn", SHARE, "LF as a share of the total power, as in NeuroKit2."),
+    Feature("HRV_HFn", "HFn", SHARE, "HF as a share of the total power, as in NeuroKit2."),
     Feature("HRV_LFnu", "LFnu", SHARE, "LF as a share of LF and HF together."),
     Feature("HRV_HFnu", "HFnu", SHARE, "HF as a share of LF and HF together."),
     Feature("HRV_LFHF", "LF/HF", "", "The ratio of the power in the LF band to that in the HF band."),
-    Feature("HRV_DFA_alpha1", "DFA alpha1", "", "How strongly nearby intervals are correlated; 0.5 means not at all."),
+    Feature("HRV_DFA_alpha1", "DFA alpha1", "", "How strongly nearby intervals correlate; 0.5 is no correlation."),
     Feature("HRV_SampEn", "SampEn", "", "Sample entropy, which is higher when the intervals are less predictable."),
     *(
         Feature(f"HRV_Symbolic_MaxMin{{n}}_{family}", family, SHARE, f"{sentence}.", ("6",))
@@ -51,7 +51,6 @@ _OF_QT = [
 ]
 SEGMENT_INDICES = [*_OF_RR, *_OF_QT]
 _MIN_INTERVALS, _MIN_QT_SHARE = 30, 0.5
-_BLOCK_BEATS = 30_000  # small enough to stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -60,22 +59,24 @@ class SegmentRules(Rules):
     segment_minutes
         The length of a segment.
     rr_range_ms, max_jump
-        An interval outside this range, or further than this share from both its neighbours, is removed.
+        An interval is removed if it lies outside this range, or if it differs from both neighbours by more than this
+        share.
     min_sinus, min_recorded
-        A segment needs more than this share of sinus beats, and beats for this share of its time.
+        In a segment, more than `min_sinus` of the beats must be sinus beats, and beats must cover `min_recorded` of the
+        time.
     nn_ms
-        The difference that NN50 counts from.
+        NN50 counts the successive differences that are larger than this.
     lf_hz, hf_hz
         The spectral bands.
     dfa_beats
-        The smallest and the largest box of DFA alpha1.
+        The smallest and the largest box size for DFA alpha1.
     sampen_dimension, sampen_tolerance
-        The template's length, and the tolerance as a share of the segment's SD.
+        The embedding dimension m of the sample entropy, and its tolerance r as a share of the segment's SD.
     levels
-        Of the pattern families.
+        The number of levels for the pattern families.
     min_measured
-        Under the cleaning "omit", a segment needs normal intervals for this share of its time. That takes the place
-        of `max_jump`, `min_sinus` and `min_recorded`.
+        Under the cleaning "omit", normal intervals must cover this share of a segment. That cleaning does not use
+        `max_jump`, `min_sinus` and `min_recorded`.
     """
 
     segment_minutes: Annotated[float, Between(2, 120)] = 15.0
@@ -127,7 +128,7 @@ def segment_table(beats: BeatSeries, rules: SegmentRules, cleaning: Cleaning) ->
     names = rules.index_names(beats.qt_ms is not None)
     indices = np.full((len(start_s), len(names)), np.nan)
     keep &= (status == "used").repeat(intervals)
-    for rows, segments in time_segments(kept(beats, keep), number[keep], _BLOCK_BEATS):
+    for rows, segments in time_segments(kept(beats, keep), number[keep]):
         flat = are_constant(segments.extremes(), beats.fs)
         values = _indices(segments, start_s[rows], rules, cleaning)
         indices[rows[~flat], : values.shape[1]] = values[~flat]

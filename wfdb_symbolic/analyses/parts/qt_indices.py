@@ -26,7 +26,12 @@ _SUMMARY = [
     Feature("HRV_QT_QTcBazett", "QTc, Bazett", "ms", "The mean QT, divided by the square root of RR in seconds."),
     Feature("HRV_QT_QTcFridericia", "QTc, Fridericia", "ms", "The mean QT, divided by the cube root of RR in seconds."),
 ]
-_QTVI = Feature("HRV_QT_QTVI", "QT variability index", "", "How much QT varies beside heart rate, as a log₁₀ ratio.")
+_QTVI = Feature(
+    "HRV_QT_QTVI",
+    "QT variability index",
+    "",
+    "The variability of QT relative to that of the heart rate, as a log₁₀ ratio.",
+)
 _JOINT_WORDS = "The share of words in which RR and QT move in"
 _JOINT = [
     Feature("HRV_Joint_Symmetric", "Symmetric joint words", SHARE, f"{_JOINT_WORDS} the same direction."),
@@ -34,9 +39,12 @@ _JOINT = [
     Feature("HRV_Joint_Shannon", "Joint word entropy", "bits", "How varied the pairs of RR and QT words are."),
 ]
 _NOISE = [
-    Feature("HRV_QT_Noise", "Error of measuring QT", "ms", "The error of one beat's QT, where QT was measured here."),
+    Feature("HRV_QT_Noise", "Error of measuring QT", "ms", "The error of one beat's QT, if this program measured it."),
     Feature(
-        "HRV_QT_SignalShare", "Signal in QT's changes", SHARE, "The share of QT's changes that is not due to error."
+        "HRV_QT_SignalShare",
+        "Signal in QT's changes",
+        SHARE,
+        "The share of QT's beat-to-beat variance that is not measurement error.",
     ),
 ]
 QT_FEATURES = [*_SUMMARY, _QTVI, *_JOINT, *_NOISE]
@@ -70,7 +78,10 @@ def _summary(beats: BeatSeries, rr: Track, qt_ms: Floats) -> Result:
 def _variability(rr: Track, qt_ms: Floats, epoch_s: float, min_cover: float) -> Result:
     if len(qt_ms) >= _MIN_BEATS and len(epochs := variability_index(qt_ms, rr.values, rr.time_s, epoch_s, min_cover)):
         return Result({_QTVI.name: float(epochs.mean())})
-    why = f"no epoch of {epoch_s:g} s has enough measured beats that vary; {LONGER_RECORD}, or a shorter qtvi_epoch_s"
+    why = (
+        f"no epoch of {epoch_s:g} s has enough measured beats with varying RR and QT; {LONGER_RECORD}, or a shorter "
+        "qtvi_epoch_s"
+    )
     return undefined([_QTVI.name], "rrqt, QTVI", why)
 
 
@@ -86,7 +97,7 @@ def _noise_floor(rr: Track, qt_ms: Floats, noise_ms: Floats) -> Result:
     result = Result(named(names_in(_NOISE), [error_ms, share]))
     why = (
         f"QT is measured with an error of {error_ms:.1f} ms, and only {share:.0%} of its beat-to-beat variance is "
-        "signal, so its patterns, QTVI and joint words mostly describe noise"
+        "signal. So the QT patterns, QTVI and the joint words mostly describe noise"
     )
     return result | noted("rrqt, QT noise", why) if share < _MOSTLY_NOISE else result
 
@@ -94,7 +105,7 @@ def _noise_floor(rr: Track, qt_ms: Floats, noise_ms: Floats) -> Result:
 def _joint(rr: Track, qt_ms: Floats, length: int) -> Result:
     whole = unbroken(rr.run, length + 1)
     if whole.sum() < _MIN_JOINT_WORDS:
-        why = f"there are {whole.sum()}, and {_MIN_JOINT_WORDS} are needed; {LONGER_RECORD}"
+        why = f"there are {whole.sum()} joint words, and {_MIN_JOINT_WORDS} are needed; {LONGER_RECORD}"
         return undefined(names_in(_JOINT), "rrqt, joint words", why)
     if is_flat(rr.values) or is_flat(qt_ms):
         return undefined(names_in(_JOINT), "rrqt, joint words", CONSTANT)

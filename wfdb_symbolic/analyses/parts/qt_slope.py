@@ -26,7 +26,7 @@ def qt_rr_slopes(beats: BeatSeries, trusted: Bools, day: Period, night: Period) 
     time_s, rr_ms, qt_ms = epoch_means(*series, EPOCH_S, MIN_MEASURED)
     names = dict(zip(PERIODS, names_in(SLOPE_FEATURES), strict=True))
     if len(time_s) < _FEWEST_EPOCHS:
-        why = f"it needs QT in {_FEWEST_EPOCHS * EPOCH_S / 60:g} minutes; {LONGER_RECORD}"
+        why = f"the slope needs {_FEWEST_EPOCHS * EPOCH_S / 60:g} minutes with measured QT; {LONGER_RECORD}"
         return undefined(names.values(), "rrqt, QT/RR slope", why)
     result = Result(dict.fromkeys(names.values(), np.nan))
     for period, name in names.items():
@@ -35,13 +35,12 @@ def qt_rr_slopes(beats: BeatSeries, trusted: Bools, day: Period, night: Period) 
         inside = during(period, beats.start_hour, day, night)(time_s)
         what, needed = f"rrqt, QT/RR slope, {period}", _FEWEST_EPOCHS if period == "All" else _FEWEST_OF_A_PERIOD
         if inside.sum() < needed or rr_ms[inside].std() < _LEAST_SD_MS:
-            why = f"it needs QT in {needed * EPOCH_S / 60:g} minutes in which the heart rate changes; {LONGER_RECORD}"
-            result |= noted(what, why)
+            why = f"the slope needs QT for {needed * EPOCH_S / 60:g} minutes in which the heart rate changes"
+            result |= noted(what, f"{why}; {LONGER_RECORD}")
             continue
         (slope, _), covariance = np.polyfit(rr_ms[inside] - rr_ms[inside].mean(), qt_ms[inside], 1, cov=True)
         result |= Result({name: float(slope)})
         if (error := np.sqrt(covariance[0, 0])) > _UNSURE_ERROR:
-            result |= noted(
-                what, f"its standard error is {error:.2f} or more, because QT scatters or RR changes little"
-            )
+            why = f"the slope has a standard error of {error:.2f} or more, because QT scatters or RR changes little"
+            result |= noted(what, why)
     return result

@@ -13,10 +13,10 @@ PORTA = (
 # Each way of choosing levels, as it stands in a name, with its number under the default parameters.
 LEVEL_NAMES = {"MaxMin{n}": "6", "EqualProb{n}": "4", "Sigma{n}": "05"}
 FAMILY_MEANINGS = {
-    "0V": "The share of three-beat words that are flat, which rises when slow changes of heart rate dominate",
+    "0V": "The share of three-beat words that are flat. This share rises when slow changes of heart rate dominate",
     "1V": "The share of three-beat words that change their level once",
     "2LV": "The share of three-beat words that rise twice or fall twice",
-    "2UV": "The share of three-beat words that form a peak or a valley, which rises when fast changes dominate",
+    "2UV": "The share of three-beat words that form a peak or a valley. This share rises when fast changes dominate",
 }
 PERIOD_PHRASES = {"Day": "by day", "Night": "at night"}
 
@@ -44,5 +44,5 @@ def list_text(values: tuple[float, ...]) -> str:
 
 def levels_text(quantiser: Quantiser) -> str:
     if quantiser.kind == "sigma":
-        return f"4 levels, with edges at the mean and {percent_text(quantiser.sigma)} from it"
+        return f"4 levels, with edges at the mean and at {percent_text(quantiser.sigma)} above and below the mean"
     return f"{quantiser.levels} {'uniform' if quantiser.kind == 'maxmin' else 'equally probable'} levels"

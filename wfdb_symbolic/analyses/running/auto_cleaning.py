@@ -41,8 +41,8 @@ def chosen_cleaning(beats: BeatSeries) -> tuple[Cleaning, tuple[Note, ...]]:
     if _in_usable_windows(beats, "omit")[normal].mean() <= usable:
         return "paper", ()
     why = (
-        f"the record has so many holes or ectopic beats that the papers' rules could use {usable:.0%} of its "
-        f"sinus rhythm. So it is analysed with {OMIT}, which fills in nothing. Normal intervals cover "
+        f"the record has so many gaps or ectopic beats that the papers' rules could use only {usable:.0%} of its "
+        f"sinus rhythm. So the record is analysed with {OMIT}, which fills in nothing. Normal intervals cover "
         f"{measured_share(beats):.0%} of its time"
     )
     return "omit", (Note("cleaning", why),)

@@ -79,13 +79,12 @@ def with_own_night(plan: Plan, beats: BeatSeries, stretches: Sequence[Stretch]) 
     rules = {
         name: replace(old, **_apart(old, own)) if hasattr(old, "night") else old for name, old in plan.rules.items()
     }
-    return replace(plan, rules=rules), (
-        Note("periods", f"the record's own {' and '.join(own)} is used, not the fixed one"),
-    )
+    why = f"the analyses use the record's own {' and '.join(own)} in place of the fixed clock times"
+    return replace(plan, rules=rules), (Note("periods", why),)
 
 
 def _apart(rules: Any, own: dict[str, Any]) -> dict[str, Period]:
-    """A fixed period gives way to the record's own, so that one who sleeps till ten has a day that begins then."""
+    """A fixed period gives way to the record's own, so that the day of a person who sleeps till ten begins then."""
     if len(own) == 2:
         return own
     [(name, period)] = own.items()
@@ -95,5 +94,5 @@ def _apart(rules: Any, own: dict[str, Any]) -> dict[str, Period]:
     free = ~in_period(minutes % 24, period_hours(period, name))
     longest = max(np.split(minutes[free], np.flatnonzero(np.diff(minutes[free]) > 1.5 / 60) + 1), key=len)
     if len(longest) < 2:
-        raise InputError(f"the record's own {name} covers the fixed {other}; give it a period named {other} too.")
+        raise InputError(f"the record's own {name} covers all of the fixed {other}; add a period named {other} too.")
     return own if free.all() else own | {other: (float(longest[0] % 24), float(longest[-1] % 24))}

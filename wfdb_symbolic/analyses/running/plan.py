@@ -145,7 +145,7 @@ def _tried_cures(analysis: str, result: Result, beats: BeatSeries, rules: Any, c
         return sum(not math.isnan(features.get(name, math.nan)) for name in missing)
 
     if cleaning == "paper" and (cured := cured_by(beats, "omit")):
-        why = f"{cured} feature(s) are NaN under the papers' rules; {OMIT} computes them from what was measured"
+        why = f"{cured} feature(s) are NaN under the papers' rules; {OMIT} computes them from the measured intervals"
         notes |= noted(f"{analysis}, cleaning", why)
     if labels_of(beats).added.any() and (cured := cured_by(as_given(beats), cleaning)):
         why = f"{cured} feature(s) are NaN because of the automatic labels"
