@@ -14,7 +14,8 @@ def check_number(name: str, value: Any, low: float, high: float, *, whole: bool 
     is_number = isinstance(value, Integral if whole else Real) and not isinstance(value, bool)
     if not is_number or not low <= value <= high:
         kind = "a whole number" if whole else "a number"
-        raise InputError(f"{name} is {value!r}; it must be {kind} from {low:g} to {high:g}.")
+        limits = f"from {low:g} to {high:g}" if high < math.inf else f"of {low:g} or more"
+        raise InputError(f"{name} is {value!r}; it must be {kind} {limits}.")
 
 
 def check_range(name: str, value: Any, low: float, high: float, *, whole: bool = False) -> None:

@@ -49,7 +49,7 @@ def explained(error: Exception) -> str:
     """Why some work failed, for its user."""
     if isinstance(error, MemoryError):
         return (
-            "this computer has too little free memory for this record. Split the record, run fewer at a time "
+            "this computer has too little free memory for this record. Split the record, run fewer records at a time "
             "(--jobs 1), or run fewer analyses (--only)."
         )
     is_expected = isinstance(error, InputError)

@@ -155,7 +155,7 @@ def test_a_nan_that_the_labels_cause_names_the_way_out():
 
 
 def test_so_much_ectopy_is_warned_of():
-    with pytest.warns(ws.AnalysisWarning, match="unsure among so many"):
+    with pytest.warns(ws.AnalysisWarning, match="unreliable at such a high share"):
         ws.index_series({"RRI": [*sinus(), *[560, 1040] * 150]})
 
 

@@ -23,7 +23,7 @@ def test_a_missed_beat_is_added_before_labelling():
     assert ws.label_beats({"RRI": rr_ms}).label[50] == "artefact"
     beats = mended({"RRI": rr_ms}, (40.8, None, "add"))
     assert (beats.rr_ms.tolist(), beats.normal.all()) == (pytest.approx(STEADY), True)
-    assert "they add 1 beat(s)" in reasons(beats)
+    assert "the corrections add 1 beat(s)" in reasons(beats)
 
 
 def test_a_false_beat_is_deleted_and_its_artefacts_go():

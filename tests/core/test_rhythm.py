@@ -44,6 +44,12 @@ def test_the_published_single_cosinor(data):
     assert fit.p_value == pytest.approx(scipy.stats.f.sf(681.1604, 2, 45), rel=1e-4)
 
 
+def test_a_subject_who_cannot_be_fitted_is_left_out_with_a_note():
+    subjects = [[900, 800, 700, 800], [880, 790, 720, 810], [920, 815, 680, 785], [np.nan] * 4]
+    with pytest.warns(ws.AnalysisWarning, match=r"subject 4 is left out: there are 0 values.*[^.]$"):
+        assert ws.population_cosinor([3, 9, 15, 21], subjects).n == 3
+
+
 def test_the_published_population_means(data):
     def fit(name, times, period):
         return ws.population_cosinor(*(pd.read_csv(data / f"rhythm/{file}.csv") for file in (times, name)), period)

@@ -43,7 +43,7 @@ def period_hours(period: Period, name: str) -> tuple[float, float]:
         for end in period
     )
     if first == last:
-        raise InputError(f"{name} is {period!r}; its two ends must be different clock times.")
+        raise InputError(f"{name} is {period!r}; its start and its end must be different clock times.")
     return first, (last - first) % 24
 
 

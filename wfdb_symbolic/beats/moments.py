@@ -24,7 +24,7 @@ def stretch_seconds(
     if first_s is not None and last_s is not None:
         return first_s, last_s
     if start_hour is None:
-        raise InputError("the record has no clock, so give seconds from its start, or read it with start (--start).")
+        raise InputError("the record has no clock time; give seconds from its start, or read it with start (--start).")
 
     def first_shown(moment: Moment, name: str, after_s: float) -> float:
         shown_s = round((clock_hour(moment, name) - start_hour) * 3600, 6)

@@ -35,7 +35,7 @@ def peak_samples(peaks: Any) -> Floats:
         raise InputError("the peaks must be sample numbers from 0 up; write NaN for a missing one.")
     if (np.diff(known) < 0).any() or (len(known) > 1 and np.ptp(known) == 0):
         raise InputError(
-            "the peaks do not increase, so they are no sample numbers. "
+            "the peaks do not increase, so they cannot be sample numbers. "
             'If they are RR intervals, pass {"RRI": intervals_in_ms}.'
         )
     return values
@@ -68,7 +68,7 @@ def series_from_intervals(
         if len(times) != len(rr_ms):
             raise InputError(f"{name}: there are {len(times)} times for {len(rr_ms)} intervals; give one for each.")
         if (wrong := present & ~(np.abs(times) < 1e19)).any():
-            raise InputError(f"{name}: interval {wrong.argmax() + 1} has no time; give a time for each, or for none.")
+            raise InputError(f"{name}: interval {wrong.argmax() + 1} has no time; give a time for all or for none.")
         unit_s = seconds_in_unit or _seconds_in_unit(rr_ms[present] / 1000, times[present])
         present, notes = _borne_out_by_times(rr_ms, present, times * (unit_s or 1))
         after_missing = np.append(False, ~present[:-1])[present]
@@ -125,7 +125,7 @@ def _borne_out_by_times(rr_ms: Floats, present: Bools, time_s: Floats) -> tuple[
     corrupt[present] = rr_ms[present] > np.maximum(_DOUBTFUL_MS, 2000 * np.maximum(steps_s[:-1], steps_s[1:]))
     if not 0 < corrupt.sum() < present.sum() / 2:
         return present, ()
-    why = f"{_which(rr_ms, corrupt)} The times show no such pause, so such a value is an error, and is left out"
+    why = f"{_which(rr_ms, corrupt)} The times of the beats show no such pause, so such a value is left out as an error"
     return present & ~corrupt, (Note("corrupt intervals", why),)
 
 
@@ -173,8 +173,8 @@ def _interval_ends(name: str, rr_s: Floats, times: Floats, after_missing: Bools,
         ):
             return ends
     raise InputError(
-        f"{name}: the times do not advance by the intervals. They must be in order, with one row for each beat; "
-        "a series that was interpolated or detrended will not do."
+        f"{name}: the times do not advance by the intervals. The times must be in order, with one row for each beat. "
+        "A series that was interpolated or detrended cannot be used."
     )
 
 

@@ -14,7 +14,7 @@ _FASTEST_ANIMAL_MS = 70
 def why_too_fast(median_ms: float) -> str:
     return (
         f"the heart beats {60_000 / median_ms:.0f} times a minute, which is too fast for a human heart. The labels and "
-        "the limits here are made for people, so an animal's heart cannot be analysed"
+        "the limits of this program are made for humans, so an animal's heart cannot be analysed"
     )
 
 

@@ -7,7 +7,7 @@ PULSE_SENSOR = Note(
     "pulse sensor",
     "these intervals come from the pulse, which is timed less exactly than an ECG. The heart rate and slow changes "
     "can be trusted. Short-term indices, such as RMSSD, HF and the pattern rates, are not those of an ECG; compare "
-    "them only with records from the same kind of sensor",
+    "these indices only between records from the same kind of sensor",
 )
 
 

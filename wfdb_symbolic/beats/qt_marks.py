@@ -49,8 +49,8 @@ def doubts(uncertainty_ms: Floats | None) -> tuple[Note, ...]:
     known = np.empty(0) if uncertainty_ms is None else uncertainty_ms[np.isfinite(uncertainty_ms)]
     if len(known) == 0 or np.median(known) <= DOUBTFUL_MS:
         return ()
-    why = f"the marks are in doubt by about {np.median(known):.0f} ms, and may lie on the wrong wave; look at them"
-    return (Note("QT, marks", f"{why} before you use the level of QT or QTc"),)
+    why = f"the QT marks are in doubt by about {np.median(known):.0f} ms, and may lie on the wrong wave"
+    return (Note("QT, marks", f"{why}; look at the marks before you use the mean QT or QTc"),)
 
 
 def signal_share(changes_ms: Floats, noise_ms: float) -> float:

@@ -37,29 +37,29 @@ class BeatSeries:
     rr_ms
         Intervals between consecutive beats, in milliseconds.
     time_s
-        The end of each interval, in seconds from the start of the recording. Where it advances by more
-        than the interval, beats are missing: that is a gap.
+        The end of each interval, in seconds from the start of the recording. Where the time advances by more than the
+        interval, beats are missing. This is called a gap.
     normal
-        True where the interval runs between two sinus beats. Signal may have been lost between those two:
-        `to_neurokit`, `to_frame` and `write` never hand such an interval on as normal.
+        True where the interval runs between two sinus beats. This includes a long interval in which the signal was
+        lost, but `to_neurokit`, `to_frame` and `write` never pass such an interval on as normal.
     qt_ms
         The QT interval of the beat that ends each interval (NaN where unmeasured), or None.
     fs
         The rate in hertz at which the beats were timed, or None.
     start_hour
-        The clock at ``time_s`` 0 in hours from midnight, or None.
+        The clock time at ``time_s`` 0, in hours from midnight, or None.
     age, sex, nyha
         From the header: years, "F" or "M", and the NYHA class as text; or None.
     simulated
         True for a record made by the simulator.
     notes
-        What the reader had to say about the record.
+        The notes that were made while the record was read.
     label
         For each interval "normal", "ectopic", "artefact", "fibrillation" (or flutter), "paced", "other" or
         "excluded". It always agrees with `normal`: change either with ``dataclasses.replace``, and the other follows.
     labelled_by
-        Where the labels came from. None means that there are none, so the analyses label the beats first. A series
-        whose intervals are all normal has None, unless you name someone.
+        Where the labels came from. None means that there are no labels, so the analyses label the beats first. If all
+        intervals are normal, it is None unless you set it.
     ventricular
         True where a ventricular beat ends the interval. It comes from an annotator's symbols (V, r and E) or from the
         shapes of the beats in an ECG. It is None where that cannot be known, as in a plain list of intervals.
@@ -117,7 +117,7 @@ class BeatSeries:
         if len(self) == 0:
             raise InputError(f"{self.name}: there is no interval; at least two beats are needed.")
         if len(self) > MAX_BEATS:
-            raise InputError(f"{self.name}: {len(self):,} beats pass the limit of {MAX_BEATS:,}; split the record.")
+            raise InputError(f"{self.name}: {len(self):,} beats exceed the limit of {MAX_BEATS:,}; split the record.")
         self._refuse(~np.isfinite(rr_ms) | (rr_ms < 0), rr_ms, "intervals must be finite and not negative")
         self._refuse(~np.isfinite(time_s) | (time_s < 0), time_s, "times must be finite and not negative")
         self._refuse(np.diff(time_s, prepend=0) < 0, time_s, "times must not go backwards")
@@ -159,23 +159,23 @@ class BeatSeries:
         return html_card(repr(self), pd.Series(facts).dropna().to_frame(""), self.notes)
 
     def between(self, start: Moment = None, stop: Moment = None) -> "BeatSeries":
-        """The intervals that end from `start` on and before `stop`. They keep their times, and so their clock.
+        """The intervals that end at or after `start` and before `stop`. They keep their times and clock times.
 
         Parameters
         ----------
         start, stop
             Seconds from the start of the recording; clock times, such as "23:00" and "06:00"; or None for the
-            record's own ends. Clock times mean the day on which the record covers most of that period, the first
-            of equals; choose another day in seconds.
+            record's own start and end. In a record of several days, clock times mean the day on which the record
+            covers most of that period. If days tie, the first is taken. To choose another day, give seconds.
         """
         return part_of(self, intervals_between(self, start, stop))
 
     def to_neurokit(self) -> dict[str, Floats]:
-        """The normal intervals as ``{"RRI": ms, "RRI_Time": s}``, for ``nk.hrv_time`` and its kin.
+        """The normal intervals as ``{"RRI": ms, "RRI_Time": s}``, for ``nk.hrv_time`` and similar functions.
 
         The times tell NeuroKit2 which intervals are neighbours, so that it takes no difference across a removed beat.
-        Lost signal and plainly missed or false beats are left out, as under ``cleaning="omit"``. Other beats that have
-        no labels all count as normal: pass them through `label_beats` first.
+        Lost signal and clearly missed or false beats are left out, as under ``cleaning="omit"``. In a series without
+        labels, all other beats count as normal, so pass such a series through `label_beats` first.
         """
         keep = single_heartbeats(self)
         return {"RRI": self.rr_ms[keep], "RRI_Time": exact_time_s(self)[keep]}
@@ -193,12 +193,12 @@ class BeatSeries:
 
     @property
     def qt_uncertainty_ms(self) -> Floats | None:
-        """How far each QT is expected to lie from a cardiologist's; None unless it was measured here."""
+        """The expected distance of each QT from a cardiologist's value. None unless this program measured QT."""
         return copy(self._qt_marks.uncertainty_ms) if self._qt_marks else None
 
     @property
     def qt_noise_ms(self) -> Floats | None:
-        """The SD of each QT's own error, which passes for a change from beat to beat; None likewise."""
+        """The SD of each QT's random error, which looks like variability. None unless this program measured QT."""
         return copy(self._qt_marks.noise_ms) if self._qt_marks else None
 
     @cached_property

@@ -15,7 +15,8 @@ _FEWEST_HOLDS, _LONGEST_HOLD, _FEWEST_HELD_VALUES, _SELDOM_SINGLE = 20, 50, 10, 
 _MOST_SPIKES = 0.6
 _ON_A_LINE = (0.25, 0.95)  # the share of the values; at the upper end they are a ramp, and no interpolation
 _SMOOTH_NOTE = Note(
-    "intervals", "they are very smooth, as under slow breathing; if they were resampled, symbolic indices are wrong"
+    "intervals",
+    "the intervals are very smooth, as under slow breathing; if they were resampled, the symbolic indices are wrong",
 )
 
 
@@ -50,9 +51,8 @@ def is_interpolated(values: Floats) -> bool:
     if len(slope := np.diff(values)) < _FEWEST:
         return False
     on_a_line = (np.abs(np.diff(slope)) < 1e-3 * np.abs(slope[1:])).mean()
-    if (
-        _ON_A_LINE[0] < on_a_line < _ON_A_LINE[1] and len(np.unique(values)) > len(values) / 2
-    ):  # a clock's ticks repeat values
+    # Intervals on a coarse sampling grid often lie on a line too, but they repeat their values.
+    if _ON_A_LINE[0] < on_a_line < _ON_A_LINE[1] and len(np.unique(values)) > len(values) / 2:
         return True
     if (fast := _fast_share(values)) < _TOO_SMOOTH:
         are_pure_waves = np.sort(_power(slope, len(slope)))[-12:].sum() >= 0.9
@@ -77,8 +77,8 @@ def check_intervals(values: Floats, where: object) -> tuple[Note, ...]:
     """Raises InputError if the values, in whatever unit, are samples of something; gives a note if they may be."""
     if is_ecg_like(values) or is_interpolated(values) or is_held(values):
         raise InputError(
-            f"{where} holds samples of a waveform, or intervals that were resampled or smoothed: neighbouring values "
-            "are more alike than a heart's. Symbolic indices need each beat's own interval."
+            f"{where} holds samples of a waveform, or intervals that were resampled or smoothed. Neighbouring values "
+            "are more alike than real RR intervals are. Symbolic indices need each beat's own interval."
         )
     return (_SMOOTH_NOTE,) if _fast_share(values) < _SMOOTH else ()
 

@@ -94,7 +94,7 @@ def why_no_centiles(facts: Mapping[str, Any]) -> str:
     if not isinstance(age, Real) or np.isnan(age):
         return "the person's age is not known; give it in years (--age)"
     if not youngest <= age <= oldest:
-        return f"the age is {age:g} years, and the healthy people were between one month and {oldest:g} years old"
+        return f"the age is {age:g} years, and the healthy ranges cover the ages from one month to {oldest:g} years"
     return ""
 
 

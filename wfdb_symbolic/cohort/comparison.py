@@ -35,38 +35,40 @@ _ALL_PAIRS_UP_TO = 8
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
-    """Tidy tables of tests. Effects and differences are a minus b, and every interval is of 95 %.
+    """Tidy tables of tests. Effects and differences are group a minus group b. All confidence intervals are 95 %.
 
     Attributes
     ----------
     groups
-        Their names, the reference first.
+        The names of the groups. The reference group comes first.
     features
         The table that was tested, with the dominance chi-square against the reference.
     summary
         n, missing, mean, SD, median, quartiles and skew of each feature in each group.
     tests
-        Each pair of groups: Welch's and Student's t, Mann-Whitney's U and, from three groups on, Tukey's test; or the
-        paired t and Wilcoxon's test where they share subjects; and with covariates an adjusted test.
+        The tests of each pair of groups. Independent groups get Welch's and Student's t test, the Mann-Whitney U test
+        and, with three or more groups, Tukey's test. Groups that share subjects get the paired t test and Wilcoxon's
+        test. With covariates, there is also an adjusted test.
     verdicts
-        Of those, the one row for each feature and pair to go by. Its ``p_family`` allows for all features.
+        The one row of `tests` that decides, for each feature and pair of groups. Its corrected p (``p_family``) allows
+        for testing all features.
     anova, day_night
-        One-way ANOVA, from three groups on; paired t tests of day (a) against night (b).
+        One-way ANOVA, with three or more groups; and paired t tests of day (a) against night (b).
     populations, rhythms, rhythm_tests, rhythm_summary
-        Each index's mean 24 h wave by group, as objects and as a table; their tests between groups; and the
-        rhythmometry paper's Table 1.
+        The mean 24 h wave of each index in each group, as objects (`populations`) and as a table (`rhythms`); the tests
+        of these waves between groups; and Table 1 of the rhythmometry paper.
     notes
         Confounds and whatever else needs care.
     day_night_change
-        Tests between the groups of each family's change from day to night.
+        For each pattern family, tests of whether the change from day to night differs between the groups.
     baseline
         Tests of age, sex and NYHA class.
     set_aside
-        The features that have no ``p_family``, and why.
+        The features that get no corrected p, each with the reason.
     covariates
-        What the adjusted tests allow for.
+        The columns that the adjusted tests allow for.
     too_small
-        The pairs of groups that have too few subjects for any difference to reach a ``p_family`` of 0.05.
+        The pairs of groups that have too few subjects for any difference to reach a corrected p below 0.05.
     """
 
     groups: list[str]
@@ -107,24 +109,26 @@ def compare(
     subject: Any = None,
     covariates: Columns = None,
 ) -> Comparison:
-    """Compare groups of records, and day with night in each.
+    """Compare groups of records, and compare day with night in each group.
 
     Parameters
     ----------
     features
-        A table with a row for each record, such as features.csv. Its columns ``fs``, ``age``, ``sex``, ``hours``
-        and ``corrected`` are checked for confounds, with a warning; another says which of them it lacks.
+        A table with a row for each record, such as features.csv. A warning says if the groups differ in the columns
+        ``fs``, ``age``, ``sex``, ``hours`` or ``corrected``, which are possible confounders. Another warning says which
+        of these columns are missing.
     groups
         The column of the groups, or a label for each row.
     columns
-        Names, short names such as ``"RMSSD"``, or patterns such as ``"HRV_Dominance*"``; by default every numeric
-        feature. P values are corrected over these, so choose them before you look.
+        The features to test: names, short names such as ``"RMSSD"``, or patterns such as ``"HRV_Dominance*"``. The
+        default is every numeric feature. The p values are corrected for all these features, so choose them before you
+        look at the results.
     reference
-        The group that the others and the dominance chi-square are held against; by default the first. Ordered
-        groups, such as NYHA classes, come in their order.
+        The group with which the others are compared; by default the first. It is also the reference of the dominance
+        chi-square. Groups that have an order, such as NYHA classes, are put in that order.
     subject
-        The column that says whose each record is, or a label for each row. Groups that share subjects get paired
-        tests, and a subject's records within a group are averaged.
+        The column that identifies the subject, or a label for each row. Groups that share subjects get paired tests. A
+        subject's records within a group are averaged.
     covariates
         Columns to adjust for, such as ``["age", "sex"]``.
 
@@ -239,40 +243,36 @@ def _many_groups(pairs: Pairs, samples: dict[str, dict[str, Floats]]) -> tuple[l
 def _design_notes(pairs: Pairs, records: int) -> list[Note]:
     table, notes = pairs.table, []
     if len(table) < records:
-        notes.append(
-            Note("repeated records", f"a subject's records in one group are averaged: {records} make {len(table)}")
-        )
+        why = f"a subject's records in one group are averaged, so {records} records give {len(table)} rows"
+        notes.append(Note("repeated records", why))
     for one, other in pairs.pairs:
         shared = pairs.shared_subjects(one, other)
         if len(shared) and (alone := (table["group"].isin([one, other]) & ~table[SUBJECT].isin(shared)).sum()):
-            notes.append(
-                Note(
-                    "unpaired records",
-                    f"{alone} subject(s) of {one} or {other} lack the other, and are not in those tests",
-                )
-            )
+            why = f"{alone} subject(s) are in only one of {one} and {other}, and are left out of the paired tests"
+            notes.append(Note("unpaired records", why))
         if len(shared) and pairs.covariates:
-            notes.append(
-                Note("covariates", f"{one} and {other} are compared within subjects, with no further adjustment")
-            )
+            why = f"{one} and {other} are compared within subjects, with no further adjustment"
+            notes.append(Note("covariates", why))
         elif pairs.covariates and not pairs.can_be_adjusted(one, other):
             why = (
-                f"{one} and {other} have no adjusted test. Either {' and '.join(pairs.covariates)} tell these groups "
-                "apart completely, so that nothing is left to test, or too few records have all the covariates"
+                f"{one} and {other} have no adjusted test. Either the covariates ({', '.join(pairs.covariates)}) tell "
+                "these groups apart completely, so that nothing is left to test, or too few records have all the "
+                "covariates"
             )
             notes.append(Note("covariates", why))
         if (smallest := pairs.smallest_p(one, other)) >= ALPHA:
             why = (
-                f"{one} and {other} have so few subjects that the family p cannot fall under {min(smallest, 1):.2g}. "
-                "No difference can be found between them, however large it is"
+                f"{one} and {other} have so few subjects that the corrected p cannot fall under "
+                f"{min(smallest, 1):.2g}. No difference can be found between these groups, however large it is"
             )
             notes.append(Note("too few subjects", why))
     if lacking := covariate_matrix(table, pairs.covariates).isna().any(axis=1).sum():
-        notes.append(Note("covariates", f"{lacking} of {len(table)} record(s) lack one, and are in no adjusted test"))
+        why = f"{lacking} of {len(table)} record(s) lack a covariate, and are left out of the adjusted tests"
+        notes.append(Note("covariates", why))
     return notes
 
 
 def _lone_groups(names: list[str], testable: list[str]) -> list[Note]:
     lone = [name for name in names if name not in testable]
-    why = f"{', '.join(lone[:8])}{', ...' * (len(lone) > 8)}: a group of one record is in no test"
+    why = f"{', '.join(lone[:8])}{', ...' * (len(lone) > 8)}: a group with only one record is not tested"
     return [Note("small groups", why)] if lone and len(names) > 1 else []

@@ -10,14 +10,14 @@ from ..errors import Note
 from .group_tests import present
 from .table import numbers, ordinal
 
+_QT_NOISE = "HRV_QT_Noise"
 # A difference is pointed out if it is significant and at least this large.
 _MEASURES = {
     "age": ("age", 5, 1, " years"),
     "hours": ("hours analysed", 2, 1, " h"),
     "corrected": ("corrected beats", 0.01, 100, " %"),
+    _QT_NOISE: ("the error of measuring QT", 0.3, 1, " ms"),
 }
-_QT_NOISE = "HRV_QT_Noise"
-_MEASURES |= {_QT_NOISE: ("the error of measuring QT", 0.3, 1, " ms")}
 
 
 def confounds(table: pd.DataFrame, adjusted: Sequence[str] = ()) -> list[Note]:
@@ -40,8 +40,8 @@ def unchecked(table: pd.DataFrame, grouped_by: object) -> list[Note]:
     if not lacking or table["group"].nunique() < 2 or not table.columns.str.startswith("HRV_").any():
         return []
     why = (
-        f"the table has no column {', '.join(lacking)}, so it could not be checked whether the groups differ in those. "
-        "They are in records.csv, and load(folder).compare() checks them"
+        f"the table has no column {', '.join(lacking)}, so it could not be checked whether the groups differ in these "
+        "variables. The columns are in records.csv, and load(folder).compare() checks them"
     )
     return [Note("confounds", why)]
 
@@ -54,8 +54,8 @@ def _rates(groups: dict[str, pd.DataFrame]) -> Note | None:
     lowest = min(own[0] for own in rates.values())
     return Note(
         "sampling rate",
-        f"the groups differ in sampling rate ({listed}), which by itself shifts symbolic indices by several points; "
-        f"put all on one grid with --grid-hz {lowest:g} (grid_hz)",
+        f"the groups differ in sampling rate ({listed}), which by itself shifts symbolic indices by several "
+        f"percentage points; put all records on one grid with --grid-hz {lowest:g} (grid_hz)",
     )
 
 

@@ -13,9 +13,13 @@ from ..rhythm.population import MIN_SUBJECTS
 _STEP_H, _MOST_CYCLES_A_DAY = 0.5, 12
 
 
+def _half_hours(segments: pd.DataFrame) -> pd.Series:
+    return ((segments["hours"] // _STEP_H + 0.5) * _STEP_H).rename("hour")
+
+
 def time_course(segments: pd.DataFrame) -> pd.DataFrame:
     """For each half hour, the mean and SD between records; NaN where few of them reach it."""
-    hour = ((segments["hours"] // _STEP_H + 0.5) * _STEP_H).rename("hour")
+    hour = _half_hours(segments)
     by_hour = segments.groupby([hour, "record"])["value"].mean().groupby("hour").agg(["count", "mean", "std"])
     enough = by_hour[by_hour["count"] >= max(MIN_SUBJECTS, by_hour["count"].max() / 2)]
     every_hour = np.arange(enough.index[0], enough.index[-1] + _STEP_H / 2, _STEP_H) if len(enough) else np.empty(0)
@@ -27,7 +31,7 @@ def daily_course(segments: pd.DataFrame) -> pd.DataFrame:
 
     ``day_to_day`` is the SD between a record's days, averaged over the records; NaN where few have two days.
     """
-    hour = ((segments["hours"] // _STEP_H + 0.5) * _STEP_H).rename("hour")
+    hour = _half_hours(segments)
     by_day = segments.groupby([hour % 24, "record", (hour // 24).rename("day")])["value"].mean()
     sds = by_day.groupby(["hour", "record"]).std().groupby("hour").agg(["count", "mean"])
     course = time_course(segments.assign(hours=segments["hours"] % 24))

@@ -20,19 +20,21 @@ def cox(values: Floats, covariates: Floats, time: Floats, event: Bools) -> dict[
     design, time, event = design[known], time[known], event[known]
     row = {"test": "cox", "n": known.sum(), "events": event.sum()}
     if event.sum() < MIN_EVENTS or is_flat(design[:, 0]):
-        return row | {"why": "it is constant, or too few of the records that have it had the event"}
+        return row | {"why": "the feature is constant, or too few of the records with a value had the event"}
     sd, design = design[:, 0].std(ddof=1), design[:, np.ptp(design, axis=0) > 0]
     design = (design - design.mean(axis=0)) / design.std(axis=0, ddof=1)
     others = linalg.orth(design[:, 1:], 1e-8) * np.sqrt(len(design)) if design.shape[1] > 1 else design[:, 1:]
     if np.linalg.matrix_rank(design := np.column_stack([design[:, 0], others]), 1e-6) < design.shape[1]:
-        return row | {"why": "the covariates already hold it"}
+        return row | {"why": "the covariates fully determine the feature"}
     model, slopes = _fitted(design, time, event)
     row |= {"sd": sd, "concordance": concordance(design @ slopes, time, event)}
     covariance = np.linalg.inv(1e-12 * np.eye(len(slopes)) - model.hessian(slopes))
     without = np.append(0, _fitted(others, time, event)[1] if others.shape[1] else [])
     likelihood_p = special.chdtrc(1, max(2 * (model.loglike(slopes) - model.loglike(without)), 0))
     if not 0 < covariance[0, 0] < _ENDLESS_ERROR**2:
-        why = "it orders the events perfectly (complete separation), so its p is that of the likelihood ratio"
+        why = (
+            "the feature orders the events perfectly (complete separation). Its p comes from the likelihood ratio test"
+        )
         return row | {"p": likelihood_p, "why": why}
     error = np.sqrt(covariance[0, 0])
     ends = np.exp(slopes[0] + np.array([0, -1, 1]) * special.ndtri(0.975) * error)

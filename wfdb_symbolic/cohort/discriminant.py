@@ -22,18 +22,20 @@ ALONE_UP_TO, FOLDS_BEYOND = 500, 50
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Discrimination:
-    """How well records that the discriminant has not seen are told apart. Intervals are of 95 %.
+    """How well the discriminant classifies records that it was not fitted to. All confidence intervals are 95 %.
 
     Attributes
     ----------
     positive, negative
-        The two groups. Sensitivity is the share of the first that is recognised, and specificity of the second.
+        The two groups. Sensitivity is the share of the positive group that is classified correctly. Specificity is that
+        share of the negative group.
     auc, auc_ci
-        The area under the ROC curve. The interval allows for the folds sharing their subjects, but not for `select`.
+        The area under the ROC curve. Its interval allows for the overlap of the folds' training sets, but not for
+        `select`.
     p_value
-        Of the AUC, among those of shuffled groups; NaN unless `permutations` were asked for.
+        The p value of the AUC in a permutation test. It is NaN unless `permutations` were asked for.
     scores, roc
-        Each record's score, above 0 for `positive`; the curve's points.
+        Each record's score, which predicts `positive` if it is above 0; and the points of the ROC curve.
     used
         For each feature, the share of the folds that used it.
     """
@@ -122,20 +124,20 @@ def discriminate(
 ) -> Discrimination:
     """Tell two groups apart by one feature or a combination.
 
-    Feature choice, imputation, scaling and the dominance chi-square's reference are learnt anew in each fold.
+    Each fold selects features, imputes, scales and sets the dominance chi-square's reference from its training set.
 
     Parameters
     ----------
     features, groups, columns, subject
-        As for `compare`. What that sets aside, such as clinical columns, is used only if `columns` names it. All of a
-        subject's records are left out together. To choose `columns` by their p values in the same records flatters
-        the result; use `select` for that.
+        As for `compare`. Columns that `compare` sets aside, such as clinical columns, are used only if `columns` names
+        them. All of a subject's records are left out together. Choosing `columns` by their p values in the same records
+        makes the result too optimistic; use `select` instead.
     positive
         The group to recognise; by default the one that comes second.
     select
-        In each fold, keep only so many features, those that Mann-Whitney's U ranks first.
+        In each fold, keep only this many features: the best by the Mann-Whitney U test.
     permutations, seed
-        Repeat it all so many times with shuffled groups, for a p value that allows for the selection.
+        Repeat the whole analysis this many times with shuffled groups, for a p value that allows for the selection.
 
     Returns
     -------
@@ -178,7 +180,9 @@ def discriminated(
         [numbers(table, sources.get(name, [name]))[:, 0] for name in names] or [np.empty((len(table), 0))]
     )
     present = np.isfinite(values).any(axis=1)
-    notes = [] if present.all() else [Note("records", f"{(~present).sum()} with none of the features are left out")]
+    notes = (
+        [] if present.all() else [Note("records", f"{(~present).sum()} record(s) lack all features, and are left out")]
+    )
     table, values = table[present], values[present]
     counts = table["group"].value_counts(sort=False)
     if len(counts) != 2 or counts.min() < MIN_GROUP:
@@ -196,7 +200,7 @@ def discriminated(
     )
     scores, used = problem.scores(labels)
     if not used.any():
-        raise InputError(f"no feature varies and is present in {_MIN_PRESENT:.0%} of both groups.")
+        raise InputError(f"no feature both varies and has values in {_MIN_PRESENT:.0%} of each group.")
     area, rng = held_out_auc(scores[labels], scores[~labels]), np.random.default_rng(seed)
     as_good = 0
     for shuffled in (_shuffled(labels, subjects, rng) for _ in range(permutations)):

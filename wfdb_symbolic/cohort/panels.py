@@ -48,7 +48,7 @@ def panel_calls(
     for group in groups[1:_MAX_GROUPS]:
         rows, what = table[table["group"].isin([groups[0], group])], f"discriminant of {group}"
         if rows["group"].value_counts().min() < MIN_GROUP:
-            notes.append(Note(what, f"it is made for groups of {MIN_GROUP} or more"))
+            notes.append(Note(what, f"a discriminant needs {MIN_GROUP} or more records in each group"))
             continue
         for panel, columns in (panels if chosen is None else {"chosen": chosen}).items():
             if columns:
@@ -94,10 +94,8 @@ def auc_gain(larger: Discrimination, smaller: Discrimination) -> dict[str, float
         / kept[:, ~positive].sum(axis=1)
     )
     error = np.sqrt(HELD_OUT_VARIANCE * (count - 1) * without.var())
-    margin, p = (
-        stats.t.ppf(0.975, count - 1) * error,
-        2 * stats.t.sf(abs(gain.mean()) / error, count - 1) if error else np.nan,
-    )
+    margin = stats.t.ppf(0.975, count - 1) * error
+    p = 2 * stats.t.sf(abs(gain.mean()) / error, count - 1) if error else np.nan
     return {
         "auc_gain": gain.mean(),
         "auc_gain_low": gain.mean() - margin,

@@ -63,9 +63,10 @@ class Statistics:
         scores_of_change = {pair: own.features.drop(columns="key") for pair, own in self.period_changes.items()}
         everyone = pd.concat([table, self.ungrouped], ignore_index=True) if len(self.ungrouped) else table
         derived = chi_square_sources(table)
-        own = [name for name in table if not name.startswith("HRV_") or name in derived]
+        facts = [name for name in table if not name.startswith("HRV_") or name in derived]
+        facts = [name for name in facts if name not in ("record", "group", "key")]
         tables = {
-            "cohort": everyone[["record", "group", *(name for name in own if name not in ("record", "group", "key"))]],
+            "cohort": everyone[["record", "group", *facts]],
             "codebook": describe(table),
             "group_summary": comparison.summary,
             "group_tests": comparison.tests,

@@ -40,12 +40,13 @@ class Survival:
     Attributes
     ----------
     table
-        The ``hazard_ratio`` for each ``sd`` of the feature, with its 95 % interval; Harrell's ``concordance`` of the
-        model, in the records that it was fitted to; Wald's ``p``, also corrected; and that of the likelihood
-        ratio. ``p_family`` is Holm's correction of the larger of the two, over the features that a comparison would
-        not set aside. A small ``p_proportional`` says that the hazard ratio changes with time.
+        A row for each feature. The ``hazard_ratio`` is per ``sd`` of the feature, and has a 95 % interval. Harrell's
+        ``concordance`` is measured in the records that the model was fitted to. ``p`` comes from Wald's test, and is
+        also given with corrections. ``p_likelihood`` comes from the likelihood ratio test. The corrected p
+        (``p_family``) is Holm's correction of the larger of these two, over the features that `compare` would not set
+        aside. A small ``p_proportional`` says that the hazard ratio changes with time.
     features, time, event
-        What was modelled.
+        The data that were modelled.
     covariates, notes
         What the ratios are adjusted for, and what needs care.
     """
@@ -58,7 +59,7 @@ class Survival:
     notes: tuple[Note, ...]
 
     def curves(self, feature: str, parts: int = 3) -> pd.DataFrame:
-        """Kaplan-Meier curves of so many equal parts of the records, by a feature: ``part``, ``time``, ``survival``."""
+        """Kaplan-Meier curves of the records in equal `parts` by a feature: ``part``, ``time``, ``survival``."""
         from statsmodels.duration.survfunc import SurvfuncRight  # slow to import
 
         check_choice("feature", feature, list(self.table["feature"]))
@@ -101,8 +102,8 @@ def survival(
     features
         A table with a row for each record.
     time, event
-        The time of follow-up, in any unit; and 1 where it ended in the event, 0 where it was censored. Each is a
-        column's name, or one value for each row. A row that lacks either is left out.
+        The time of follow-up, in any unit. The event is 1 if the follow-up ended in the event, and 0 if it was
+        censored. Give each as a column's name, or as one value for each row. A row that lacks either is left out.
     columns, covariates, subject
         As for `compare`. A subject counts once, with the mean of the records that were followed longest.
 
@@ -140,9 +141,10 @@ def modelled(
     cautious_p = rows[["p", "p_likelihood"]].max(axis=1).mask(rows["feature"].isin(list(aside)))
     rows = corrected(rows).assign(p_family=corrected(rows.assign(p=cautious_p))["p_holm"])
     if lacking := np.isnan(others).any(axis=1).sum():
-        notes.append(Note("follow-up", f"{lacking} record(s) lack a covariate, and are in no model"))
+        notes.append(Note("follow-up", f"{lacking} record(s) lack a covariate, and are left out of the models"))
     if events.sum() < _EVENTS_PER_TERM * (terms := 1 + others.shape[1]):
-        notes.append(Note("few events", f"{events.sum()} events are few for {terms} term(s), so the ratios are unsure"))
+        why = f"{events.sum()} events are few for a model of {terms} term(s), so the hazard ratios are uncertain"
+        notes.append(Note("few events", why))
     return Survival(rows.drop(columns="why"), table, times, events, tuple(covariates), (*notes, *_model_notes(rows)))
 
 
@@ -155,16 +157,16 @@ def followed_up(features: Any, time: Any, event: Any, has_subjects: bool) -> tup
         raise InputError("time must not be negative, and event must be 1 for the event or 0 for a censored record.")
     table = table.drop(columns=[name for name in (time, event) if isinstance(name, str)])
     table = table.assign(**{_TIME: times, _EVENT: events})[known]
-    lacking = Note("follow-up", f"{(~known).sum()} record(s) lack a time or an event, and are in no model")
+    lacking = Note("follow-up", f"{(~known).sum()} record(s) lack a time or an event, and are left out")
     notes = [] if known.all() else [lacking]
     if not has_subjects:
         notes += unnamed_repeats(table)
     elif table[SUBJECT].duplicated().any():
-        earliest = table[table[_TIME] == table.groupby(SUBJECT)[_TIME].transform("max")]
-        records, table = len(table), per_subject(earliest.assign(group=""))
+        longest = table[table[_TIME] == table.groupby(SUBJECT)[_TIME].transform("max")]
+        records, table = len(table), per_subject(longest.assign(group=""))
         table[_EVENT] = np.ceil(table[_EVENT])
-        why = f"each subject counts once, with the mean of the records that were followed longest: {records} records"
-        notes.append(Note("repeated records", f"{why} make {len(table)} subjects"))
+        why = "each subject counts once, with the mean of the records that were followed longest"
+        notes.append(Note("repeated records", f"{why}. So {records} records give {len(table)} subjects"))
     if table[_EVENT].sum() < MIN_EVENTS:
         raise TooFewEventsError(f"there are {table[_EVENT].sum():.0f} events, and {MIN_EVENTS} are needed.")
     return table.reset_index(drop=True), notes
@@ -175,18 +177,18 @@ def _model_notes(rows: pd.DataFrame) -> list[Note]:
         return ", ".join(names[:_MOST_NAMES]) + f" and {len(names) - _MOST_NAMES} more" * (len(names) > _MOST_NAMES)
 
     notes = [
-        Note("no hazard ratio", f"each of {listed(own['feature'])} has none, because {why}")
+        Note("no hazard ratio", f"there is no hazard ratio for {listed(own['feature'])}, because {why}")
         for why, own in rows.dropna(subset="why").groupby("why")
     ]
     if len(changing := rows.loc[(rows["p_family"] < 0.05) & (rows["p_proportional"] < 0.05), "feature"]):
-        why = f"the hazard ratio of {listed(changing)} changes with time, so the one that is given is an average"
+        why = f"the hazard ratio of {listed(changing)} changes with time, so the given value is an average"
         notes.append(Note("proportional hazards", why))
     return notes
 
 
 def _values(table: pd.DataFrame, given: Any, what: str) -> Floats:
     if isinstance(given, str) and given not in table:
-        raise InputError(f"there is no column {given!r} for the {what}; name one of the table, or of --groups.")
+        raise InputError(f"there is no column {given!r} for the {what}; name a column of the table, or of --groups.")
     values = as_floats(table[given] if isinstance(given, str) else given, what)
     if len(values) != len(table):
         raise InputError(f"{what} has {len(values)} values for {len(table)} rows.")

@@ -43,7 +43,10 @@ class Correction:
         if self.label in (ADD, DELETE) and (self.start is None or self.stop not in (None, self.start)):
             raise InputError(f"{where}to {self.label} a beat, give its time as start, and leave stop empty.")
         if (self.label in (QRS_ONSET, T_END)) != bool(self.shift_ms):
-            why = f"only {QRS_ONSET} and {T_END} take shift_ms, and they need it: how far the mark moves, such as -12"
+            why = (
+                f"only {QRS_ONSET} and {T_END} take shift_ms, and they need it. It says how far the mark moves, such "
+                "as -12"
+            )
             raise InputError(f"{where}{why}.")
 
     def apply(self, mending: Mending) -> slice | None:
@@ -82,16 +85,15 @@ def corrected(beats: BeatSeries, corrections: Sequence[Correction]) -> BeatSerie
     counts = Counter(correction.label for correction in corrections)
     done = ", ".join(words.format(counts[label]) for label, words in _DONE.items() if counts[label])
     mended = mending.series(BY_CORRECTIONS)
-    return replace(mended, notes=(*beats.notes, Note("corrections", f"they {done}"))) if done else mended
+    return replace(mended, notes=(*beats.notes, Note("corrections", f"the corrections {done}"))) if done else mended
 
 
 def correction_notes(beats: BeatSeries) -> tuple[Note, ...]:
     labels = labels_of(beats)
     counts = np.bincount(labels.codes[labels.judge == USER], minlength=len(NAMES))
     listed = ", ".join(f"{count:,} {name}" for name, count in zip(NAMES, counts, strict=True) if count)
-    return (
-        (Note("corrections", f"they set the labels of {counts.sum():,} interval(s): {listed}"),) if counts.any() else ()
-    )
+    why = f"the corrections set the labels of {counts.sum():,} interval(s): {listed}"
+    return (Note("corrections", why),) if counts.any() else ()
 
 
 def without_excluded(beats: BeatSeries) -> BeatSeries:

@@ -83,7 +83,7 @@ class Mending:
     def delete(self, at_s: float) -> None:
         """The beat's two intervals become one. At the edge of a gap, its one interval goes."""
         if len(self.time_s) < 2:
-            raise InputError("the last interval of a record cannot be deleted.")
+            raise InputError("the only remaining interval of a record cannot be deleted.")
         first = min(int(self.time_s.searchsorted(at_s)), len(self.time_s) - 1)
         begins_run = not self._is_joined(first) and abs(self._begin_s(first) - at_s) < min(
             SAME_BEAT_S, np.abs(self.time_s - at_s).min()

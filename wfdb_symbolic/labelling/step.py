@@ -4,16 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..beats.labels import (
-    ARTEFACT,
-    ECTOPIC,
-    FIBRILLATION,
-    NETWORK,
-    NOBODY,
-    NORMAL,
-    USER,
-    label_shares,
-)
+from ..beats.labels import ARTEFACT, ECTOPIC, FIBRILLATION, NETWORK, NOBODY, NORMAL, USER, label_shares
 from ..beats.lost_signal import GAP_MS
 from ..beats.series import BeatSeries, labels_of, relabelled, remembered
 from ..errors import Note
@@ -58,12 +49,17 @@ def label_notes(beats: BeatSeries) -> tuple[Note, ...]:
     """What was labelled here, by what, and how much; and whether that is more than the labels can bear."""
     labels, notes = labels_of(beats), []
     if labels.added.any():
-        why = f"of the intervals, {label_shares(labels.codes, ~beats.normal)} (by {beats.labelled_by})"
+        why = (
+            f"the intervals that are not normal are {label_shares(labels.codes, ~beats.normal)} (labelled by "
+            f"{beats.labelled_by})"
+        )
         notes.append(Note("labels", f"{why}; {AS_GIVEN} adds no label"))
     ectopic = np.mean((labels.codes == ECTOPIC) & (labels.judge == NETWORK))
     if ectopic > _UNSURE_ECTOPIC:
-        why = f"{ectopic:.0%} of the intervals are ectopic by the automatic labels, which are unsure among so many"
-        notes.append(Note("labels, unsure", f"{why}; check them before you use the features"))
+        why = (
+            f"the automatic labels call {ectopic:.0%} of the intervals ectopic, and are unreliable at such a high share"
+        )
+        notes.append(Note("labels, unsure", f"{why}; check the labels before you use the features"))
     return (*notes, *_doubts_about_labels(beats))
 
 
@@ -74,7 +70,8 @@ def _doubts_about_labels(beats: BeatSeries) -> list[Note]:
     gaps = Gaps.of(beats)
     doubted = np.count_nonzero(timing_labels(judge_timing(beats.rr_ms, gaps), beats.rr_ms, gaps) == ECTOPIC)
     why = (
-        f"every beat is normal by {beats.labelled_by}, yet {doubted:,} intervals look ectopic. If nobody checked them, "
-        "give the file another ending than .atr and no rhythm notes, or replace labelled_by with None"
+        f"every beat is labelled normal by {beats.labelled_by}, yet {doubted:,} intervals look ectopic. If nobody "
+        "checked the labels, give the file an extension other than .atr and no rhythm notes, or set labelled_by to "
+        "None"
     )
     return [Note("labels, doubtful", why)] if doubted > max(_FEW_INTERVALS, _FEW_SHARE * len(beats)) else []

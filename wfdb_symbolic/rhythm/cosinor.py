@@ -21,12 +21,12 @@ class CosineWave:
     acrophase_hour
         The time of the peak, from 0 to the period.
     mesor_ci, amplitude_ci, acrophase_ci
-        95 % intervals. That of the acrophase is (early, late), may run over the end of the period, and is NaN
-        if the amplitude's reaches zero.
+        95 % confidence intervals. The interval of the acrophase is (early, late), and may run over the end of the
+        period. It is NaN if the interval of the amplitude reaches zero.
     statistic, df, p_value
         The F test of zero amplitude.
     n
-        The values, or the subjects, that were used.
+        The number of values, or of subjects, that were used.
     """
 
     period: float
@@ -50,7 +50,7 @@ class CosineWave:
 
 @dataclass(frozen=True)
 class Cosinor(CosineWave):
-    """One series' wave. `percent_rhythm` is the percentage of the variance that it explains."""
+    """The wave of one series. `percent_rhythm` is the percentage of the variance that the wave explains."""
 
     percent_rhythm: float
 
@@ -77,14 +77,14 @@ def cosinor(hours: Any, y: Any, period: float = 24, *, errors: str = "independen
     Parameters
     ----------
     hours
-        The times, at any spacing. Count them from a midnight, and the acrophase is a clock hour.
+        The times, at any spacing. If they count from a midnight, the acrophase is a clock hour.
     y
         The values; a NaN is left out.
     period
         In the unit of `hours`.
     errors
-        "independent" gives the classical intervals and test, with a warning if the residuals are plainly
-        autocorrelated, as those of HRV series are. "autocorrelated" allows for that.
+        "independent" gives the classical intervals and test. It warns if the residuals are clearly autocorrelated, as
+        they are in HRV series. "autocorrelated" allows for the autocorrelation.
 
     Returns
     -------
@@ -110,11 +110,10 @@ def cosinor(hours: Any, y: Any, period: float = 24, *, errors: str = "independen
         covariance = estimate_noise(times, columns, values).covariance(columns)
     else:
         covariance = squares / df * np.linalg.inv(columns.T @ columns)
-        if squares > ROUNDING * total and (lag_1 := residuals[1:] @ residuals[:-1] / squares) > 4 / np.sqrt(
-            len(values)
-        ):
-            why = f'too small, as the residuals have a lag-1 correlation of {lag_1:.2f}; use errors="autocorrelated"'
-            notes.append(Note("intervals and p value", why))
+        lag_1 = residuals[1:] @ residuals[:-1] / squares if squares > ROUNDING * total else 0
+        if lag_1 > 4 / np.sqrt(len(values)):
+            why = f"the residuals have a lag-1 correlation of {lag_1:.2f}, so the intervals and p are too small"
+            notes.append(Note("intervals and p value", f'{why}; use errors="autocorrelated"'))
     if length_h(times) < 0.75 * period:
         notes.append(Note("the fit", f"the times cover only {length_h(times) / period:.0%} of one cycle"))
     warn("cosinor", notes)

@@ -148,11 +148,11 @@ def fit_rhythm(
     y: Any,
     *,
     selection: str = ModelRules.selection,
-    seed: Annotated[int, Between(0, 2**63)] = ModelRules.seed,
-    period: Annotated[float, Between(1e-6, 1e9)] = ModelRules.period,
-    harmonics: Annotated[int, Between(1, 24)] = ModelRules.harmonics,
+    seed: int = ModelRules.seed,
+    period: float = ModelRules.period,
+    harmonics: int = ModelRules.harmonics,
     infradian_h: tuple[float, ...] = ModelRules.infradian_h,
-    alpha: Annotated[float, Between(1e-9, 0.5)] = ModelRules.alpha,
+    alpha: float = ModelRules.alpha,
     resamples: int = ModelRules.resamples,
 ) -> RhythmFit:
     """Fit a 24 h wave, and add the harmonics, subharmonic and side bands that the data support.
@@ -160,18 +160,20 @@ def fit_rhythm(
     Parameters
     ----------
     hours, y
-        Times at any spacing, counted from a midnight for clock hours, and values; a NaN is left out.
+        The times, at any spacing, and the values. A NaN is left out. If the times count from a midnight, the acrophases
+        are clock hours.
     selection
-        "calibrated" allows for autocorrelation and for the number of candidates. "paper" is the paper's bootstrap,
-        which takes the residuals as independent, and so finds rhythms that are not there in most HRV series.
+        How waves are chosen. "calibrated" allows for autocorrelation and for the number of candidates. "paper" is the
+        paper's bootstrap. That bootstrap takes the residuals as independent, so in most HRV series it finds rhythms
+        that do not exist.
     seed, resamples
-        Of that bootstrap.
+        The random seed and the number of resamples of the paper's bootstrap.
     period, harmonics
         The main period in hours, and the highest harmonic to try.
     infradian_h
         More periods to try, in hours: (84, 168) for 3.5 and 7 days.
     alpha
-        The level of each step's test.
+        The significance level of each step's test.
 
     Returns
     -------
@@ -238,17 +240,17 @@ def _admit(hours: Floats, columns: Floats, terms: list[Term], rules: ModelRules)
     length, period = length_h(hours), rules.period
     if length < _MIN_CYCLES * period - 1e-9 or len(hours) < _MIN_VALUES:
         raise InputError(
-            f"the series is too short: {len(hours)} values over {length:.1f} h, where a rhythm of {period:g} h needs "
-            f"{_MIN_VALUES} over {_MIN_CYCLES * period:g} h."
+            f"the series is too short: it has {len(hours)} values over {length:.1f} h, and a rhythm of {period:g} h "
+            f"needs {_MIN_VALUES} values over {_MIN_CYCLES * period:g} h."
         )
     if np.linalg.eigvalsh(condition(columns[:, :3]))[0] < MIN_CONDITION:
         raise InputError(f"the values lie in too small a part of the {period:g} h cycle; are the times in hours?")
     notes = []
     if length < period - sampling_step(hours) / 2:
-        notes.append(Note("less than one cycle", f"only {length:.1f} h were seen, so the fit assumes that they repeat"))
+        why = f"the data cover only {length:.1f} h, so the fit assumes that the same course repeats in every cycle"
+        notes.append(Note("less than one cycle", why))
     for asked in rules.infradian_h:
         if not any(np.isclose(term.period_h, asked) for term in terms):
-            notes.append(
-                Note(f"the period of {asked:g} h", f"{length:.1f} h of data do not resolve it, so it is not tried")
-            )
+            why = f"{length:.1f} h of data do not resolve this period, so it is not tried"
+            notes.append(Note(f"the period of {asked:g} h", why))
     return tuple(notes)

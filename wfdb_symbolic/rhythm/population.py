@@ -29,9 +29,9 @@ class PopulationCosinor(CosineWave):
         """Test this group's rhythm against another's. Differences are this one's minus the other's.
 
         The rows are the mesor, the amplitude, the acrophase and the wave as a whole. The acrophases are compared only
-        if both groups have a rhythm at p < 0.05. Every ``p`` and interval allows the groups to differ in spread: they
-        are Welch's, and for the wave Krishnamoorthy and Yu's. For the mesor and the wave, ``F`` and its degrees of
-        freedom are the usual ones, which assume equal spreads, and ``p_equal_spread`` goes with them.
+        if both groups have a rhythm at p < 0.05. Every ``p`` and interval allows for unequal variances. The wave has
+        Krishnamoorthy and Yu's test, and the other rows have Welch's test. For the mesor and the wave, ``F``, its
+        degrees of freedom and ``p_equal_spread`` come from the usual test, which assumes equal variances.
         """
         if self.period != other.period:
             raise InputError(f"the periods are {self.period:g} and {other.period:g}; only equal ones can be compared.")
@@ -105,21 +105,21 @@ def population_mean(subjects: Floats, period: float) -> PopulationCosinor:
 
 
 def population_cosinor(hours: Any, y: Any, period: float = 24) -> PopulationCosinor:
-    """Fit a wave to each subject, and infer the population's from how those differ.
+    """Fit a wave to each subject, and estimate the population's wave from the subjects' waves.
 
     Parameters
     ----------
     hours
         The times that all subjects share, or a sequence of times for each. They must count from the same clock time.
     y
-        A row of values for each subject; a NaN is left out. So is a subject who cannot be fitted, with a warning.
+        A row of values for each subject. A NaN is left out. A subject who cannot be fitted is left out, with a warning.
     period
         In the unit of `hours`.
 
     Returns
     -------
     PopulationCosinor
-        As of `cosinor`, with ``compare(other)`` for a second group.
+        A wave like that of `cosinor`. Its ``compare(other)`` tests it against a second group.
 
     Examples
     --------
@@ -136,13 +136,13 @@ def population_cosinor(hours: Any, y: Any, period: float = 24) -> PopulationCosi
     if times and np.ndim(times[0]) == 0:
         times = [times] * len(rows)
     if len(times) != len(rows) or any(np.shape(t) != np.shape(row) for t, row in zip(times, rows, strict=True)):
-        raise InputError("y must have a row for each subject, and each row as many values as it has times.")
+        raise InputError("y must have a row for each subject, and each row must have one value for each time.")
     subjects, notes = [], []
     for number, (own_hours, row) in enumerate(zip(times, rows, strict=True), 1):
         try:
             own_times, values = observed(own_hours, row, allow_constant=True)
             subjects.append(least_squares(checked_design(own_times, period), values)[0])
         except InputError as error:
-            notes.append(Note(f"subject {number} is left out", str(error)))
+            notes.append(Note(f"subject {number} is left out", str(error).rstrip(".")))
     warn("population_cosinor", notes)
     return population_mean(np.array(subjects), period)

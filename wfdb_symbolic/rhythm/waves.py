@@ -33,7 +33,7 @@ def observed(hours: Any, y: Any, *, allow_constant: bool = False) -> tuple[Float
         raise InputError("hours and y must not be infinite; write NaN for a missing value.")
     known = np.flatnonzero(~np.isnan(times) & ~np.isnan(values))
     if not 4 <= len(known) <= MAX_RHYTHM_POINTS:
-        raise InputError(f"there are {len(known):,} values; a rhythm is fitted to 4 to {MAX_RHYTHM_POINTS:,}.")
+        raise InputError(f"there are {len(known):,} values; a rhythm needs from 4 to {MAX_RHYTHM_POINTS:,} values.")
     known = known[np.argsort(times[known], kind="stable")]
     if is_flat(values[known]) and not allow_constant:
         raise InputError("the values are constant, so there is no rhythm to describe.")

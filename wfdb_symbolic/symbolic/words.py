@@ -15,8 +15,8 @@ def check_words(name: str, length: int, levels: int) -> None:
     check_number(name, length, 1, MAX_WORD_LENGTH, whole=True)
     if levels ** int(length) > MAX_POSSIBLE_WORDS:
         raise InputError(
-            f"{name} is {length}: {levels} levels then make {levels ** int(length):,} possible words, "
-            f"and the limit is {MAX_POSSIBLE_WORDS:,}. Take shorter words or fewer levels."
+            f"{name} is {length}: with {levels} levels there are {levels ** int(length):,} possible words, and the "
+            f"limit is {MAX_POSSIBLE_WORDS:,}. Use shorter words or fewer levels."
         )
 
 
