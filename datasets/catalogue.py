@@ -12,13 +12,16 @@ PHYSIONET_CITATION = (
 class Database:
     """A database on PhysioNet.
 
-    `annotators` hold its beat labels, the best first. `clock` says whether its headers give a start time (None
-    where that has not been checked); a record's own header always decides. With `partly_annotated`, some records
-    have signals only. `doubtful_clocks` are the records whose start time looks like a placeholder. Some
-    databases keep rhythm notes in a file of their own, the `rhythm_annotator`. Others say only on their page which
-    records are in `fibrillation`, are `paced`, or are `paced_at_times`. PhysioNet may know it by a longer `slug`. Only
-    the records in a `subfolder` may be meant, and they may be single files that match a `pattern`. Such files
-    hold intervals in the `unit`, and a table of `subjects` gives the age and the sex for each.
+    `annotators` hold its beat labels, the best first. `clock` says whether its headers give a start time, and is None
+    where that has not been checked. A record's own header always decides. `doubtful_clocks` are the records whose
+    start time looks like a placeholder. With `partly_annotated`, some records have signals only.
+
+    Some databases keep rhythm notes in a separate file, the `rhythm_annotator`. Others say only on their web page
+    which records are in `fibrillation`, are `paced`, or are `paced_at_times`.
+
+    `slug` is the name on PhysioNet, if that is longer than `name`. With a `subfolder`, only its records are used. With
+    a `pattern`, the records are the single files that match it. Those files hold intervals in `unit`, and the table
+    `subjects` gives each person's age and sex.
     """
 
     name: str

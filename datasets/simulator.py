@@ -61,7 +61,7 @@ class SimulatedRecord:
 
     @property
     def beats(self) -> BeatSeries:
-        """The series that reading the written record gives."""
+        """The beats, as `read` would give them from the files of `write`."""
         labels = Labels.of(between_beats(np.where(self.labels == "N", NORMAL, ECTOPIC)), SOURCE, "the simulator")
         beats = labelled_series(self.name, self.samples, self.fs, labels.with_ventricular(self.labels[1:] == "V"))
         return replace(beats, start_hour=self.start_hour, simulated=True)
@@ -74,13 +74,13 @@ class SimulatedRecord:
         Parameters
         ----------
         leads
-            One to three.
+            The number of leads, from 1 to 3.
         noise_uv
             The SD of white noise, in microvolts.
         qt_sd_ms
-            The SD of the independent beat-to-beat changes that are added to a QT that follows RR.
+            QT follows RR, with independent changes from beat to beat added. This is the SD of those changes.
         qt_ms
-            In place of that, one QT for all beats, or one for each.
+            Your own QT in place of the simulated QT: one value for all beats, or one value for each beat.
         """
         check_number("leads", leads, 1, 3, whole=True)
         check_number("noise_uv", noise_uv, 0, 10_000)
@@ -92,7 +92,7 @@ class SimulatedRecord:
         if qt_ms is not None:
             qt = as_floats(np.atleast_1d(qt_ms), "qt_ms")
             if len(qt) not in (1, len(time_s)) or not ((qt >= 200) & (qt <= 800)).all():
-                raise InputError(f"qt_ms must be one value or {len(time_s)}, each from 200 to 800.")
+                raise InputError(f"qt_ms must be one value or {len(time_s)} values, each from 200 to 800.")
         sinus = self.labels == "N"
         signal = draw_ecg(time_s, sinus, qt, self.fs, length, leads)
         signal += rng.normal(0, noise_uv / 1000, signal.shape)
@@ -124,29 +124,30 @@ def simulate(
     Parameters
     ----------
     kind
-        "healthy" or "heart_failure": a faster, flatter series with more ectopic beats.
+        "healthy" or "heart_failure". Heart failure has a faster heart rate, less variability and more ectopic beats.
     hours
         The record's length.
     seed
-        Chooses the simulated person and all noise.
+        The random seed. It determines the simulated person and all noise.
     start
-        The clock at the start. With None the record has no clock, and its rhythm runs as from 09:00.
+        The clock time at the start. With None the record has no start time, and is simulated as if it began at 09:00.
     sampling_rate
-        The grid of the beat times, in hertz.
+        The beat times are rounded to this rate, in hertz.
     gap_minutes
-        The length of the one gap; by default 1 % of a record of an hour or more, up to 15 minutes.
+        The length of the record's one gap. The default is 1 % of the record, up to 15 minutes. By default a record
+        of under an hour has no gap.
     ectopic_share
-        The share of ventricular beats; by default that of the kind.
+        The share of ventricular beats. The default depends on `kind`.
     rhythms
-        In place of the kind's circadian wave of RR, these waves: (period in hours, amplitude in ms, hour of a peak
-        from the first midnight). For a week with a 12 h wave: ``hours=168, rhythms=[(24, 100, 3), (12, 30, 2)]``.
+        Waves that replace the circadian wave of RR. Give each as (period in hours, amplitude in ms, time of a peak in
+        hours from the first midnight). For a week with a 12 h wave: ``hours=168, rhythms=[(24, 100, 3), (12, 30, 2)]``.
     name
-        By default it is made of the kind and the seed.
+        The record's name. By default it is made from `kind` and `seed`.
 
     Returns
     -------
     SimulatedRecord
-        With its ``beats``; it can also draw their ``ecg``, and ``write`` WFDB files.
+        Its ``beats`` are the intervals. Its method ``ecg`` simulates their ECG, and ``write`` writes WFDB files.
 
     Examples
     --------

@@ -15,10 +15,11 @@ from .inputs import as_beats
 
 
 def label_beats(data: Any, sampling_rate: float | None = None, *, corrections: Any = None) -> BeatSeries:
-    """The beats, with a label for each interval that had none. Labelling them again changes nothing.
+    """Label each interval that has no label yet. Labelling the result again changes nothing.
 
-    Beats with no labels are judged by their timing, and those found in an ECG also by their shape. An annotator's
-    labels and a device's flags stay; where no note gives the rhythm, it is screened for sustained fibrillation.
+    Beats without labels are judged by their timing. Beats that were detected in an ECG are also judged by their shape.
+    An annotator's labels and a device's flags are kept. Where no annotation gives the rhythm, the record is screened
+    for sustained atrial fibrillation.
 
     Parameters
     ----------
@@ -28,7 +29,7 @@ def label_beats(data: Any, sampling_rate: float | None = None, *, corrections: A
     Returns
     -------
     BeatSeries
-        Its ``label`` says what each interval is, and ``labelled_by`` who says so.
+        Its ``label`` has the label of each interval, and ``labelled_by`` says where the labels came from.
 
     Examples
     --------
@@ -43,7 +44,7 @@ def label_beats(data: Any, sampling_rate: float | None = None, *, corrections: A
 
 @takes(FeatureOptions)
 def analyze(data: Any, sampling_rate: float | None = None, **options: Unpack[FeatureOptions]) -> Result:
-    """As `features`, but with the tables behind the features, and with notes in place of warnings.
+    """Compute the same features as `features`, and also return the tables behind them. Notes replace the warnings.
 
     Parameters
     ----------
@@ -70,14 +71,14 @@ def analyze(data: Any, sampling_rate: float | None = None, **options: Unpack[Fea
 
 @takes(FeatureOptions)
 def features(data: Any, sampling_rate: float | None = None, **options: Unpack[FeatureOptions]) -> dict[str, float]:
-    """The features of every analysis that applies. One that cannot be computed is NaN, with a warning.
+    """The features of every analysis that applies. A feature that cannot be computed is NaN, with a warning.
 
     Parameters
     ----------
     data, sampling_rate
         As for the ``hrv_*`` functions.
     **options
-        For any analysis, a dict of its parameters: ``dominance={"length": 5}``.
+        To set the parameters of an analysis, give a dict under its name: ``dominance={"length": 5}``.
 
     Returns
     -------

@@ -23,26 +23,26 @@ from .inputs import as_beats
 def centiles(
     data: Any, sampling_rate: float | None = None, *, age: float | None = None, corrections: Any = None
 ) -> pd.DataFrame:
-    """Where the features of a day's recording stand among those of healthy people of the same age.
+    """The centile of each feature of a 24-hour recording, among healthy people of the same age.
 
-    The record is analysed as the healthy days were: its first 24 hours, on a grid of 128 Hz, with
-    ``cleaning="omit"``. The healthy ranges describe three public databases, and are no diagnosis. A record that is
-    not comparable gets NaN and a warning. That is one with under 16 hours of beats, from a pulse sensor, or with
-    mostly no sinus rhythm.
+    The record is analysed in the same way as the healthy records: the first 24 hours are used, the beat times are
+    rounded to 128 Hz, and ``cleaning="omit"`` applies. The healthy ranges describe three public databases, and are
+    not a diagnosis. A record that is not comparable gets NaN and a warning. That happens if it has under 16 hours of
+    beats, comes from a pulse sensor, or is mostly not in sinus rhythm.
 
     Parameters
     ----------
     data, sampling_rate, corrections
         As for the ``hrv_*`` functions.
     age
-        In years, from one month to 76 years. By default it is the record's own.
+        The age in years, from one month to 76 years. The default is the age that is stored in the record.
 
     Returns
     -------
     pandas.DataFrame
         A row for each feature that has a reference: ``feature``, ``value`` and ``centile``, from 0 to 100. The 5th,
         50th and 95th centiles at this age are ``healthy_low``, ``healthy_median`` and ``healthy_high``. ``people`` is
-        the number of healthy people whose age was between three quarters and four thirds of this one.
+        the number of healthy people whose age was between three quarters and four thirds of `age`.
 
     Examples
     --------
@@ -58,14 +58,14 @@ def centiles(
     plan, curves = reference_plan(), shipped_curves()
     beats = plan.label(beats)
     if why := why_no_centiles(facts_of(beats) | {"age": age}):
-        warn(beats.name, [Note("centiles", f"none is given, because {why}")])
+        warn(beats.name, [Note("centiles", f"no centile is given, because {why}")])
         return curves.table({}, curves.ages[0]).assign(**dict.fromkeys(BAND, np.nan), people=0)
     result = plan.run(beats, only_features=True)
     table = curves.table(result.features, age)
     # What needs a clock has no centile, so the notes on it are of no use here.
     warn(beats.name, plan.notes_on_labels(beats))
     if len(missing := table["feature"][table["value"].isna()]):
-        why = f"{len(missing)} feature(s) are NaN, such as {missing.iloc[0]}; features() warns of each cause"
+        why = f"{len(missing)} feature(s) are NaN, such as {missing.iloc[0]}; features() gives the reason for each"
         warn(beats.name, [Note("centiles", why)])
     if (people := curves.people_near(age)) < FEW_PEOPLE:
         why = f"only {people} of the healthy people were about {age:g} years old, so these ranges are less sure"

@@ -38,9 +38,11 @@ def _rules_in(options: dict[str, Any]) -> dict[str, Any]:
 def hrv_patterns(data: Any, sampling_rate: float | None = None, show: bool = False, **options: Any) -> pd.DataFrame:
     """The rates of 0V, 1V, 2LV and 2UV words over the whole series, as one row.
 
-    These are the numbers of ``nk.hrv_symbolic``, except that no word spans a gap or a beat labelled as not sinus,
-    and a value on an edge always belongs to the upper level. So `labels` and `cleaning` change nothing here, and only
-    lost signal is left out; to leave out ectopic beats, pass the result of `label_beats`.
+    The numbers are those of ``nk.hrv_symbolic``, with two exceptions. No word spans a gap or a beat that is labelled
+    as not sinus. A value on the edge between two levels always belongs to the upper level.
+
+    `labels` and `cleaning` have no effect here, and only lost signal is left out. To leave out ectopic beats, pass the
+    result of `label_beats`.
 
     Examples
     --------
@@ -57,10 +59,10 @@ def hrv_patterns(data: Any, sampling_rate: float | None = None, show: bool = Fal
 
 @hrv_function
 def hrv_daynight(data: Any, sampling_rate: float | None = None, show: bool = False, **options: Any) -> pd.DataFrame:
-    """The median rates of 0V, 1V, 2LV and 2UV words over the windows of the day, the night and all, as one row.
+    """The median rates of 0V, 1V, 2LV and 2UV words in the windows of the day, night and whole record, as one row.
 
-    After Porta et al. Unlike in the paper, counts are divided by the words in the window, a long bad stretch is a
-    gap, and a window with many replaced beats is left out.
+    The method follows Porta et al., with three differences. Counts are divided by the number of words in the window.
+    A long stretch of unusable beats is treated as a gap. A window with many replaced beats is left out.
 
     Examples
     --------
@@ -77,7 +79,8 @@ def hrv_daynight(data: Any, sampling_rate: float | None = None, show: bool = Fal
 def hrv_dominance(data: Any, sampling_rate: float | None = None, show: bool = False, **options: Any) -> pd.DataFrame:
     """The shares of words of RR differences that S, A, O, D or V dominates, and their kurtosis, as one row.
 
-    After D'Addio et al. The kurtosis is Pearson's, of the six shares with Mixed, and lies between 1 and 4.2.
+    The method follows D'Addio et al. The kurtosis is Pearson's kurtosis of six shares: these five and Mixed. It lies
+    between 1 and 4.2.
 
     Examples
     --------
@@ -94,8 +97,8 @@ def hrv_dominance(data: Any, sampling_rate: float | None = None, show: bool = Fa
 def hrv_words(data: Any, sampling_rate: float | None = None, show: bool = False, **options: Any) -> pd.DataFrame:
     """The word indices of Voss and Wessel, as one row.
 
-    Entropies (bits), forbidden words, wpsum02, wpsum13 and wsdvar of four symbols around the mean of the whole
-    series; plvar and phvar of successive differences.
+    The entropies (in bits), forbidden words, wpsum02, wpsum13 and wsdvar use four symbols, which are defined around
+    the mean of the whole series. The indices plvar and phvar use the differences between successive intervals.
 
     Examples
     --------
@@ -111,7 +114,8 @@ def hrv_rrqt(data: Any, sampling_rate: float | None = None, show: bool = False, 
     """Pattern rates and entropies (bits) of RR and QT, with QTc, QTVI, the QT/RR slope and joint words, as one row.
 
     QT comes from ``read(..., qt=True)``, from the table of `delineate_qt`, or from a ``QT_ms`` entry beside the
-    peaks or RRI. Without it only the RR columns come. The filter compares with measured values, not replaced ones.
+    peaks or RRI. Without QT, only the RR columns are returned. The filter for outliers compares each value with
+    measured values, and never with replaced values.
 
     Examples
     --------
@@ -128,8 +132,9 @@ def hrv_rrqt(data: Any, sampling_rate: float | None = None, show: bool = False, 
 def hrv_rhythm(data: Any, sampling_rate: float | None = None, show: bool = False, **options: Any) -> pd.DataFrame:
     """The rhythm of each index of `index_series`, as one row.
 
-    Amplitude and Acrophase (a clock hour) are those of the 24 h wave. Harmonics, Infradian and Fluctuations count the
-    model's terms. Unlike the paper's, the default selection allows for autocorrelation.
+    Amplitude and Acrophase describe the 24 h wave. Acrophase is the clock time of its peak, in hours. Harmonics,
+    Infradian and Fluctuations count the terms of the model. By default the selection of terms allows for
+    autocorrelation, which the paper's selection does not.
 
     Examples
     --------
@@ -144,10 +149,11 @@ def hrv_rhythm(data: Any, sampling_rate: float | None = None, show: bool = False
 
 @hrv_function
 def hrv_standard(data: Any, sampling_rate: float | None = None, show: bool = False, **options: Any) -> pd.DataFrame:
-    """The Task Force's indices of time and spectrum, and the Poincaré plot, for all, the day and the night.
+    """The Task Force's time-domain and frequency-domain indices, and those of the Poincaré plot, as one row.
 
-    No difference spans a gap or a removed beat. pNN50 is a share of the differences, and powers are in ms². ULF and the
-    power-law slope need 18 h.
+    They are given for the whole record, the day and the night. No difference between intervals spans a gap or a
+    removed beat. pNN50 is a share of those differences, and powers are in ms². ULF and the power-law slope need a
+    record of 18 h.
 
     Examples
     --------
@@ -162,10 +168,10 @@ def hrv_standard(data: Any, sampling_rate: float | None = None, show: bool = Fal
 
 @hrv_function
 def hrv_risk(data: Any, sampling_rate: float | None = None, show: bool = False, **options: Any) -> pd.DataFrame:
-    """Deceleration and acceleration capacity, heart rate turbulence and ventricular beats an hour, as one row.
+    """Deceleration and acceleration capacity, heart rate turbulence and ventricular beats per hour, as one row.
 
-    Ventricular beats are known from annotations or from an ECG. From timing alone they are not counted, and turbulence
-    takes the early beats that have a full compensatory pause, with a warning.
+    Ventricular beats are identified from annotations or from an ECG. If the record has only beat times, ventricular
+    beats are not counted. Turbulence then uses the premature beats that have a full compensatory pause, with a warning.
 
     Examples
     --------
@@ -178,9 +184,10 @@ def hrv_risk(data: Any, sampling_rate: float | None = None, show: bool = False, 
 
 @hrv_function
 def hrv_complexity(data: Any, sampling_rate: float | None = None, show: bool = False, **options: Any) -> pd.DataFrame:
-    """Entropies, binary words, irreversibility, fragmentation and DFA for all, the day and the night, as one row.
+    """Entropies, binary words, irreversibility, fragmentation and DFA, as one row.
 
-    No word, step, box or template spans a hole. The curves are in the table ``complexity_curves`` of `analyze`.
+    They are given for the whole record, the day and the night. No word, step, box or template spans missing beats.
+    The curves are in the table ``complexity_curves`` of `analyze`.
 
     Examples
     --------
@@ -195,9 +202,10 @@ def hrv_complexity(data: Any, sampling_rate: float | None = None, show: bool = F
 
 @hrv_function
 def hrv_surrogates(data: Any, sampling_rate: float | None = None, show: bool = False, **options: Any) -> pd.DataFrame:
-    """For each index, the share of windows in which it is more than their spectrum explains, as one row.
+    """For each index, the share of windows that differ from surrogate data with the same spectrum, as one row.
 
-    A share of 0.05 is chance. A day takes some seconds, so `features` runs this only if it is named.
+    A share of 0.05 is expected by chance. A 24-hour record takes some seconds, so `features` runs this analysis only
+    if you name it.
 
     Examples
     --------
@@ -210,9 +218,10 @@ def hrv_surrogates(data: Any, sampling_rate: float | None = None, show: bool = F
 
 @takes(HrvOptions, SegmentRules)
 def index_series(data: Any, sampling_rate: float | None = None, **options: Any) -> pd.DataFrame:
-    """Conventional and symbolic indices for each 15 minutes; NaN where ``status`` is not "used".
+    """Conventional and symbolic indices for each segment of 15 minutes. They are NaN where ``status`` is not "used".
 
-    ``hours`` is the middle of the segment, from the first midnight, or from the start if there is no clock.
+    ``hours`` is the time of the middle of the segment, counted from midnight of the first day. If the record has no
+    start time, it is counted from the start of the record.
 
     Parameters
     ----------
@@ -245,6 +254,6 @@ def index_series(data: Any, sampling_rate: float | None = None, **options: Any) 
     table = segment_table(without_excluded(beats), checked, chosen)
     warn(beats.name, plan.notes_on_labels(beats) + cleaning_notes)
     if not (table["status"] == "used").any():
-        why = f"none of {checked.segment_minutes:g} minutes has enough sinus beats that vary; status says why"
+        why = f"no segment of {checked.segment_minutes:g} minutes has enough sinus beats that vary; see column status"
         warn(beats.name, [Note("segments", why)])
     return table

@@ -81,10 +81,10 @@ def _rate(own: Any, given: Any) -> float:
     """The data's own rate wins, as in NeuroKit2."""
     fs = given if own is None else own
     if fs is None:
-        raise InputError("peaks need their sampling rate: pass sampling_rate, in hertz. None is assumed.")
+        raise InputError("peaks need their sampling rate: pass sampling_rate, in hertz. There is no default.")
     check_number("sampling_rate", fs, 1, MAX_RATE_HZ)
     if given not in (None, fs):
-        warn(_NAME, [Note("sampling_rate", f"the data's own {fs:g} Hz is used, not {given}")])
+        warn(_NAME, [Note("sampling_rate", f"the data's own {fs:g} Hz is used, not the {given} that you gave")])
     return float(fs)
 
 

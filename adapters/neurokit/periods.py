@@ -21,15 +21,16 @@ from .inputs import as_beats, own_name
 def by_period(
     data: Any, periods: Any = None, sampling_rate: float | None = None, **options: Unpack[FeatureOptions]
 ) -> pd.DataFrame:
-    """One row of features for each period of a record, which the column ``period`` names.
+    """One row of features for each period of a record. The column ``period`` has the period's name.
 
     Parameters
     ----------
     data
-        As for `features`; or, with no `periods`, the epochs of ``nk.epochs_create``.
+        As for `features`. If you give no `periods`, pass the epochs of ``nk.epochs_create`` here.
     periods
-        Such as ``{"rest": (0, 300), "night": ("23:10", "06:40")}``, with ends as for `BeatSeries.between`, or a list
-        of such pairs for one period; a table or a file of ``period``, ``start`` and ``stop``; or NeuroKit2's epochs.
+        A dict such as ``{"rest": (0, 300), "night": ("23:10", "06:40")}``. Each start and stop is written as for
+        `BeatSeries.between`, and one period can have a list of such pairs. You can also give a table or a file with
+        the columns ``period``, ``start`` and ``stop``, or NeuroKit2's epochs.
     sampling_rate, **options
         As for `features`.
 
@@ -50,13 +51,14 @@ def by_period(
     plan, start, corrections = plan_of(options, FeatureOptions), options["start"], options["corrections"]
     whole: list[tuple[BeatSeries, tuple[Stretch, ...]]]
     if periods is None and _are_epochs(data):
+        if start is not None or corrections is not None:
+            raise InputError(
+                "epochs have their own times. To use start or corrections, pass the record as data, and the epochs "
+                "as periods."
+            )
         whole = [
             (as_beats(epoch, sampling_rate), (Stretch(None, None, str(name), ""),)) for name, epoch in data.items()
         ]
-        if start is not None or corrections is not None:
-            raise InputError(
-                "epochs have their own times; for start or corrections, pass the record, and the epochs as periods."
-            )
     else:
         beats = as_beats(data, sampling_rate, start, corrections)
         periods = _epoch_seconds(periods, sampling_rate or beats.fs) if _are_epochs(periods) else periods

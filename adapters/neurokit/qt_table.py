@@ -31,7 +31,7 @@ def table_marks(table: Any, qt_ms: Floats, peaks: Floats, fs: float) -> tuple[Qt
         f"in {moved.sum()} beat(s) QT_ms disagrees with ECG_R_Onsets and ECG_T_Offsets, and the marks are used; "
         "to use QT_ms, drop those two columns"
     )
-    # Our doubts were about our own marks.
+    # The uncertainty was estimated for the marks as they were before the edit.
     uncertainty_ms = None if uncertainty_ms is None else np.where(moved, np.nan, uncertainty_ms)
     marks = QtMarks(np.where(moved, marked_ms, qt_ms), (onsets - peaks) * 1000 / fs, uncertainty_ms, noise_ms)
     return marks, (Note("QT", why),) if moved.any() else ()

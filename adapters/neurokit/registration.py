@@ -25,12 +25,12 @@ def register(extend_hrv: bool = False) -> None:
 
     With `extend_hrv`, their columns are also returned by ``nk.hrv``, and by the interval-related analyses of
     ``nk.ecg_analyze``, ``ppg_analyze``, ``bio_analyze``, ``ecg_intervalrelated`` and ``ppg_intervalrelated``.
-    Calling it again changes nothing, and nothing of NeuroKit2's own is replaced: no function and no column.
+    Calling `register` again changes nothing. No function and no column of NeuroKit2 is replaced.
 
     Parameters
     ----------
     extend_hrv
-        Whether NeuroKit2's own analyses return our columns too.
+        Whether NeuroKit2's own analyses also return the columns of this package.
 
     Examples
     --------
@@ -46,7 +46,8 @@ def register(extend_hrv: bool = False) -> None:
         if not hasattr(nk, name):
             setattr(nk, name, function)
         elif getattr(nk, name) is not function:
-            warn("register", [Note(name, f"NeuroKit2 has its own, which stays; ours is wfdb_symbolic.{name}")])
+            why = f"NeuroKit2 has its own function of this name, which is kept; ours is wfdb_symbolic.{name}"
+            warn("register", [Note(name, why)])
     for module in _holders() if extend_hrv else ():
         if not hasattr(module.hrv, _ORIGINAL):
             module.hrv = _extended(module.hrv)
@@ -102,7 +103,7 @@ def _extended(original: Callable[..., pd.DataFrame]) -> Callable[..., pd.DataFra
             )
         except InputError as error:
             # A call that worked before registering must still work, and give the same columns as any other.
-            warn("nk.hrv", [Note("the added columns are NaN", str(error))])
+            warn("nk.hrv", [Note("the added columns are NaN", str(error).rstrip("."))])
             ours = Plan.of(labels="given").run(BeatSeries("", [1], [1], [False])).features  # type: ignore[arg-type]
         added = {name: value for name, value in ours.items() if name not in theirs}
         return pd.concat([theirs, pd.DataFrame(added, index=theirs.index)], axis=1)

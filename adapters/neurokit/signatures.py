@@ -15,10 +15,10 @@ from ..options.declaring import takes, with_parameters
 
 _HELP_WIDTH = 112
 _DATA = """data
-    A BeatSeries, a source for `read`, what ``nk.hrv_time`` takes, a Series or a table with intervals named RR, RRI
-    or IBI, or a ``wfdb.Annotation`` or ``wfdb.Record``.
+    The beats. Give a BeatSeries, a source for `read`, a ``wfdb.Annotation``, a ``wfdb.Record``, or anything that
+    ``nk.hrv_time`` accepts. You can also give a Series or a table whose intervals are named RR, RRI or IBI.
 sampling_rate
-    In hertz; needed for peaks that do not bring their own.
+    In hertz. It is needed if `data` holds peaks as sample numbers, and does not state their sampling rate.
 show
     Also draw a figure of the result."""
 _RETURNS = """

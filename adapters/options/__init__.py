@@ -16,10 +16,11 @@ Names = str | Iterable[str] | None
 class RecordOptions(TypedDict, total=False):
     """
     start
-        The clock at the start of the recording, such as 22:30 or 22:30:15. It replaces the record's own.
+        The clock time at which the recording started, such as 22:30 or 22:30:15. This replaces any start time that
+        is stored in the record.
     corrections
-        Your own corrections of beats, labels and QT marks: a table of record, start, stop and label. Give a file, a
-        folder of files, several of those, or in Python a DataFrame.
+        Your own corrections of beats, labels and QT marks, as a table with the columns record, start, stop and label.
+        Give a file, a folder of files, or several files and folders. In Python you can also give a DataFrame.
     """
 
     start: Annotated[str | dt.time | dt.datetime | None, Option(None, "HH:MM", str)]
@@ -30,23 +31,26 @@ class RecordOptions(TypedDict, total=False):
 class ReadingOptions(RecordOptions, total=False):
     """
     annotator
-        The ending of a WFDB annotation file. By default it is the catalogue's, or the only one there. Give detect
-        (--annotator detect) to find the beats in the signals. That is also done where there is no annotation file.
+        The extension of the WFDB annotation file to read, such as atr. The default is the usual annotator of a known
+        database, or the record's only annotation file. Give detect (--annotator detect) to detect the beats in the
+        ECG. Beats are also detected if the record has no annotation file.
     unit
-        The unit of a text table's intervals or beat times: ms, s, a rate such as 360Hz for samples, or bpm for one
-        heart rate for each beat. By default it is the header's, or the one of ms and s that fits.
+        The unit of the intervals or beat times in a text file: ms or s. For sample numbers, give the sampling rate,
+        such as 360Hz. For one heart rate per beat, give bpm. By default the unit is read from the file's header. If
+        the header has no unit, ms or s is chosen from the size of the values.
     qt
-        Also give QT, beat by beat. It comes from the annotator's own wave marks, or is measured in the signals. In
-        Python, this can also name a method (template, dwt or prominence), or an annotator with wave marks.
+        Also get the QT interval of each beat. QT is taken from the wave marks in the annotation file, or else
+        measured in the ECG. In Python you can also give a method (template, dwt or prominence), or the name of an
+        annotator with wave marks.
     column
-        A table's column of intervals or of the ECG, by name or by number from 1. It can also name a signal of an EDF,
-        BIOPAC or BIDS file, or a variable of a MATLAB file.
+        The column of a table that holds the intervals or the ECG. Give its name or its number; the first column is 1.
+        You can also name a signal of an EDF, BIOPAC or BIDS file, or a variable of a MATLAB file.
     timezone
-        Where Unix times were recorded, such as Europe/Rome. By default their clock is UTC.
+        The time zone of the recording, such as Europe/Rome, for files that store Unix times. The default is UTC.
     dayfirst
-        Whether a date such as 01/02/2024 is in February.
+        Whether dates begin with the day, so that 01/02/2024 is 1 February and not 2 January.
     sampling_rate
-        The rate in hertz of a raw ECG in a text file, a workbook or a MATLAB file that does not state it.
+        The sampling rate of a raw ECG, in hertz. Give it if a text file, workbook or MATLAB file does not state it.
     """
 
     annotator: Annotated[str | None, Option(None, "EXT")]
@@ -62,7 +66,8 @@ class ReadingOptions(RecordOptions, total=False):
 class LabelOptions(TypedDict, total=False):
     """
     labels
-        "auto" labels the beats that have no labels. "given" adds none.
+        With "auto", beats that have no labels are labelled automatically, for example as normal or ectopic. With
+        "given", only the labels that came with the record are used.
     """
 
     labels: Annotated[str, Option("auto", "WHICH")]
@@ -72,8 +77,9 @@ class LabelOptions(TypedDict, total=False):
 class HrvOptions(RecordOptions, LabelOptions, total=False):
     """
     cleaning
-        "paper" follows each paper's own rule for beats that are not normal. "omit" fills in nothing, and uses what
-        was measured. "auto" is "paper", unless that cannot use most of the record's sinus rhythm.
+        How beats that are not normal are treated. With "paper", each analysis follows the rule of the paper that
+        describes it. With "omit", only measured intervals are used, and nothing is interpolated. "auto" chooses
+        "paper", but chooses "omit" if the papers' rules cannot use most of the record's sinus rhythm.
     """
 
     cleaning: Annotated[str, Option("auto", "WHICH")]
@@ -83,9 +89,11 @@ class HrvOptions(RecordOptions, LabelOptions, total=False):
 class FeatureOptions(HrvOptions, AnalysisParameters, total=False):
     """
     only
-        The analyses to run, each named as its function without hrv_. By default all are run.
+        The analyses to run. Each has the name of its Python function without hrv_, such as standard for hrv_standard.
+        By default all analyses are run except surrogates, which is slow.
     grid_hz
-        First move the beats to a grid of this rate, to compare records that were sampled differently.
+        Round the beat times to this sampling rate, in hertz, before the analysis. Use this to compare records that
+        have different sampling rates.
     """
 
     only: Annotated[Names, Option(None, ",".join(AnalysisParameters.__annotations__), str)]
@@ -96,21 +104,22 @@ class FeatureOptions(HrvOptions, AnalysisParameters, total=False):
 class DesignOptions(TypedDict, total=False):
     """
     groups
-        A table of record, group and any clinical columns, in place of the sources' groups. Give a file, or in Python
-        a DataFrame. A column start gives each record its clock.
+        A table with the columns record and group, and any clinical columns. Without this table, each folder or
+        database is a group. A column named start gives each record's start time. Give a file, or in Python a
+        DataFrame.
     reference
-        The group that the others are compared with. By default it is the first.
+        The group that the other groups are compared with. The default is the first group.
     columns
-        The features that your hypothesis names, such as RMSSD or 0V_Night, or patterns such as 'HRV_Dominance*'. Only
-        these are tested, and p values are corrected over these alone.
+        The features that your hypothesis is about, such as RMSSD or 0V_Night. A name can have a wildcard, as in
+        'HRV_Dominance*'. Only these features are tested, and the corrected p allows only for these tests.
     subject
-        The column that identifies the subject, where some subjects have several records.
+        The column that identifies the subject. Give it if some subjects have several records.
     covariates
         The columns to adjust the tests for, such as age and sex.
     time
-        The column with the time of follow-up, for Cox's model.
+        The column with the follow-up time, for Cox regression.
     event
-        The column that is 1 where the follow-up ended in the event, and else 0.
+        The column with the outcome, for Cox regression: 1 if the follow-up ended in the event, and 0 if not.
     """
 
     groups: Annotated[Any, Option(None, "FILE", Path)]
@@ -126,7 +135,8 @@ class DesignOptions(TypedDict, total=False):
 class WorkerOptions(TypedDict, total=False):
     """
     jobs
-        The number of worker processes. By default there are up to 8, as cores and records allow.
+        The number of processes that work in parallel. The default is up to 8, depending on the number of processor
+        cores and records.
     """
 
     jobs: Annotated[int | None, Option(None, "N")]
@@ -136,21 +146,22 @@ class WorkerOptions(TypedDict, total=False):
 class StudyOptions(ReadingOptions, FeatureOptions, DesignOptions, WorkerOptions, total=False):
     """
     estimate_night
-        Where there is no clock, take the slowest hours for the night.
+        If a record has no start time, use the hours with the lowest heart rate as its night.
     periods
-        A table of period, start, stop and perhaps record; in Python, whatever by_period takes. Each period is also
-        analysed on its own. Periods named night and day take the place of the fixed ones. A folder gives each
-        person's night from the sleep.csv in that person's folder.
+        A table with the columns period, start and stop, and optionally record. Each period is also analysed
+        separately. Periods named night and day replace the default night and day. If you give a folder, each
+        person's night is read from the sleep.csv in that person's subfolder. In Python you can give any periods that
+        by_period accepts.
     age
-        In a study of one record, the person's age in years. The report then sets the record against healthy people
-        of that age. It replaces the record's own age.
+        The person's age in years, for a study of one record. The report then compares the record with healthy people
+        of that age. This replaces any age that is stored in the record.
     where
-        One or more conditions on the columns of the groups, such as age>=60. Other records are neither fetched nor
-        analysed.
+        Analyse only the records that meet this condition on a column of the groups table, such as age>=60. You can
+        give several conditions. The other records are not downloaded.
     discard_signals
-        Remove each signal file that this run downloads, once its record is analysed.
+        Delete each signal file that this run downloads, as soon as its record has been analysed.
     scheduler
-        The address of a Dask cluster to run the records on.
+        The address of a Dask scheduler. The records are then analysed on that cluster.
     """
 
     estimate_night: Annotated[bool, Option(False)]
@@ -162,14 +173,14 @@ class StudyOptions(ReadingOptions, FeatureOptions, DesignOptions, WorkerOptions,
 
 
 class ReviewOptions(ReadingOptions, LabelOptions):
-    """Those of `review`."""
+    """The options of `review`."""
 
 
 @documented
 class WorkbenchOptions(ReadingOptions, HrvOptions, total=False):
     """
     port
-        The port on this computer. By default any free one is taken.
+        The network port of the workbench on this computer. By default any free port is used.
     browser
         Whether to open the page in your browser.
     """

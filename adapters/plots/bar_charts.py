@@ -1,4 +1,4 @@
-"""Bars of features, by group or of one record. Stars mark ``p_family``: * under 0.05, ** 0.01, *** 0.001."""
+"""Bars of features, by group or of one record. Stars mark the corrected p: * under 0.05, ** 0.01, *** 0.001."""
 
 import re
 from collections.abc import Sequence
@@ -81,7 +81,7 @@ def _matching(source: Comparison | Result, pattern: str) -> dict[str, str]:
     """Each feature that matches, with the pattern's first group."""
     found = {name: match[1] for name in source.features if (match := re.fullmatch(pattern, name))}
     if not found or pd.isna([source.features[name] for name in found]).all():
-        raise InputError("the result has no values for this figure; its notes say why, if that analysis was run.")
+        raise InputError("the result has no values for this figure. If the analysis was run, the notes say why.")
     return found
 
 
@@ -91,12 +91,14 @@ def _share_label(source: Comparison | Result) -> str:
 
 @with_shared_help
 def group_bars(comparison: Comparison, ax: Axes | None = None, *, features: Sequence[str]) -> Figure:
-    """The records, mean and SD of features with one unit. Stars are for ``p_family`` against the reference group.
+    """Bars of the mean and SD of some features in each group, with a dot for each record.
+
+    Stars mark the corrected p (``p_family``) of the test against the reference group.
 
     Parameters
     ----------
     features
-        Their names.
+        The names of the features. They must all have the same unit.
 
     Examples
     --------
@@ -151,12 +153,12 @@ def pattern_bars(source: Comparison | Result, ax: Axes | None = None, *, series:
 
 @with_shared_help
 def day_night_bars(comparison: Comparison, ax: Axes | None = None, *, group: str | None = None) -> Figure:
-    """Each family by day and at night in one group, by default the reference. Stars are for the paired test.
+    """The rate of each pattern family by day and at night, in one group. Stars mark the paired test's corrected p.
 
     Parameters
     ----------
     group
-        The group to show.
+        The group to show. The default is the reference group.
 
     Examples
     --------

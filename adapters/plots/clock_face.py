@@ -22,14 +22,14 @@ from .style import GREY, axes, colour, finished, plain
 def acrophases(
     source: Comparison | Mapping[str, PopulationCosinor], ax: Any = None, *, index: str = "MeanNN"
 ) -> Figure:
-    """Each group's mean wave on a clock face, with its 95 % confidence ellipse and its subjects. `ax` must be polar.
+    """Each group's mean wave on a clock face, with its 95 % confidence ellipse and a dot for each subject.
 
-    The angle is the time of the peak, and the radius the amplitude.
+    The angle is the time of the peak (the acrophase), and the radius is the amplitude. `ax` must be polar.
 
     Parameters
     ----------
     source
-        What `compare` gave, or a dict of what `population_cosinor` gave for each group.
+        The result of `compare`, or a dict with the result of `population_cosinor` for each group.
     index
         The column of `index_series` whose rhythm is shown.
 

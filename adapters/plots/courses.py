@@ -54,7 +54,7 @@ def group_spectra(spectra: ByGroup, ax: Axes, *, index: str) -> Figure:
         ax.plot(per_day, shown.scale * own["amplitude"], ".-", color=ink, label=plain(group))
         ax.plot(per_day, shown.scale * own["model"], "o--", color=ink, mfc="none", ms=4, lw=1, clip_on=False)
     ax.set(xlim=0, ylim=0)
-    return finished(ax, "Cycles a day", plain(f"Amplitude of {shown.with_unit}", 48), columns=3)
+    return finished(ax, "Cycles per day", plain(f"Amplitude of {shown.with_unit}", 48), columns=3)
 
 
 def kaplan_meier(curves: pd.DataFrame, ax: Axes, *, feature: str, time: str) -> Figure:

@@ -74,7 +74,7 @@ def heart_rate(
             plain(name),
             color=_PERIOD_COLOURS[(number - 1) % len(_PERIOD_COLOURS)],
         )
-    return finished(ax, _time_axis(ax, profile, night), "Beats a minute", columns=7)
+    return finished(ax, _time_axis(ax, profile, night), "Beats per minute", columns=7)
 
 
 def daily_wave(fit: RhythmFit, ax: Axes | None = None, *, night: tuple[float, float] | None) -> Figure:

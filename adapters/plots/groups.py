@@ -24,7 +24,7 @@ def boxes(comparison: Comparison, ax: Axes | None = None, *, feature: str) -> Fi
     Parameters
     ----------
     feature
-        Its name.
+        The name of the feature.
 
     Examples
     --------
@@ -58,9 +58,9 @@ def paired_lines(found: Comparison | Mapping[str, Comparison], ax: Axes | None =
     Parameters
     ----------
     found
-        A comparison that was made with `subject`; or a dict with one for each group of subjects.
+        A comparison that was made with `subject`, or a dict with such a comparison for each group of subjects.
     feature
-        Its name.
+        The name of the feature.
 
     Examples
     --------
@@ -72,7 +72,7 @@ def paired_lines(found: Comparison | Mapping[str, Comparison], ax: Axes | None =
     for number, (name, own) in enumerate(named.items()):
         check_choice("feature", feature, list(own.features))
         if SUBJECT not in own.features:
-            raise InputError("paired lines need to know whose each record is; give subject to compare.")
+            raise InputError("paired lines need the subject of each record; give subject to compare.")
         values = shown.scale * own.features.pivot_table(feature, "group", SUBJECT).reindex(periods)
         places = np.arange(len(periods)) + 0.04 * (number - (len(named) - 1) / 2)
         ax.plot(places, values.to_numpy(), "o-", color=colour(number), lw=0.7, ms=2.5, alpha=0.4)
@@ -90,7 +90,7 @@ def roc(found: Discrimination | Mapping[str, Discrimination], ax: Axes | None = 
     Parameters
     ----------
     found
-        Of `discriminate`, or a dict of several.
+        The result of `discriminate`, or a dict of several such results.
 
     Examples
     --------

@@ -10,13 +10,13 @@ from ..options.declaring import with_parameters
 
 _Plot = TypeVar("_Plot", bound=Callable[..., Figure])
 _SHARED = {
-    "result": 'What `analyze` gave, with the analysis "daynight".',
-    "comparison": "What `compare` gave.",
-    "source": "A record's `Result`, or what `compare` gave.",
-    "fit": "What `fit_rhythm` gave.",
-    "index": "What was fitted, for the label and the unit: a column of `index_series`, or any text.",
-    "night": "The clock times to shade; None for a record with no clock.",
-    "ax": "The Axes to draw on; by default a new figure's.",
+    "result": 'The result of `analyze`. It must include the analysis "daynight".',
+    "comparison": "The result of `compare`.",
+    "source": "The result of `analyze` for one record, or the result of `compare`.",
+    "fit": "The result of `fit_rhythm`.",
+    "index": "The name of the fitted index, for the axis label and the unit: a column of `index_series`, or any text.",
+    "night": "The clock times of the night, which is shaded. Give None for a record with no start time.",
+    "ax": "The Axes to draw on. By default a new figure is made.",
 }
 _RETURNS = "\n\nReturns\n-------\nmatplotlib.figure.Figure\n    The figure of those Axes.\n\nExamples\n"
 

@@ -37,12 +37,12 @@ def _whole_words(window: pd.DataFrame, length: int) -> Bools:
 
 @with_shared_help
 def tachogram(result: Result, ax: Axes | None = None, *, period: str | None = None) -> Figure:
-    """A typical window of the period ("Day", "Night" or, with no clock, "All"), with the edges of its levels.
+    """The RR intervals of a typical window of the day or the night, with the edges between the levels.
 
     Parameters
     ----------
     period
-        By default the first that has windows.
+        "Day" or "Night", or "All" for a record with no start time. The default is the first period that has windows.
 
     Examples
     --------
@@ -84,7 +84,7 @@ def word_distribution(
     period
         As for `tachogram`.
     pooled
-        Whether to count the words of all its windows.
+        Whether to count the words of all windows of the period.
 
     Examples
     --------
@@ -148,16 +148,16 @@ def day_night(result: Result, ax: Axes | None = None, *, family: str = "0V") -> 
 def qt_marks(
     ecg: Any, sampling_rate: float, marks: pd.DataFrame, ax: Axes | None = None, *, first: int = 0, beats: int = 4
 ) -> Figure:
-    """Some beats of an ECG, from row `first` of the table that `delineate_qt` gave for it, with their marks.
+    """Some beats of an ECG, with their QRS onsets, T ends and QT intervals.
 
     Parameters
     ----------
     ecg, sampling_rate
         As they were given to `delineate_qt`.
     marks
-        What it returned.
+        The table that `delineate_qt` returned.
     first, beats
-        The first row to show, and how many.
+        The row of `marks` to begin with, and the number of beats to show.
 
     Examples
     --------
@@ -168,9 +168,8 @@ def qt_marks(
     check_number("beats", beats, 1, 100, whole=True)
     rows, ax, signal = marks.iloc[first : first + beats], axes(ax), np.asarray(ecg)
     start = max(0, int(rows["ECG_R_Peaks"].iloc[0] - 0.3 * sampling_rate))
-    shown = signal.reshape(len(signal), -1)[start : int(rows["ECG_R_Peaks"].iloc[-1] + 0.7 * sampling_rate)].astype(
-        float
-    )
+    stop = int(rows["ECG_R_Peaks"].iloc[-1] + 0.7 * sampling_rate)
+    shown = signal.reshape(len(signal), -1)[start:stop].astype(float)
     for lead, samples in enumerate(shown.T):
         label = f"lead {lead + 1}" if shown.shape[1] > 1 else None
         samples = samples - pd.Series(samples).median()

@@ -23,7 +23,7 @@ def _night(night: Period | None) -> tuple[float, float] | None:
 def rhythm(
     fit: RhythmFit, ax: Axes | None = None, *, index: str = "Value", night: Period | None = DayNightRules.night
 ) -> Figure:
-    """The series over the days, its model, and the nights. For a record with no clock, pass ``night=None``.
+    """An index over time with its fitted model. Nights are shaded; if there is no start time, pass ``night=None``.
 
     Examples
     --------
@@ -46,7 +46,7 @@ def rhythm(
 def profile(
     fit: RhythmFit, ax: Axes | None = None, *, index: str = "Value", night: Period | None = DayNightRules.night
 ) -> Figure:
-    """The average day, with a band of one SD from day to day where there are several days.
+    """The average 24-hour profile. If the record has several days, a band shows one SD between the days.
 
     Examples
     --------
@@ -85,4 +85,4 @@ def spectrum(fit: RhythmFit, ax: Axes | None = None, *, index: str = "Value") ->
         ax.set_xticks(ticks, [f"{tick:g}\n{24 / tick:.2g} h" for tick in ticks])
     ax.axhline(0, color=GREY, lw=0.5)
     ax.set_xlim(0)
-    return finished(ax, "Cycles a day, and period", plain(f"Amplitude of {shown.with_unit}", 48))
+    return finished(ax, "Cycles per day, and period", plain(f"Amplitude of {shown.with_unit}", 48))

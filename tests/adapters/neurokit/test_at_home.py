@@ -46,7 +46,7 @@ def test_seconds_times_and_labels_beside_the_intervals():
         ({"RR": RR, "time": [1, 2]}, "do not make a table"),
         ({"RR": []}, "no interval"),
         (pd.Series(["a", "b"], name="IBI"), "no number"),
-        (wfdb.Annotation("r", "atr", np.arange(9) * 200, ["N"] * 9), "None is assumed"),
+        (wfdb.Annotation("r", "atr", np.arange(9) * 200, ["N"] * 9), "There is no default"),
         (wfdb.Record(record_name="r", fs=250), "holds no signals"),
     ],
 )

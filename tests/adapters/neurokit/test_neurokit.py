@@ -57,8 +57,8 @@ def test_number_types_and_missing_ends(dtype):
 @pytest.mark.parametrize(
     ("data", "rate", "message"),
     [
-        (PEAKS, None, "None is assumed"),
-        (pd.DataFrame({"ECG_R_Peaks": MARKS}), None, "None is assumed"),
+        (PEAKS, None, "There is no default"),
+        (pd.DataFrame({"ECG_R_Peaks": MARKS}), None, "There is no default"),
         (PEAKS, -1, "sampling_rate is -1"),
         (RR, 1000, "If they are RR intervals"),
         ([800] * 50, 1000, "If they are RR intervals"),
@@ -172,7 +172,7 @@ def test_register_is_idempotent_reversible_and_replaces_nothing():
         assert extended.columns.is_unique
         pd.testing.assert_frame_equal(extended[plain.columns], plain)
         assert extended["HRV_Dominance3_O"][0] == ws.hrv_dominance(peaks, 1000)["HRV_Dominance3_O"][0]
-        with pytest.warns(ws.AnalysisWarning, match="None is assumed"):
+        with pytest.warns(ws.AnalysisWarning, match="There is no default"):
             no_rate = nk.hrv(peaks)
         assert list(no_rate) == list(extended)
         assert np.isnan(no_rate["HRV_Dominance3_O"][0])
