@@ -39,7 +39,7 @@ function drawView() {
   Plotly.relayout("overview", { shapes: [...nights(span), ...inView] });
   showSelection();
   if (hasEcg) {
-    const about = `The ECG from ${clockText(Math.max(0, ecgView()[0]))}${ecgView() === view ? "" : ", at the orange mark"}. Its intervals are in ms${qt ? ", and QT is shaded" : ""}. Click a ring to pick that beat.`;
+    const about = `The ECG from ${clockText(Math.max(0, ecgView()[0]))}${ecgView() === view ? "" : ", at the orange mark"}. Its intervals are in ms${qt ? ", and QT is shaded" : ""}. Click a ring to select that beat.`;
     byId("ecg-caption").textContent = drawEcg(ecgView(), selection, state.cursor) ? about : keeper.withoutEcg;
   }
   keeper.drawn();

@@ -50,7 +50,7 @@ Object.assign(keeper, {
   label: (name) => correct([...corrections(), { ...state.selection, code: data.labels.findIndex((own) => own.name === name) }]),
   undo: () => showCorrections(undone.push(versions.pop())),
   redo: () => showCorrections(versions.push(undone.pop())),
-  withoutEcg: "The page holds the ECG of a long record only at the places listed below.",
+  withoutEcg: "For a long record, this page has the ECG only at the places listed below.",
 });
 state.focus = time[(data.doubtful[0] ?? data.ordinary[0]).interval];
 showCorrections();

@@ -55,7 +55,7 @@ class Request:
     seeds: dict[str, int] = field(default_factory=dict)
     corrections: Named = field(default_factory=list)
     periods: NamedStretches = field(default_factory=list)
-    own_tables: list[Path] = field(default_factory=list)  # the files of those two, which are no records
+    own_tables: list[Path] = field(default_factory=list)  # the files of corrections and periods, which are not records
     where: tuple[str, ...] = ()
     discard_signals: bool = False
     age: float | None = None
@@ -74,7 +74,7 @@ def run_batch(folder: ResultsFolder, request: Request, scratch: object = None) -
     no_records = [*request.own_tables, *([subjects.path] if subjects else [])]
     if request.where and not subjects:
         raise InputError(
-            "where (--where) chooses by the columns of a table of subjects; give one as groups (--groups)."
+            "where (--where) selects records by the columns of a table of subjects; give one as groups (--groups)."
         )
     choose = partial(chosen, subjects, request.where) if subjects and request.where else None
     jobs, others = gather(request.sources, request.options, no_records, choose)
@@ -105,7 +105,7 @@ def run_batch(folder: ResultsFolder, request: Request, scratch: object = None) -
             variants[own_setting.variant] = run(own_jobs, setting=own_setting, advance=advance)[0]
     outcomes += others
     if not any(outcome.facts for outcome in outcomes) and read_manifest(folder.path):
-        said = f"no record could be analysed, so the earlier results in {folder.path} stay."
+        said = f"no record could be analysed, so the earlier results in {folder.path} stay as they are."
         raise AllFailedError("\n".join([said, *_failures(outcomes)]))
     statistics = _conclude(folder, request, jobs, outcomes, variants, notes, 1 if request.scheduler else workers)
     return Study(StoredResults(folder.path, scratch), statistics, resumed)
@@ -188,7 +188,8 @@ def _listed(jobs: list[Job], grouping: Grouping, are_chosen: bool) -> tuple[pd.D
 def _with_age(listed: pd.DataFrame, age: float | None) -> pd.DataFrame:
     if age is not None and len(listed) > 1:
         raise InputError(
-            f"age (--age) is for one record, and there are {len(listed)}; give the ages in a column age of --groups."
+            f"age (--age) is for one record, and there are {len(listed)} records; give the ages in a column named age "
+            "in the table of --groups."
         )
     return listed if age is None else listed.assign(age=age)
 

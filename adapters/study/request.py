@@ -36,19 +36,19 @@ def study(
 ) -> Study:
     """Analyse many records and compare their groups, as ``wfdb-symbolic analyze`` does.
 
-    A record that fails is left out with a warning, and the rest go on.
+    A record that fails is left out with a warning, and the other records are still analysed.
 
     Parameters
     ----------
     sources
         Records, files, folders or databases. Each folder or database is a group.
     out
-        The results folder: new, empty, or from an earlier run, whose finished records are not analysed again.
-        Without it nothing is kept.
+        The results folder. It can be new, empty, or from an earlier run. Records that the earlier run finished are
+        not analysed again. Without `out`, no files are kept.
     report
-        Whether `out` gets a report.html.
+        Whether to write report.html into `out`.
     **options
-        For any analysis, a dict of its parameters: ``dominance={"length": 5}``.
+        To set the parameters of an analysis, give a dict under its name: ``dominance={"length": 5}``.
 
     Returns
     -------
@@ -68,7 +68,7 @@ def study(
     warn("study", [Note(f"{row.record} is left out", row.why) for row in left_out.itertuples()])
     warn("study", found.cautions)
     if others := len(found.notes) - len(left_out):
-        warn("study", [Note("notes", f"{others} more on what is NaN or needs care are in .notes")])
+        warn("study", [Note("notes", f"{others} more note(s) on values that are NaN or need care are in .notes")])
     return found
 
 
@@ -88,6 +88,7 @@ def _request(sources: list[str], options: dict[str, Any], report: bool) -> Reque
         **{name: value for name, value in options.items() if name in declared_options(DesignOptions)}
     )
     corrections, periods = options["corrections"], options["periods"]
+    period_files = [Path(periods).expanduser()] if isinstance(periods, str | os.PathLike) else []
     return Request(
         sources,
         read_options(options),
@@ -101,7 +102,7 @@ def _request(sources: list[str], options: dict[str, Any], report: bool) -> Reque
         discard_signals=options["discard_signals"],
         corrections=read_corrections(corrections),
         periods=[] if periods is None else read_periods(periods),
-        own_tables=correction_files(corrections) + ([Path(periods)] if isinstance(periods, str | os.PathLike) else []),
+        own_tables=correction_files(corrections) + period_files,
     )
 
 

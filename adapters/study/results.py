@@ -24,7 +24,9 @@ from .groups.statistics import statistics_of
 from .writing import report_page, stamped, warn_of_report, write_conclusion
 
 if TYPE_CHECKING:
-    from ..report import Answer, Person, Report
+    from ..report import Report
+    from ..report.answer import Answer
+    from ..report.person import Person
 
 Folder = str | os.PathLike[str]
 
@@ -34,14 +36,18 @@ class Study:
 
     Attributes
     ----------
-    features, records, notes
-        A row of features for each record; a row of facts and quality for each; and what was left out or needs care.
+    features
+        A row of features for each record.
+    records
+        A row for each record, with its origin, length and quality.
+    notes
+        What was left out or needs care, and why.
     tables
         Every table of the results folder by its name, such as ``"segments"`` or ``"group_tests"``.
     cautions
-        Confounds, and whatever else bears on the comparison of the groups.
+        Possible confounders, and anything else that affects the comparison of the groups.
     folder
-        The results folder. Without `out` it is a temporary one, which lasts as long as the study.
+        The results folder. Without `out` it is a temporary folder, which lasts as long as this object.
     resumed
         How many records were taken from an earlier run into that folder.
     """
@@ -64,12 +70,15 @@ class Study:
         subject: str | None = None,
         covariates: str | Iterable[str] | None = None,
     ) -> Comparison:
-        """Compare the groups, and warn of each confound. With no argument, as the study's own tables do.
+        """Compare the groups, and warn of each possible confounder.
+
+        With no arguments, this gives the comparison that is in the study's own tables.
 
         Parameters
         ----------
         groups
-            A file or a DataFrame of ``record``, ``group`` and any clinical columns; or a column's name, as for `by`.
+            A file or a DataFrame of ``record``, ``group`` and any clinical columns. You can also give the name of a
+            column, as for `by`.
         by
             The column that holds the groups, in `groups` or in `records`; by default ``group``.
         reference, columns, subject, covariates
@@ -93,9 +102,9 @@ class Study:
         time: str | None = None,
         event: str | None = None,
     ) -> "Study":
-        """The same records with other statistics, chosen as in `compare`. It starts from the groups of `features`.
+        """A new study of the same records, with other groups or statistics. The arguments are those of `compare`.
 
-        `time` and `event` name the columns for `survival`.
+        The default groups are those in `features`. `time` and `event` name the columns for `survival`.
         """
         if self.features.empty:
             raise InputError(f"{self.folder} holds no analysed record; its notes.csv says why.")
@@ -117,7 +126,7 @@ class Study:
         return write_whole(Path(path).expanduser(), self._page().html.encode("utf-8", "replace"))
 
     def save(self, *, report: bool = True) -> None:
-        """Put this study's statistics and report in place of those in its folder. The records' tables stay."""
+        """Replace the statistics and the report in the folder with this study's. The records' tables are kept."""
         with ResultsFolder.claim(self.folder) as folder:
             self._stored.check_unchanged()
             manifest = self._stored.manifest | {"outputs": batch_outputs(self._stored.manifest)}
@@ -164,7 +173,7 @@ def brief_of(study: Study) -> "Answer | Person":
 
 
 def load(folder: Folder) -> Study:
-    """The study in a results folder of this or any earlier release. No record is read.
+    """Load the study in a results folder of this or any earlier release. The recordings are not read again.
 
     Parameters
     ----------
@@ -174,7 +183,7 @@ def load(folder: Folder) -> Study:
     Returns
     -------
     Study
-        As `study` gave it.
+        The same results that `study` returned.
 
     Examples
     --------

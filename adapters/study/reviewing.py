@@ -7,6 +7,7 @@ from typing import Unpack
 from wfdb_symbolic.analyses.running.plan import Plan
 from wfdb_symbolic.beats.labels import NAMES
 from wfdb_symbolic.beats.qt_marks import doubts
+from wfdb_symbolic.beats.series import BeatSeries
 from wfdb_symbolic.errors import InputError, Note, warn
 from wfdb_symbolic.labelling.corrections import corrected
 from wfdb_symbolic.labelling.doubts import places_to_look
@@ -26,16 +27,16 @@ _DOUBTFUL, _ORDINARY, _MEDIANS = 24, 8, 12
 
 @takes(ReviewOptions)
 def review(source: Source, out: str | os.PathLike[str], **options: Unpack[ReviewOptions]) -> Path:
-    """Write a page on which to see a record's beats, ECG and QT marks, and to correct their labels.
+    """Write a web page that shows a record's beats, ECG and QT marks, and lets you correct the labels.
 
-    The page starts from any `corrections` made so far, and saves them with the new ones.
+    The page includes any `corrections` that you give, and saves them together with your new corrections.
 
     Parameters
     ----------
     source
         As for `read`.
     out
-        The page: one file that opens offline.
+        The path of the page. The page is one HTML file that opens offline.
 
     Returns
     -------
@@ -62,7 +63,7 @@ def review(source: Source, out: str | os.PathLike[str], **options: Unpack[Review
     fixed = so_far[: max((k + 1 for k, own in enumerate(so_far) if own.label not in NAMES), default=0)]
     beats, so_far = plan.label(corrected(beats, fixed)), so_far[len(fixed) :]
     doubtful, ordinary = places_to_look(corrected(beats, so_far), _DOUBTFUL, _ORDINARY)
-    notes = beats.notes + plan.notes_on_labels(beats) + doubts(beats.qt_uncertainty_ms)
+    notes = review_notes(beats, plan)
     warn(beats.name, notes)
     try:
         with record.ecg() as ecg:
@@ -71,13 +72,15 @@ def review(source: Source, out: str | os.PathLike[str], **options: Unpack[Review
             strips = strips_around(ecg, [beats.time_s[place.interval] for place in doubtful + ordinary])
             medians = median_beats(ecg, beats, _MEDIANS)
     except InputError:
-        strips, medians, notes = (
-            [],
-            [],
-            (*notes, Note("ECG", "there is no signal here, so only the intervals are shown")),
-        )
+        strips, medians = [], []
+        notes += (Note("ECG", "there is no signal here, so only the intervals are shown"),)
     name = f"{record.files[0].absolute().parent.name}/{beats.name}" if is_device_file(beats.name) else beats.name
     page = review_page(
         Review(beats, name, record.beats_from, fixed, so_far, notes, doubtful, ordinary, strips, medians)
     )
     return write_whole(target, page.encode("utf-8", "replace"))
+
+
+def review_notes(beats: BeatSeries, plan: Plan) -> tuple[Note, ...]:
+    """What someone who reviews a labelled record should know of it."""
+    return beats.notes + plan.notes_on_labels(beats) + doubts(beats.qt_uncertainty_ms)

@@ -24,7 +24,7 @@ class Workbench:
     Attributes
     ----------
     url
-        Its address. That holds a secret token, without which it answers nobody.
+        The address of the page. It includes a secret token, and the workbench refuses requests without that token.
     corrections
         The file in which every change is saved. Give it to any function as ``corrections``.
     """
@@ -36,12 +36,12 @@ class Workbench:
         self._thread.start()
 
     def wait(self) -> None:
-        """Go on until it is closed, or until you press Ctrl+C."""
+        """Wait until the workbench is closed, or until you press Ctrl+C."""
         while self._thread.is_alive():
             self._thread.join(0.5)
 
     def close(self) -> None:
-        """Stop it. All changes have been saved already."""
+        """Stop the workbench. All changes have been saved already."""
         self._server.shutdown()
         self._thread.join()
         self._desk.close()
@@ -73,8 +73,8 @@ def workbench(
     sources
         Records, files, folders or databases. You can also add them on the page. They are never changed.
     out
-        The folder for your corrections, the files that you drop on the page, and the results. With the same folder,
-        you go on where you stopped.
+        The folder for your corrections, the files that you drop on the page, and the results. Give the same folder
+        again to continue where you stopped.
 
     Returns
     -------

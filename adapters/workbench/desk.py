@@ -161,7 +161,7 @@ class Desk:
         self._follow_file(listed, record)
         now = record.versions[-1]
         if seen != str(hash(now)):
-            raise InputError("this record was changed in another tab, so nothing was taken back. Look at it again.")
+            raise InputError("this record was changed in another tab, so nothing was undone. Check it, and try again.")
         if how == "undo" and len(record.versions) > 1:
             self._save(listed, record, record.versions[-2])
             record.undone.append(record.versions.pop())

@@ -106,7 +106,9 @@ class WorkbenchFolder:
                 with partial.open("wb") as file:
                     shutil.copyfileobj(content, file)
                 if name.lower().endswith(".hea") and not all(map(_SAFE_NAME.fullmatch, read_header(partial).parts)):
-                    raise InputError(f"{name} names a file in another folder. Name its folder instead of dropping it.")
+                    raise InputError(
+                        f"{name} names a file in another folder. Do not drop it; type the path of its folder."
+                    )
                 if (self.uploads / name).exists() and sha256(self.uploads / name) != sha256(partial):
                     raise InputError(f"another file named {name} was dropped here before; rename the new one.")
         except OSError as error:

@@ -12,27 +12,27 @@ import numpy as np
 from wfdb_symbolic.analyses.running.plan import Plan
 from wfdb_symbolic.beats.clock import clock_text
 from wfdb_symbolic.beats.labels import label_shares
-from wfdb_symbolic.beats.qt_marks import doubts
 from wfdb_symbolic.beats.series import BeatSeries, labels_of
 from wfdb_symbolic.beats.sinus_time import span_s
-from wfdb_symbolic.errors import Note, explained
+from wfdb_symbolic.errors import explained
 
 from ..files import write_whole
 from ..formats.options import ReadOptions
 from ..formats.record import Record, on_clock
 from ..report.looks import alarms_in
 from ..sources.local import Entry
+from ..study.reviewing import review_notes
 from ..study.running.derived_beats import MEMBERS, SavedBeats, beats_of
 from ..study.running.work import software
 
 # The reading options that a reader can ask for, and the question that the page puts.
 QUESTIONS = {
-    "column": "Which column is it? Give its name, or its number from 1.",
-    "unit": "What is the unit? Give ms, s, bpm, or a rate such as 360Hz for samples.",
-    "sampling_rate": "At how many hertz was the ECG sampled?",
+    "column": "Which column should be read? Give its name or its number. The first column is 1.",
+    "unit": "What is the unit? Give ms, s or bpm. For sample numbers, give the sampling rate, such as 360Hz.",
+    "sampling_rate": "What is the sampling rate of the ECG, in hertz?",
     "dayfirst": "Does a date such as 01/02 begin with the day? Answer yes or no.",
     "timezone": "Where was it recorded? Give a time zone, such as Europe/Rome.",
-    "annotator": "Whose beats should be used? Give the file's ending, or detect to find the beats in the signals.",
+    "annotator": "Which annotation file should be used? Give its extension, or give detect to find beats in the ECG.",
 }
 
 
@@ -79,13 +79,9 @@ class Listed:
             self.survey = {"need": np.finfo(np.float32).max.item(), "error": why, "questions": _questions([why])}
 
 
-def notes_of(beats: BeatSeries, plan: Plan) -> tuple[Note, ...]:
-    return beats.notes + plan.notes_on_labels(beats) + doubts(beats.qt_uncertainty_ms)
-
-
 def _survey(beats: BeatSeries, plan: Plan) -> dict[str, Any]:
     """An alarming note counts most. Intervals that are not normal count too, and double if labelled here."""
-    labels, alarms = labels_of(beats), alarms_in(note.what for note in notes_of(beats, plan))
+    labels, alarms = labels_of(beats), alarms_in(note.what for note in review_notes(beats, plan))
     return {
         "need": float(2 * bool(alarms) + np.mean(~labels.normal) + labels.added.mean()),
         "why": "; ".join(filter(None, [label_shares(labels.codes, ~labels.normal), *alarms])) or "all normal",

@@ -63,7 +63,7 @@ def _correction(row: dict[str, Any]) -> Correction:
 def asked_period() -> Stretch:
     name = asked_text("period")
     if not 0 < len(name) <= _LONGEST_NAME:
-        raise InputError(f"give the period a name of 1 to {_LONGEST_NAME} letters.")
+        raise InputError(f"give the period a name of 1 to {_LONGEST_NAME} characters.")
     return Stretch(_seconds(body().get("start")), _seconds(body().get("stop")), name, f"the period {name!r}")
 
 

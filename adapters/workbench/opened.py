@@ -19,7 +19,7 @@ from wfdb_symbolic.labelling.doubts import places_to_look
 from ..ecg.strips import median_beats, strip_of
 from ..formats.record import Record
 from ..report.review import packed_median, packed_strip, record_data
-from .listed import notes_of
+from ..study.reviewing import review_notes
 from .numbers import main_indices, shown
 
 Rows = tuple[Correction, ...]
@@ -37,7 +37,7 @@ class OpenRecord:
         self.undone: list[Rows] = []
         self._corrected, self._applied = beats, Rows()
         labelled, self._files, self._reading = plan.label(beats), ExitStack(), threading.Lock()
-        self.notes, self._before = notes_of(labelled, plan), dict[tuple[Stretch, ...], dict[str, float]]()
+        self.notes, self._before = review_notes(labelled, plan), dict[tuple[Stretch, ...], dict[str, float]]()
         self._doubts = [(float(beats.time_s[own.interval]), own.why) for own in places_to_look(labelled, _DOUBTS, 0)[0]]
         self.ecg, self._templates = None, []
         with suppress(InputError):  # it has no signals
@@ -88,9 +88,10 @@ class OpenRecord:
     def _marks(beats: BeatSeries, ends_s: Any) -> list[float] | None:
         """The median QRS onset and T end of the beats that a template was made of, from their R peaks."""
         marks, own = qt_marks_of(beats), np.arange(*beats.time_s.searchsorted(ends_s + np.array([-0.1, 0.1])))
-        if marks is None or not len(
-            own := own[beats.normal[own] & np.isfinite(marks.qt_ms[own] + marks.onset_ms[own])]
-        ):
+        if marks is None:
+            return None
+        own = own[beats.normal[own] & np.isfinite(marks.qt_ms[own] + marks.onset_ms[own])]
+        if not len(own):
             return None
         return [float(np.median(marks.onset_ms[own] + length_ms)) for length_ms in (0, marks.qt_ms[own])]
 

@@ -35,7 +35,7 @@ function recordRow({ id, record, group, done, ownStart, survey }) {
   const start = made("input", { type: "text", size: 13, value: ownStart ?? "", placeholder: survey?.start ?? "When? HH:MM", ariaLabel: "Start time" });
   start.onchange = () => mark({ start: start.value });
   const name = survey?.error ? record : made("a", { href: address(`/record/${id}`) }, record);
-  const why = survey ? survey.why ?? (survey.questions.length ? "It waits for your answer above." : `It cannot be read: ${survey.error}`) : "It is being read.";
+  const why = survey ? survey.why ?? (survey.questions.length ? "Answer the question above, so that this record can be read." : `It cannot be read: ${survey.error}`) : "It is being read.";
   const cells = [isDone, name, group, survey?.hours?.toFixed(1) ?? "", start, why];
   return made("tr", { className: done ? "done" : "" }, ...cells.map((cell, k) => made("td", { className: k === 3 ? "n" : "" }, cell)));
 }
@@ -55,7 +55,7 @@ function showOptions(options) {
   byId("detect").checked = options.annotator === "detect";
   const answered = Object.keys(QUESTIONS).filter((name) => options[name] !== null && options[name] !== "detect");
   byId("answers").replaceChildren(...answered.flatMap((name) =>
-    [` ${name.replace("_", " ")}: ${options[name]} `, made("button", { onclick: () => send("/options", { [name]: "" }) }, "Take back")]));
+    [` ${name.replace("_", " ")}: ${options[name]} `, made("button", { onclick: () => send("/options", { [name]: "" }) }, "Remove")]));
 }
 
 function showStudy(study, hasReport) {

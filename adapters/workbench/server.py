@@ -53,7 +53,7 @@ def local_server(desk: Desk, port: int) -> tuple[BaseWSGIServer, str]:
     try:
         listening = socket.create_server((_LOOPBACK, port))
     except OSError as error:
-        raise InputError(f"the port {port} cannot be used: {error.strerror}; give another, or none.") from None
+        raise InputError(f"the port {port} cannot be used: {error.strerror}; give another port, or none.") from None
     with listening:
         app, token, port = Flask(__name__, static_folder=None), secrets.token_urlsafe(24), listening.getsockname()[1]
         _guard(app, token, port)
@@ -83,7 +83,7 @@ def _guard(app: Flask, token: str, port: int) -> None:
     @app.errorhandler(Exception)
     def as_text(error: Exception) -> Response:
         if isinstance(error, RequestEntityTooLarge):
-            why = f"That is too much at once; the limit is {MAX_UPLOAD_BYTES // 2**20} MiB. Name the folder instead."
+            why = f"You can drop up to {MAX_UPLOAD_BYTES // 2**20} MiB at once. For more, type the path of the folder."
             return Response(why, 413, mimetype="text/plain")
         if isinstance(error, HTTPException):
             return Response(error.description, error.code, mimetype="text/plain")

@@ -88,7 +88,7 @@ def _checked(path: Path, needed: tuple[str, ...]) -> pd.DataFrame:
     table = read_table(path)
     text = [name for name, kind in table.dtypes.items() if name.startswith("HRV_") and kind.kind not in "if"]
     if lacking := {"record", "group", *(needed if len(table) else ())} - set(table):
-        raise InputError(f"{path} lacks the column {min(lacking)!r}; restore it, or run analyze again.")
+        raise InputError(f"{path} lacks the column {min(lacking)!r}; restore the file, or run analyze again.")
     if text and len(table):
-        raise InputError(f"{path}: {text[0]} holds text; restore it, or run analyze again.")
+        raise InputError(f"{path}: the column {text[0]} holds text; restore the file, or run analyze again.")
     return table

@@ -68,9 +68,8 @@ def _days_and_nights(features: pd.DataFrame) -> pd.DataFrame:
     for period in ("Day", "Night", "DayEstimated", "NightEstimated"):
         values = features.filter(regex=f"^HRV_.*_{period}$").dropna(how="all")
         values.columns = values.columns.str.removesuffix(period) + "All"
-        rows += [pd.concat([features.loc[values.index, _KEY].assign(period=period), values], axis=1)] * (
-            len(values) > 0
-        )
+        if len(values):
+            rows.append(pd.concat([features.loc[values.index, _KEY].assign(period=period), values], axis=1))
     return pd.concat(rows) if rows else pd.DataFrame(columns=_KEY)
 
 

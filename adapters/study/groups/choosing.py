@@ -37,10 +37,10 @@ def _meets(column: pd.Series, sign: str, value: str, everyone: pd.Series) -> pd.
     if pd.api.types.is_numeric_dtype(column):
         numbers = pd.to_numeric(pd.Series(values), errors="coerce")
         if numbers.isna().any() or (sign in _ORDERS and len(values) > 1):
-            raise InputError(f"{column.name} holds numbers, and {value!r} is not one.")
+            raise InputError(f"{column.name} holds numbers, and {value!r} is not one number.")
         return _ORDERS[sign](column, numbers[0]) if sign in _ORDERS else column.isin(numbers) != (sign == "!=")
     if sign in _ORDERS:
-        raise InputError(f"{column.name} holds text, which has no order; use = or !=.")
+        raise InputError(f"{column.name} holds text, which has no order, so {sign} cannot be used; use = or !=.")
     for own in values if column.name != "record" else ():
         check_choice(f"a value of {column.name}", own, list(everyone.dropna().unique()))
     return column.isin(values) != (sign == "!=")

@@ -86,10 +86,11 @@ def cohort_of(features: pd.DataFrame, records: pd.DataFrame, parameters: dict[st
     has_group = facts[grouping.by].notna() & facts[grouping.by].ne("")
     followed = table.reindex(columns=[grouping.time, grouping.event]).notna().all(axis=1)
     if without := (is_in & ~has_group).sum():
-        where = (
-            "are only in the models of survival, if they were followed up" if grouping.time else "are in no statistic"
-        )
-        notes.append(Note("groups", f"{without} record(s) have no group, and {where}"))
+        if grouping.time:
+            fate = "are only in the models of survival, if they were followed up"
+        else:
+            fate = "are left out of the statistics"
+        notes.append(Note("groups", f"{without} record(s) have no group, and {fate}"))
     table, ungrouped = grouped(table[is_in], facts[grouping.by][is_in]), table[is_in & ~has_group & followed]
     table = pd.concat([table, ungrouped.assign(group="")], ignore_index=True) if len(ungrouped) else table
     return Cohort(table, [*origin_notes(facts, grouping.by, parameters), *sinus_notes, *notes])
@@ -102,12 +103,14 @@ def _in_sinus_rhythm(facts: pd.DataFrame, parameters: dict[str, Any]) -> tuple[p
     if not is_out.any():
         return ~is_out, []
     names = [f"{row.record} ({row.sinus:.0%})" for row in facts[is_out].head(_MOST_NAMES).itertuples()]
-    why = f"{is_out.sum()} record(s) are under {needed:.0%} sinus rhythm: {', '.join(names)}"
+    why = f"{is_out.sum()} record(s) have less than {needed:.0%} sinus rhythm: {', '.join(names)}"
     why += " and others" * int(is_out.sum() > _MOST_NAMES)
     if facts["group"][~is_out].fillna("").eq("").all():
-        return is_out | True, [Note("little sinus rhythm", f"{why}. The features describe only that small part")]
-    cure = "to keep them in, lower the limit (--set daynight.min_sinus=0)"
-    return ~is_out, [Note("little sinus rhythm", f"{why}. They are in features.csv, but in no statistic; {cure}")]
+        why += ". The features describe only the small part that is in sinus rhythm"
+        return is_out | True, [Note("little sinus rhythm", why)]
+    why += ". These records are in features.csv, but are left out of the statistics"
+    cure = "to include them, lower the limit (--set daynight.min_sinus=0)"
+    return ~is_out, [Note("little sinus rhythm", f"{why}; {cure}")]
 
 
 def stored_cohort(features: pd.DataFrame, records: pd.DataFrame, cohort: pd.DataFrame) -> pd.DataFrame:

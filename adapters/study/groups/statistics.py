@@ -52,7 +52,7 @@ def statistics_of(cohort: Cohort, grouping: Grouping, batch: Mapping[str, pd.Dat
     periods = [(own, found) for own, found in zip(questions, results, strict=False) if not isinstance(found, Note)]
     found = {k: own for k, own in zip(panels, results[len(questions) :], strict=True) if not isinstance(own, Note)}
     if found and design.covariates:
-        why = f"the AUCs are not adjusted for {', '.join(design.covariates)}, so those may explain them"
+        why = f"the AUCs are not adjusted for {', '.join(design.covariates)}, so the covariates may explain the AUCs"
         undone.append(Note("discriminant", why))
 
     answers = answers_of(comparison, {own.about: answer for own, answer in periods}, survival)
@@ -60,7 +60,7 @@ def statistics_of(cohort: Cohort, grouping: Grouping, batch: Mapping[str, pd.Dat
     applying += _without_doubted(tables, batch, singles)
     checked = checks.check_table(in_parallel(checks.check_calls(applying, design, answers), workers))
     notes = [*comparison.notes, *(survival.notes if survival else ())]
-    # A folder of an earlier release words the same cautions otherwise.
+    # A folder of an earlier release has the same cautions in other words.
     notes += [note for note in cohort.cautions if note.what not in {note.what for note in notes}] + undone
     return Statistics(
         replace(_with_needed_columns(comparison, cohort, grouping), notes=tuple(dict.fromkeys(notes))),

@@ -70,10 +70,8 @@ def _parsed(path: Path, text: str, *, is_typed: bool = True) -> Subjects:
     cells = cells.loc[cells["record"] != "", [name for name in names if name and name not in broken]]
     if cells.empty:
         raise InputError(f"{path} has a header but no records.")
-    columns, decimal_mark = (
-        {},
-        _decimal_mark(cells.drop(columns=["record", "group"], errors="ignore")) if is_typed else ".",
-    )
+    decimal_mark = _decimal_mark(cells.drop(columns=["record", "group"], errors="ignore")) if is_typed else "."
+    columns = {}
     for name in cells:
         try:
             is_text = name in ("record", "group")
@@ -112,7 +110,7 @@ def _ungrouped(path: Path, name: str, cells: pd.Series, decimal_mark: str | None
     in_doubt = cells.str.fullmatch(r"[1-9]\d?\.\d{3}")
     if decimal_mark is None and in_doubt.any() and cells.str.fullmatch(r"\d{3}").any():
         why = f"the point of {cells[in_doubt].iloc[0]!r} may mark thousands or decimals"
-        raise InputError(f"{path}: in {name}, {why}; write the numbers without marks of thousands.")
+        raise InputError(f"{path}: in {name}, {why}; write the numbers without thousands separators.")
     cells = cells.mask(is_grouped, cells.str.replace(marks, "", regex=True))
     return cells.str.replace(r"^([-+]?\d*),(\d+)$", r"\1.\2", regex=True) if decimal_mark == "," else cells
 
@@ -135,12 +133,10 @@ def _column(path: Path, name: str, cells: pd.Series) -> pd.Series:
         return cells.str.upper().str[0] if name == "sex" and known.str.fullmatch("(?i)m|f|male|female").all() else cells
     if not numeric.all():
         raise InputError(
-            f"{path}: {name} holds numbers, and also {known[~numeric].iloc[0]!r}; leave a missing one empty."
+            f"{path}: {name} holds numbers, and also {known[~numeric].iloc[0]!r}; leave a missing value empty."
         )
-    if (
-        len(known)
-        and (doubt := known[known.str.fullmatch(r"[1-9]\d{0,2},\d{3}")]).size == known.str.contains(",").sum() > 0
-    ):
+    doubt = known[known.str.fullmatch(r"[1-9]\d{0,2},\d{3}")]
+    if 0 < len(doubt) == known.str.contains(",").sum():
         raise InputError(
             f"{path}: in {name}, the comma of {doubt.iloc[0]!r} may mark thousands or decimals; remove it or use a "
             "point."
@@ -161,15 +157,14 @@ def matched(records: pd.DataFrame, subjects: Subjects, are_chosen: bool = False)
             raise InputError(f"{path}: several sources have a record {name!r}; write it as {example}.")
         if not rows:
             unknown.append(name)
-        elif (
-            not listed.iloc[places.setdefault(rows[0], place), :]
-            .drop("record")
-            .equals(listed.iloc[place].drop("record"))
-        ):
+            continue
+        first = places.setdefault(rows[0], place)
+        if not listed.iloc[first].drop("record").equals(listed.iloc[place].drop("record")):
             raise InputError(f"{path} lists {name!r} twice, with different values.")
     if not places:
         raise InputError(
-            f"{path} names none of the records, such as {records['record'].iloc[0]!r}; it has {unknown[0]!r}."
+            f"{path} names none of the records. The records have names such as {records['record'].iloc[0]!r}, and the "
+            f"table has names such as {unknown[0]!r}."
         )
     columns = (
         listed.drop(columns="record")
@@ -179,7 +174,8 @@ def matched(records: pd.DataFrame, subjects: Subjects, are_chosen: bool = False)
     why = f"{len(unknown)} name(s) in {path.name} match no analysed record: {', '.join(unknown[:8])}"
     notes = [Note("groups", why)] if unknown and not (subjects.published or are_chosen) else []
     return columns, notes + [
-        Note("groups", f"{name} is not used, since {why.rstrip('.')}") for name, why in subjects.broken.items()
+        Note("groups", f"the column {name} is not used, since {why.rstrip('.')}")
+        for name, why in subjects.broken.items()
     ]
 
 
@@ -193,7 +189,7 @@ def own_starts(listed: pd.DataFrame) -> list[float | None]:
     if times.isna().all():
         return [None] * len(listed)
     if (wrong := cells.notna() & times.isna()).any():
-        raise InputError(f"{name} holds clock times, and also {cells[wrong].iloc[0]!r}; leave a missing one empty.")
+        raise InputError(f"{name} holds clock times, and also {cells[wrong].iloc[0]!r}; leave a missing time empty.")
     return [
         clock_hour(":".join(p.zfill(2) for p in time[1].split(":"))) if isinstance(time, re.Match) else None
         for time in times

@@ -37,10 +37,8 @@ def on_cluster(
             client.submit(partial(_checked, job, setting, _carried(earlier)), pure=False)
             for job, setting, earlier in tasks
         ]
-        numbers, pending = (
-            {future.key: number for number, future in enumerate(futures)},
-            dask.as_completed(futures, loop=client.loop),
-        )
+        numbers = {future.key: number for number, future in enumerate(futures)}
+        pending = dask.as_completed(futures, loop=client.loop)
         del futures
         try:
             while numbers:
@@ -53,7 +51,7 @@ def on_cluster(
                 try:
                     yield number, future.result()
                 except dask.KilledWorker:
-                    yield number, "every worker that took it died, perhaps for lack of memory"
+                    yield number, "every worker that took this record died, perhaps for lack of memory"
         except (OSError, CancelledError, ImportError) as error:
             raise InputError(
                 f"the cluster at {address} failed ({type(error).__name__}: {error}); run again to resume."
@@ -67,7 +65,7 @@ def _carried(earlier: Earlier) -> Earlier:
 
 def _checked(job: Job, setting: Setting, earlier: Earlier) -> Work | str | None:
     if (own := software()) != setting.software:
-        return f"a worker has {own}, and this machine {setting.software}; install the same on both"
+        return f"a worker has {own}, and this machine has {setting.software}; install the same versions on both"
     if not job.record.files or not all(path.exists() or path in job.awaited for path in job.record.files):
         return f"a worker cannot see {job.path}; records must lie at the same path on every worker"
     return work_on(job, setting, earlier)

@@ -40,9 +40,8 @@ def beats_of(record: Record, name: str, start_hour: float | None, saved: SavedBe
     if saved:
         files = saved.files()
         header, annotations = (files[member] for member in MEMBERS)
-        return saved_series(
-            decoded(annotations, Path(name)), name, name, parsed_header(header.decode(), Path(name)).facts
-        ), files
+        facts = parsed_header(header.decode(), Path(name)).facts
+        return saved_series(decoded(annotations, Path(name)), name, name, facts), files
     beats, clock_notes = on_clock(record.read(), start_hour)
     beats = replace(beats, notes=beats.notes + clock_notes)
     if record.beats_from == DETECT or beats.qt_noise_ms is not None:

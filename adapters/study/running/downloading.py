@@ -104,8 +104,7 @@ def _announce(jobs: list[Job], held: int) -> None:
     sizes_gb, folder = sorted((_signal_bytes(job) / 1e9 for job in jobs), reverse=True), jobs[0].path.parent
     needed_gb, free_gb = sum(sizes_gb[:held]), shutil.disk_usage(folder).free / 1e9
     if needed_gb > free_gb:
-        cure = "free some, or set WFDB_SYMBOLIC_DATA to another disk" + ", or use --discard-signals" * (
-            held >= len(jobs)
-        )
+        cure = "free some space, or set WFDB_SYMBOLIC_DATA to another disk"
+        cure += ", or use --discard-signals" * (held >= len(jobs))
         raise InputError(f"the signals need {needed_gb:.3g} GB in {folder}, where {free_gb:.3g} GB are free; {cure}.")
     print(f"Downloading the signals of {len(jobs)} record(s), about {sum(sizes_gb):.3g} GB.", file=sys.stderr)

@@ -12,10 +12,10 @@ from wfdb_symbolic.analyses.running.plan import Plan
 from wfdb_symbolic.arrays import Floats, Ints
 from wfdb_symbolic.beats.clock import hours_at, in_period
 from wfdb_symbolic.beats.labels import ARTEFACT, EXCLUDED, NAMES, NORMAL
-from wfdb_symbolic.beats.lost_signal import GAP_MS
+from wfdb_symbolic.beats.lost_signal import GAP_MS, SINUS_RANGE_MS
 from wfdb_symbolic.beats.moments import stretch_seconds
 from wfdb_symbolic.beats.series import BeatSeries, labels_of, qt_marks_of
-from wfdb_symbolic.cleaning.omit import SINUS_RANGE_MS, measured
+from wfdb_symbolic.cleaning.omit import measured
 from wfdb_symbolic.errors import InputError
 
 from ...formats.record import Record
@@ -33,10 +33,8 @@ def label_profile(beats: BeatSeries, plan: Plan, periods: Sequence[Stretch]) -> 
     slices = int(np.clip(len(beats) // _FEWEST_BEATS, 1, _SLICES))
     edges_s = np.linspace(beats.time_s[0], beats.time_s[-1], slices + 1)
     number = np.searchsorted(edges_s[1:-1], beats.time_s, "right")
-    counts = np.bincount(number * len(NAMES) + labels_of(beats).codes, minlength=slices * len(NAMES)).reshape(
-        slices, -1
-    )
     is_measured, codes = measured(beats, SINUS_RANGE_MS), labels_of(beats).codes
+    counts = np.bincount(number * len(NAMES) + codes, minlength=slices * len(NAMES)).reshape(slices, -1)
     real = is_measured | (~np.isin(codes, (NORMAL, ARTEFACT, EXCLUDED)) & (beats.rr_ms <= GAP_MS))
     middle_s = (edges_s[1:] + edges_s[:-1]) / 2
     with np.errstate(invalid="ignore", divide="ignore"):
@@ -44,10 +42,8 @@ def label_profile(beats: BeatSeries, plan: Plan, periods: Sequence[Stretch]) -> 
         shares = counts / counts.sum(axis=1, keepdims=True)
         measured_s = np.bincount(number, beats.rr_ms * is_measured, slices) / 1000
         share_measured = (measured_s / np.diff(edges_s)).clip(max=1)
-    clock_hour, night = (
-        hours_at(middle_s, beats.start_hour),
-        plan.rules.get("daynight", DayNightRules()).periods["Night"],
-    )
+    clock_hour = hours_at(middle_s, beats.start_hour)
+    night = plan.rules.get("daynight", DayNightRules()).periods["Night"]
     return pd.DataFrame(
         {"time_s": middle_s, "clock_hour": clock_hour, "mean_rr_ms": mean_ms}
         | dict(zip(NAMES, shares.T, strict=True))

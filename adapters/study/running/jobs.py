@@ -98,7 +98,7 @@ def keyed_entries(
             others.append(Outcome({"record": "", "group": Path(source).name}, listing.notes))
         for entry in listing.entries:
             if entry.path in entries:
-                why = f"{entry.source} is named again; only {entries[entry.path].source} is analysed"
+                why = f"{entry.source} is named again in the sources; only {entries[entry.path].source} is analysed"
                 others.append(Outcome({"record": entry.name, "group": ""}, (Note("repeat", why),)))
             elif entry.path not in own_tables:
                 entries[entry.path] = entry

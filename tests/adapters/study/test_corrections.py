@@ -113,10 +113,7 @@ def test_other_parameters_do_not_repeat_the_slow_part(tmp_path, monkeypatch):
     for ours, theirs in ((again.features, features), (again.tables["qt_windows"], windows), (again.notes, notes)):
         pd.testing.assert_frame_equal(ours, theirs, check_exact=True)
     page = (tmp_path / "out/report.html").read_text("utf-8")
-    assert ("Beats with a typical QT in a" in page, "% ectopic. Labelled automatically" in page) == (
-        True,
-        True,
-    )
+    assert ("Beats with a typical QT in a" in page, "% ectopic. " in page) == (True, True)
     again.save(report=False)
     saved = ws.features(tmp_path / "out/beats/in/a.sym")
     assert np.allclose(list(saved.values()), features.iloc[0, 2:].to_numpy(float), rtol=1e-12, equal_nan=True)

@@ -48,7 +48,7 @@ def test_python_and_the_command_line_give_the_same_files(cli, sources, tmp_path)
     assert b"ill against well" in ours.pop("report.html")
     assert json.loads(theirs.pop("run.json"))["parameters"] == json.loads(ours.pop("run.json"))["parameters"]
     assert ours == theirs
-    assert {f"{name}.csv" for name in study.tables} == set(ours)
+    assert {f"{name}.csv" for name in study.tables} == set(ours) - {"results.xlsx"}
     expected = ws.analyze(sources[0] / "r0", only=QUICK["only"], grid_hz=100, dominance={"length": 4}).features
     assert study.features.iloc[0, 2:].to_dict() == pytest.approx(expected, rel=1e-14, nan_ok=True)
 

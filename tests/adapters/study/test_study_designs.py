@@ -70,7 +70,7 @@ def test_each_mans_own_sleep(physionet, tmp_path):
 
 @pytest.mark.parametrize(
     ("diary", "message"),
-    [(None, "has no sleep.csv"), ("a,b\n1,2", "no columns In Bed"), ("In Bed Time,Out Bed Time\n23,6", "clock times")],
+    [(None, "has no sleep.csv"), ("a,b\n1,2", "columns In Bed"), ("In Bed Time,Out Bed Time\n23,6", "clock times")],
 )
 def test_a_folder_without_a_sound_diary(tmp_path, diary, message):
     if diary:

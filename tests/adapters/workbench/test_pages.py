@@ -136,7 +136,7 @@ def test_drop_a_file_answer_its_question_and_run_the_study(page, tmp_path):
     with ws.workbench(out=tmp_path / "work", browser=False) as bench:
         page.goto(bench.url)
         page.set_input_files("#files", tmp_path / f"{name}.txt")
-        page.get_by_label("At how many hertz").fill("250")
+        page.get_by_label("What is the sampling rate").fill("250")
         page.keyboard.press("Enter")
         expect(page.get_by_role("link", name=name)).to_be_visible()
         expect(page.locator("#command")).to_contain_text("--sampling-rate 250")
