@@ -36,7 +36,7 @@ def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
         if size == 0:
             raise InputError(f"{path} is empty; copy or export it again.")
         if size > limit:
-            raise InputError(f"{path} has {math.ceil(size / 2**20):,} MiB, and the limit is {limit / 2**20:,.0f} MiB.")
+            raise InputError(f"{path} is {math.ceil(size / 2**20):,} MiB, and the limit is {limit / 2**20:,.0f} MiB.")
         return file.read()
 
 

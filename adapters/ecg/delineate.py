@@ -27,8 +27,8 @@ def delineate_qt(ecg: Any, sampling_rate: float, rpeaks: Any = None, method: str
     Parameters
     ----------
     ecg
-        Raw samples, or samples x leads, in any unit and polarity; NaN where one is missing. Of a NeuroKit2
-        signals frame, ``ECG_Raw`` is taken.
+        Raw samples, or samples x leads, in any unit and polarity; NaN where a sample is missing. From a
+        NeuroKit2 signals frame, the column ``ECG_Raw`` is used.
     sampling_rate
         In hertz.
     rpeaks
@@ -40,10 +40,11 @@ def delineate_qt(ecg: Any, sampling_rate: float, rpeaks: Any = None, method: str
     Returns
     -------
     pandas.DataFrame
-        One row for each beat, which every ``hrv_*`` function takes: ``ECG_R_Peaks``, ``ECG_R_Onsets`` and
-        ``ECG_T_Offsets`` in samples; ``QT_ms``, NaN where it cannot be measured; ``QT_uncertainty_ms``, its expected
-        distance from a cardiologist's; ``QT_noise_ms``, the SD of its error from beat to beat; the ``label`` of the
-        interval that the beat ends; and whether the beat is ``ventricular``.
+        One row for each beat. Every ``hrv_*`` function takes this table. ``ECG_R_Peaks``, ``ECG_R_Onsets`` and
+        ``ECG_T_Offsets`` are in samples. ``QT_ms`` is NaN where QT cannot be measured. ``QT_uncertainty_ms`` is the
+        expected difference from the QT that a cardiologist would mark. ``QT_noise_ms`` is the SD of the error of QT
+        from beat to beat. ``label`` is the label of the interval that the beat ends. ``ventricular`` says whether the
+        beat is ventricular.
 
     Examples
     --------

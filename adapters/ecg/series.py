@@ -29,12 +29,12 @@ def detected_beats(ecg: Ecg, name: str, qt_method: str | None = None) -> BeatSer
     is_regular = peaks.typical.sum() >= max(2, _MIN_TYPICAL * len(peaks.samples))
     check_human_rate(ecg, float(np.median(np.diff(peaks.samples))) / ecg.fs if is_regular else np.inf)
     if not is_regular:
-        raise InputError(f"{ecg.name}: no regular heartbeats were found; the signals are flat, noise or no ECG.")
+        raise InputError(f"{ecg.name}: no regular heartbeats were found; the signals are flat, noisy or not an ECG.")
     additions = (QRS_NETWORK.title, RR_NETWORK.title, BEAT_NETWORK.title)
     flags = Labels.of(_flagged(peaks), NETWORK, "; ".join(["detector", *additions]), rhythm_judged=True)
     labels = replace(flags, codes=peaks.codes[1:], additions=additions, ventricular=peaks.ventricular[1:])
     beats = labelled_series(name, peaks.samples, ecg.fs, labels)
-    beats = plausible(replace(beats, notes=ecg.notes), ecg.name, f"Check that it is an ECG of {ecg.fs:g} Hz.")
+    beats = plausible(replace(beats, notes=ecg.notes), ecg.name, f"Check that it is an ECG sampled at {ecg.fs:g} Hz.")
     return with_qt(beats, measured.qt[1:]) if measured else beats
 
 

@@ -36,7 +36,7 @@ class ReadOptions:
 
     def check_rate(self, own_hz: float, where: object) -> None:
         if self.sampling_rate and abs(self.sampling_rate / own_hz - 1) > RATE_SLACK:
-            raise InputError(f"{where} is sampled at {own_hz:.5g} Hz, not {self.sampling_rate:g}; drop sampling_rate.")
+            raise InputError(f"{where} is sampled at {own_hz:.5g} Hz, not {self.sampling_rate:g}; omit sampling_rate.")
 
     @property
     def qt_annotator(self) -> str | None:

@@ -40,7 +40,7 @@ def unpack(path: Path, folder: Path, only: Collection[str] | None = None) -> Non
         for member in files:
             name = PurePosixPath(member.filename.replace("\\", "/"))
             if not (folder / name).resolve().is_relative_to(folder.resolve()):
-                raise InputError(f"{path} holds {member.filename!r}, which points out of the archive.")
+                raise InputError(f"{path} holds {member.filename!r}, whose path leads outside the archive.")
             if only is None or name.as_posix() in only:
                 (folder / name).parent.mkdir(parents=True, exist_ok=True)
                 with archive.open(member) as source, (folder / name).open("wb") as target:

@@ -56,7 +56,7 @@ _HEAD_BYTES = 65_536
 _ISHNE_KINDS = {ishne.SIGNALS_MAGIC: ISHNE_SIGNALS, ishne.ANNOTATIONS_MAGIC: ISHNE_ANNOTATIONS}
 # How other files begin, what they are, and the way out.
 _OTHER_KINDS = {
-    rb"\xd0\xcf\x11\xe0": "an old workbook; save it as xlsx or CSV",
+    rb"\xd0\xcf\x11\xe0": "a workbook in Excel's old format; save it as xlsx or CSV",
     rb"%PDF": "a PDF; export the intervals as text",
     rb"MATLAB 7\.3": "a MATLAB file of version 7.3; save it again in MATLAB with the option -v7",
     rb"\x89HDF": "an HDF5 file; export its ECG or its intervals as text, or as EDF",
@@ -65,7 +65,7 @@ _OTHER_KINDS = {
 }
 _OTHER_TEXTS = {
     r"(?s)\s*<.*<unisens": "part of a unisens recording, which is not read; export its ECG as EDF or CSV",
-    r"(?s)\s*<.*<HealthData": "Apple Health's XML, which has no ECG; name the whole export.zip, or its folder "
+    r"(?s)\s*<.*<HealthData": "Apple Health's XML, which has no ECG; give the whole export.zip, or its folder "
     "electrocardiograms",
     r"(?s)\s*<.*<(gpx|TrainingCenterDatabase)": "an XML file of a route, with no intervals; export the FIT file",
     r"(?s)(?!.*<sml)\s*<[?!A-Za-z][^>]*>\s*<": "an XML file of a kind that is not read; export its intervals as text, "
@@ -119,20 +119,20 @@ def _wfdb_kind(path: Path) -> str | None:
 
 
 class NoRecordError(InputError):
-    """The file is sound, but is something else."""
+    """The file is undamaged, but holds something other than a record."""
 
 
 def why_unknown(path: Path) -> InputError:
     head = first_bytes(path, _HEAD_BYTES)
     if head.startswith(ZIP_MAGIC) or lists_records(decode(head)):
-        return NoRecordError(f"{path} is a table about records, such as --groups takes, and is itself no record.")
+        return NoRecordError(f"{path} is a table about records, such as the one for --groups, and not a record.")
     description = path.with_name("unisens.xml")
     kind = _other_kind(head) or (_other_kind(first_bytes(description, _HEAD_BYTES)) if description.is_file() else None)
     kind = kind or (NO_ROWS if lacks_rows(path, decode(head), table.is_header) else None)
     known = (
         "WFDB, ISHNE, EDF, BDF, BIDS, BIOPAC, MATLAB, FIT, Polar .hrm, .sdf, .sml, xlsx, or text with beats or an ECG"
     )
-    what = kind or (f"none of: {known}" if head else "empty; copy or export it again")
+    what = kind or (f"in none of the formats that can be read: {known}" if head else "empty; copy or export it again")
     return InputError(f"{path} is {what}.")
 
 
@@ -166,7 +166,7 @@ class FileRecord:
         return DETECT if self._has_ecg else self.kind
 
     def people(self) -> list[str]:
-        """Those whose intervals a table holds, if they are several."""
+        """The names of the people in a table, if it holds the intervals of several."""
         with suppress(InputError):
             is_sheet = self.kind == "xlsx"
             head = workbook.text_of(self.path, 30) if is_sheet else decode(first_bytes(self.path, _HEAD_BYTES))
@@ -182,7 +182,7 @@ class FileRecord:
 
     def read(self) -> BeatSeries:
         if self.options.sampling_rate and not self._has_ecg and self.kind != "matlab":
-            raise InputError(f"{self.path} holds intervals, and no raw ECG; drop sampling_rate.")
+            raise InputError(f"{self.path} holds intervals, not a raw ECG; omit sampling_rate.")
         beats = READERS[self._kind].read(self.path, self.options)
         notes = (without_qt(self.path),) if self.options.qt and beats.qt_ms is None else ()
         return replace(beats, name=self.name or self.path.stem, notes=beats.notes + notes)

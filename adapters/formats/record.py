@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 # Notes with this subject no longer apply once the user gives the start.
 START = "start time"
-PLACEHOLDER_START = Note(START, "the header's is a placeholder, so the record has no clock; give start (--start)")
+PLACEHOLDER_START = Note(START, "the header's time is a placeholder, so there is no clock; give start (--start)")
 
 
 class Record(Protocol):
@@ -46,4 +46,4 @@ def on_clock(beats: BeatSeries, start_hour: float | None) -> tuple[BeatSeries, t
 
 
 def without_qt(path: Path) -> Note:
-    return Note("QT", f"{path.name} has no ECG to measure it in, and no QT column")
+    return Note("QT", f"{path.name} has no QT column, and no ECG in which to measure QT")

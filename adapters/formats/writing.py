@@ -26,16 +26,18 @@ _OUR_TABLE = b"time_s,clock_hour,rr_ms,normal,label"
 
 
 def write(beats: BeatSeries, path: str | os.PathLike[str]) -> Path:
-    """Save beats with their labels and QT, so that `read` gives them back. No file of anyone else's is overwritten.
+    """Save beats with their labels and QT, so that `read` gives them back.
+
+    An existing file is overwritten only if wfdb-symbolic wrote it.
 
     Parameters
     ----------
     beats
-        As they are: pass those that have no labels through `label_beats` first, to save labels. Lost
-        signal, which is any interval too long to be one heartbeat, is saved as an artefact.
+        The beats are saved as they are. If they have no labels yet, call `label_beats` first to add labels. An
+        interval that is too long to be one heartbeat counts as lost signal, and is saved as an artefact.
     path
-        ``name.csv`` for a table with a row for each interval. Any other ending, as in ``name.sym``, makes a WFDB
-        annotation file, and the header ``name.hea`` unless the record has one already.
+        ``name.csv`` makes a table with a row for each interval. Any other ending, as in ``name.sym``, makes a WFDB
+        annotation file. The header ``name.hea`` is then written too, unless the record already has a header.
 
     Returns
     -------
@@ -73,7 +75,7 @@ def _table_file(beats: BeatSeries, path: Path) -> dict[Path, bytes]:
 
 def _wfdb_files(beats: BeatSeries, path: Path) -> dict[Path, bytes]:
     if not re.fullmatch(r"\.\w+", path.suffix, re.A) or not may_be_annotator(path.suffix[1:].lower()):
-        raise InputError(f"{path} needs the ending .csv, or that of an annotator, such as .sym.")
+        raise InputError(f"{path} needs the ending .csv, or the ending of a WFDB annotation file, such as .sym.")
     if path.exists() and not _is_our_annotation_file(path):
         raise _not_ours(path)
     header_path = beside(path.with_suffix(""), "hea")
@@ -109,5 +111,5 @@ def wfdb_pair(beats: BeatSeries, name: str) -> tuple[bytes, bytes]:
 def _annotation_bytes(beats: BeatSeries, header_facts: dict[str, object]) -> bytes:
     data = saved_bytes(with_lost_signal_marked(beats), header_facts)
     if len(data) > MAX_BYTES:
-        raise InputError(f"{beats.name} is too long for one annotation file; write its parts, or a .csv table.")
+        raise InputError(f"{beats.name} is too long for one annotation file; write it in parts, or as a .csv table.")
     return data

@@ -21,6 +21,7 @@ from .transfer import NotFoundError, TransferError, UnreachableError, fetch
 from .urls import base_url
 
 _DAMAGED = "is damaged (its checksum is not the published one)"
+_ABSENT = "is not on this disk"
 _SUM_LISTS = ("SHA256SUMS.txt", "SHA256SUMS")
 _SUM_LINE = re.compile(r"^([0-9a-fA-F]{64})[ \t]+\*?(?:\./)?(.+?)[ \t]*$", re.M)
 _SAFE_NAME = re.compile(r"\w[\w.+-]{0,199}(/\w[\w.+-]{0,199}){0,8}")
@@ -77,7 +78,7 @@ class CachedDatabase:
         except InputError as error:
             if not present:
                 raise
-            return present, (Note("records", f"only the {len(present)} on this disk are used, since {error}"),)
+            return present, (Note("records", f"only the {len(present)} on this disk are used, because {error}"),)
         return names, ()
 
     def _listed_in(self, folder: str, below: str) -> list[str]:
@@ -182,7 +183,7 @@ class CachedDatabase:
 
     def _path(self, name: str) -> Path:
         if not _SAFE_NAME.fullmatch(name):
-            raise InputError(f"{name[:80]!r} is no name of a file inside {self.database.name}, so it is not fetched.")
+            raise InputError(f"{name[:80]!r} is not a valid file name in {self.database.name}, so it is not fetched.")
         return self.folder / name
 
     def _need(self, name: str) -> tuple[Note, ...]:
@@ -191,12 +192,13 @@ class CachedDatabase:
             self._download(name)
         elif self._lists(name) and sha256(path) != self._sums[name]:
             if name.endswith(".hea") and path.stat().st_size:  # people add start times and facts to headers
-                return (Note(name, "it differs from the published file; delete it to download that again"),)
+                return (Note(name, "the header differs from the published one; delete it to download the original"),)
             self._download(name, _DAMAGED)
-            return (Note(name, f"it failed its checksum and was downloaded again; the old one is {path.name}.bad"),)
+            why = f"the file failed its checksum and was downloaded again; the old file is kept as {path.name}.bad"
+            return (Note(name, why),)
         return ()
 
-    def _checksum(self, name: str, problem: str = "is not on this disk") -> str | None:
+    def _checksum(self, name: str, problem: str = _ABSENT) -> str | None:
         """The published checksum. A list that lacks the name may be old, so it is fetched once more."""
         if not self._lists(name) and not self._sums_are_fresh:
             for sum_list in _SUM_LISTS:
@@ -207,7 +209,7 @@ class CachedDatabase:
             self._sums, self._sums_are_fresh = _parse_sums(self.folder / sum_list), True
         return self._sums.get(name)
 
-    def _download(self, name: str, problem: str = "is not on this disk") -> None:
+    def _download(self, name: str, problem: str = _ABSENT) -> None:
         checksum, path = self._checksum(name, problem), self.folder / name
         if checksum is None and name != "RECORDS":
             raise InputError(f"{self.database.name} has no file {name}; check the record's name and the annotator.")
@@ -221,7 +223,7 @@ class CachedDatabase:
             return sound
 
         if not self._fetch(name, accept, name, problem):
-            raise self._failure(name, problem, f"the server does not give it (404: {self.url}/{name})")
+            raise self._failure(name, problem, f"the server does not have the file (404: {self.url}/{name})")
 
     def _fetch(self, name: str, accept: Callable[[Path, str], bool], wanted: str, problem: str) -> bool:
         """False if the server has no such file. Once it has been unreachable, it is not tried again."""

@@ -55,7 +55,8 @@ class Finder:
                 found = self._in_database(*address)
             elif is_url(str(source)):
                 raise InputError(
-                    f"{source} is no address of a PhysioNet database or record; download the file, and name that."
+                    f"{source} is not the address of a PhysioNet database or record; "
+                    "download the file, and give its path."
                 )
             if not found and first in CATALOGUE:
                 found = self._in_database(CATALOGUE[first], "/".join(rest))
@@ -68,9 +69,9 @@ class Finder:
         if found:
             return found
         if path.is_dir():
-            raise InputError(f"the folder {source} holds no record; name one with WFDB records or exports in it.")
+            raise InputError(f"the folder {source} holds no record; give a folder with WFDB records or exported files.")
         raise InputError(
-            f"{source} does not exist as a file, a WFDB record or a folder, and is no known database "
+            f"{source} does not exist as a file, a WFDB record or a folder, and is not a known database "
             f"({', '.join(CATALOGUE)})."
         )
 

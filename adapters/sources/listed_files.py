@@ -34,5 +34,5 @@ class ListedFile(FileRecord):
             age, sex = table.reindex([int(self.path.stem)])[_COLUMNS[1:]].iloc[0]
             return replace(beats, age=None if pd.isna(age) else float(age), sex=sex if sex in ("F", "M") else None)
         except ValueError as error:
-            why = f"they are not known, because {self.subjects.name} cannot be read ({error})"
+            why = f"the age and sex are not known, because {self.subjects.name} cannot be read ({error})"
             return replace(beats, notes=(*beats.notes, Note("age and sex", why)))

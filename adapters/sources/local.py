@@ -40,7 +40,7 @@ _BOOKKEEPING = re.compile(
     r"|CHANGES|participants\.tsv|sub-.*_(events|scans|sessions|channels)\.tsv|.*\.nii\.gz|.*_physio\.json",  # of BIDS
     re.I,
 )
-# A file with one of these endings was meant as a record, so it fails aloud where another is passed over.
+# A file with one of these endings was meant as a record, so it gives an error where another file is skipped.
 _RECORD_ENDINGS = (
     ".hrm",
     ".sdf",
@@ -125,7 +125,7 @@ class Disk:
     def _archive(self, archive: Path) -> Listing:
         """A single record in it is named for the archive, and several make a group."""
         if self.in_archive:
-            raise InputError(f"{archive} is an archive in an archive; unpack the outer one.")
+            raise InputError(f"{archive} is an archive in an archive; unpack the outer archive.")
         with unpacked(archive) as folder:
             if not (inner := Disk(self.options, Locator(), in_archive=True)._folder(folder, _DEPTH)):
                 raise NoRecordError(f"{archive} is an archive that holds no record.")
@@ -178,7 +178,7 @@ class Disk:
         if not path.suffix or not (has_header or kind == WFDB_ANNOTATIONS):
             raise why_unknown(path)
         if self.options.annotator not in (None, path.suffix[1:]):
-            raise InputError(f"{path} is named, but so is the annotator {self.options.annotator!r}; drop one.")
+            raise InputError(f"both {path} and the annotator {self.options.annotator!r} are given; give only one.")
         return replace(self._wfdb(stem, path.suffix[1:]), source=str(path))
 
     def _wfdb(self, stem: Path, annotator: str | None = None) -> Entry:
@@ -208,7 +208,7 @@ class Disk:
                 notes += inner.notes
         if passed:
             more = f" and {len(passed) - 8} more" if len(passed) > 8 else ""
-            notes.append(Note("passed over", f"in {folder.name}, not taken for records: {', '.join(passed[:8])}{more}"))
+            notes.append(Note("passed over", f"in {folder.name}, not read as records: {', '.join(passed[:8])}{more}"))
         return Listing(entries, tuple(notes)) if entries else None
 
     def _records_among(self, files: list[Path]) -> tuple[list[Entry], list[str]]:

@@ -77,7 +77,7 @@ class Locator:
             if not signals_come and not any(os.path.isfile(path) for path in signal_files(beside(stem, "hea"))):
                 raise InputError(
                     f"{stem} has neither beat annotations nor signals; put its annotation file, such as "
-                    f"{stem.name}.atr, or its signal file beside it."
+                    f"{stem.name}.atr, or its signal file in the same folder."
                 )
             return None
         if len(found) > 1:

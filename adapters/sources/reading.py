@@ -21,13 +21,13 @@ def read(source: Source, **options: Unpack[ReadingOptions]) -> BeatSeries:
     Parameters
     ----------
     source
-        A file of any known format; a WFDB record by its stem; or "database/record" or a PhysioNet URL, which is
-        downloaded if it is not in the data folder.
+        A file of any known format, the path of a WFDB record without its ending, "database/record", or a PhysioNet
+        URL. A PhysioNet record is downloaded if it is not in the data folder.
 
     Returns
     -------
     BeatSeries
-        The intervals, with whatever labels, clock and facts the record has.
+        The intervals. Labels, the start time and facts such as age and sex are included if the record has them.
 
     Examples
     --------
@@ -56,7 +56,7 @@ def one_record(source: Source, options: ReadOptions) -> Record:
 
 
 def records(source: Source) -> list[str]:
-    """The records of a folder or a database, each named as `read` takes it.
+    """List the records of a folder or a database, as names that can be passed to `read`.
 
     Parameters
     ----------

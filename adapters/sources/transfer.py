@@ -87,7 +87,7 @@ def _continue(url: str, partial: Path, progress: Progress) -> None:
 def _refusal(reply: requests.Response, url: str) -> TransferError:
     said = f"the server answered {reply.status_code} for {url}"
     if reply.status_code in (401, 403):
-        return ForbiddenError(f"{said}, so the database needs credentials, with which you must download it yourself")
+        return ForbiddenError(f"{said}, so the database needs credentials; log in and download it yourself")
     error = NotFoundError(said) if reply.status_code in (404, 410) else TransferError(said)
     with suppress(KeyError, ValueError, TypeError):
         after = reply.headers["Retry-After"]

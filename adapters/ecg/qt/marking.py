@@ -86,7 +86,7 @@ def marks_of(templates: list[Template], fs: float) -> list[Marks | None]:
 def _joined(
     template: Template, fs: float, onset_s: float, qrs_end_s: float, t_end_s: float, spread_s: float, has_t_wave: float
 ) -> Marks | None:
-    """The network chooses the wave. Where the rule marks the same one, the two are averaged, as they err apart."""
+    """The network chooses the wave. If the rule marks the same one, the two are averaged, as their errors differ."""
     onset, qrs_end, t_end = (template.peak + at_s * fs for at_s in (onset_s, qrs_end_s, t_end_s))
     in_order = _EARLIEST_ONSET_S < onset_s < qrs_end_s < t_end_s - _SHORTEST_ST_T_S
     if has_t_wave < 0.5 or not in_order or not _t_wave_stands_out(template, qrs_end, t_end, fs):
@@ -94,10 +94,10 @@ def _joined(
     rule = rule_marks(template.median.astype(float), template.noise, template.members, template.peak, template.rr_s, fs)
     if rule is not None:
         apart_s = (rule.t_end - rule.onset - t_end + onset) / fs
-        # The rule's say fades smoothly, since a jump from one template to the next would pass for a change of QT.
-        say = _RULE_WEIGHT * np.exp(-((apart_s / _SAME_WAVE_S) ** 2) / 2)
-        say *= np.interp(next_p_s(template.rr_s) - (t_end_s - onset_s), _CLEAR_OF_P_S, (0, 1))
-        onset, t_end = onset + say * (rule.onset - onset), t_end + say * (rule.t_end - t_end)
+        # The rule's weight falls smoothly, since a jump from one template to the next would pass for a change of QT.
+        weight = _RULE_WEIGHT * np.exp(-((apart_s / _SAME_WAVE_S) ** 2) / 2)
+        weight *= np.interp(next_p_s(template.rr_s) - (t_end_s - onset_s), _CLEAR_OF_P_S, (0, 1))
+        onset, t_end = onset + weight * (rule.onset - onset), t_end + weight * (rule.t_end - t_end)
     return Marks(onset, round(qrs_end), t_end, spread_s)
 
 

@@ -48,7 +48,7 @@ def with_ecg_leads_only(ecg: Ecg, names: list[str]) -> Ecg:
         is_ecg |= is_quick & (np.mean(quick**4, axis=1) > _LEAST_KURTOSIS * power**2)
         has_waves |= ~is_quick & (np.ptp(leads, axis=1) > 0)
     if has_waves.all() and not is_ecg.any():
-        why = "no signal is named as an ECG, and none has QRS complexes. It may be a pulse wave, or breathing"
+        why = "no signal is named as an ECG, and none has QRS complexes. The signal may be a pulse wave, or breathing"
         raise InputError(f"{ecg.name}: {why}. {PULSE_WAVE_CURE}")
     kept = np.flatnonzero(is_ecg if is_ecg.any() else ~has_waves)
     notes = (*ecg.notes, *unnamed_leads([names[k] for k in kept]))

@@ -16,7 +16,7 @@ _OTHER_UNITS = re.compile(r"mmhg|h2o|%|deg|celsius|bpm|ohm|l/|^(l|ml|g|mg|k?pa)$
 PULSE = re.compile(r"pleth|ppg|bvp|pulse", re.I)
 PULSE_WAVE_CURE = (
     "Beats are found only in an ECG. For a pulse wave, export the device's own intervals, or find its peaks with "
-    "NeuroKit2's ppg_process and pass those."
+    "NeuroKit2's ppg_process and pass those peaks."
 )
 
 
@@ -25,7 +25,7 @@ def ecg_leads(names: list[str], units: list[str], wanted: str | int | None = Non
     if wanted is not None:
         chosen = [k for k, name in enumerate(names) if str(wanted).lower() in (name.strip().lower(), str(k + 1))]
         if not chosen:
-            raise InputError(f"there is no signal {wanted!r}; there are {', '.join(names[:30])}.")
+            raise InputError(f"there is no signal {wanted!r}; the signals are {', '.join(names[:30])}.")
         return chosen[:1]
     possible = [k for k, unit in enumerate(units) if not _OTHER_UNITS.search(unit.strip())]
     named = [k for k in possible if _ECG.search(names[k].strip())]
@@ -38,7 +38,7 @@ def unnamed_leads(names: list[str]) -> tuple[Note, ...]:
     if is_orthogonal or any(_ECG.search(name.strip()) for name in names):
         return ()
     listed = ", ".join(repr(name.strip()) for name in names if name.strip()) or "a signal with no name"
-    return (Note("signals", f"no signal is named as an ECG, so {listed} was taken for one"),)
+    return (Note("signals", f"no signal is named as an ECG, so {listed} was used as the ECG"),)
 
 
 def no_ecg(where: object, names: list[str]) -> InputError:

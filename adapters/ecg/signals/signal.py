@@ -31,14 +31,15 @@ class Ecg:
 
     def __post_init__(self) -> None:
         if not ECG_RATES_HZ[0] <= self.fs <= ECG_RATES_HZ[1]:
-            raise InputError(f"{self.name}: an ECG of {self.fs:g} Hz cannot be used; 100 to 20,000 Hz are needed.")
+            needed = f"{ECG_RATES_HZ[0]:,} to {ECG_RATES_HZ[1]:,} Hz are needed"
+            raise InputError(f"{self.name}: an ECG sampled at {self.fs:g} Hz cannot be used; {needed}.")
         if self.length < MIN_SECONDS * self.fs:
             raise InputError(
                 f"{self.name}: the ECG lasts {100 * self.length // self.fs / 100:g} s; {MIN_SECONDS:g} s are needed."
             )
         if self.length > min(MAX_ECG_SAMPLES, MAX_DAYS * 86400 * self.fs):
             raise InputError(
-                f"{self.name}: {self.length:,} samples pass the limit of {MAX_ECG_SAMPLES:,} or {MAX_DAYS} days."
+                f"{self.name}: {self.length:,} samples exceed the limit of {MAX_ECG_SAMPLES:,}, or of {MAX_DAYS} days."
             )
 
     @property

@@ -52,7 +52,9 @@ def opened(path: Path, options: ReadOptions) -> "Iterator[Ecg]":
     from ...ecg.signals.signal import Ecg
 
     if len(files(path)) == 1:
-        raise InputError(f"{path} is a BIDS recording, but its sidecar (_physio.json) is missing; put it beside it.")
+        raise InputError(
+            f"{path} is a BIDS recording, but its sidecar (_physio.json) is not in its folder; put it there."
+        )
     with parsing(files(path)[-1], "BIDS sidecar"):
         about = {key: value for own in files(path)[1:] for key, value in json.loads(read_text(own)).items()}
         names, rate_hz = list(map(str, about["Columns"])), float(about["SamplingFrequency"])

@@ -41,8 +41,8 @@ def read(path: Path, options: ReadOptions) -> BeatSeries:
     if not resumes_s:
         return beats
     stretches = np.searchsorted(resumes_s, [beats.time_s - beats.rr_ms / 1000, beats.time_s], "right")
-    why = f"the recording was stopped and appended to {len(resumes_s)} time(s). Each is a gap, of {_UNKNOWN_PAUSE_S} s"
-    note = Note("pauses", f"{why} where the file does not say how long it was")
+    why = f"the recording was stopped and continued {len(resumes_s)} time(s), and each pause is a gap"
+    note = Note("pauses", f"{why}. A pause whose length the file does not state counts as {_UNKNOWN_PAUSE_S} s")
     return replace(part_of(beats, stretches[0] == stretches[1]), notes=(*beats.notes, note))
 
 

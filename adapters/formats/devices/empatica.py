@@ -41,5 +41,5 @@ def read(path: Path, options: ReadOptions) -> BeatSeries:
     return plausible(
         replace(beats, start_hour=stamps.start_hour, notes=(*beats.notes, *stamps.notes, PULSE_SENSOR)),
         path,
-        "They must be in seconds.",
+        "The intervals must be in seconds.",
     )

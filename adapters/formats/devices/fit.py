@@ -56,8 +56,8 @@ def read(path: Path, options: ReadOptions) -> BeatSeries:
         time_s = np.nan_to_num(unix_s - found.start_s) + rr_ms[0] / 1000
         beats = series_from_intervals(str(path), rr_ms, time_s, seconds_in_unit=1).beats
     except InputError:
-        gaps = "only the timer's pauses show as gaps" if found.timer else "pauses do not show"
-        note = Note("times", f"the file's times do not fit its intervals, which are added up; {gaps}")
+        gaps = "only the timer's pauses show as gaps" if found.timer else "pauses do not show as gaps"
+        note = Note("times", f"the file's times do not fit its intervals, so the intervals are added up; {gaps}")
         beats = with_pauses(series_from_intervals(str(path), rr_ms).beats, pauses, timer_s)
         beats = replace(beats, notes=(note, *beats.notes))
     if found.local_offset_s is not None and not options.timezone and np.isfinite(found.start_s):

@@ -62,7 +62,7 @@ class IshneRecord:
 
     def ecg(self) -> "AbstractContextManager[Ecg]":
         if self.signals is None:
-            raise InputError(f"{self.path} has no signal file beside it.")
+            raise InputError(f"{self.path} has no signal file in the same folder.")
         return nullcontext(_ecg(_header(self.signals))[0])
 
     def read(self) -> BeatSeries:
@@ -111,7 +111,7 @@ def _annotated_beats(header: _Header) -> BeatSeries:
     timed_out = np.diff(np.cumsum(marks["label"] == _TIME_OUT)[beat]) > 0
     labels = Labels.of(codes, SOURCE, "ISHNE annotations").with_ventricular(marks["label"][beat][1:] == ord("V"))
     beats = labelled_series(str(header.path), samples[beat], header.fs, labels)
-    return plausible(part_of(beats, ~timed_out), header.path, f"Is its rate {header.fs} Hz?")
+    return plausible(part_of(beats, ~timed_out), header.path, f"Check that its sampling rate is {header.fs} Hz.")
 
 
 def _ecg(header: _Header) -> tuple["Ecg", tuple[Note, ...]]:
@@ -127,7 +127,7 @@ def _ecg(header: _Header) -> tuple["Ecg", tuple[Note, ...]]:
             samples = np.frombuffer(file.read(2 * header.leads * (stop - start)), "<i2").reshape(-1, header.leads)
         return np.where(samples == -32768, np.nan, samples)  # the mark of a loose lead
 
-    why = f"the header claims {header.samples:,} samples; the file holds {length:,} of each lead, and those are used"
+    why = f"the header claims {header.samples:,} samples, but the file holds {length:,} for each lead, which are used"
     # Writers disagree on whether the count is for one lead or for all.
     notes = (Note("signals", why),) if header.samples > length and header.samples != length * header.leads else ()
     return Ecg(str(header.path), header.fs, length, read), notes

@@ -15,4 +15,4 @@ def parsing(path: Path, kind: str) -> Iterator[None]:
     except InputError:
         raise
     except Exception as error:
-        raise InputError(f"{path} is no sound {kind} ({type(error).__name__}: {error!s:.200}).") from None
+        raise InputError(f"{path} is not a valid {kind} ({type(error).__name__}: {error!s:.200}).") from None

@@ -75,7 +75,7 @@ def read(path: Path, options: ReadOptions) -> BeatSeries:
     if are_sample_numbers and rate_hz and not options.unit:
         options = replace(options, unit=f"{rate_hz:g}Hz")
     elif options.sampling_rate:
-        raise InputError(f"{path} holds intervals, and no raw ECG; drop sampling_rate.")
+        raise InputError(f"{path} holds intervals, not a raw ECG; omit sampling_rate.")
     names = found.names if values.shape[1] == 1 else [""] * values.shape[1]
     column = options.column if str(options.column).isdigit() else None
     return table_series(Table(path, names, pd.DataFrame(values), False), replace(options, column=column))
@@ -122,10 +122,8 @@ def _variable(path: Path, options: ReadOptions) -> _Variable:
     if values.shape[1] > MAX_COLUMNS:
         raise InputError(f"{path}: {chosen[0]} has {values.shape[1]:,} columns, and the limit is {MAX_COLUMNS}.")
     info = read_text(files(path)[-1]) if len(files(path)) > 1 else ""
-    signals, name = (
-        re.findall(r"^\d+\t([^\t]+)\t", info, re.M),
-        "peaks" if _PEAKS.search(chosen[0]) else short[chosen[0]],
-    )
+    signals = re.findall(r"^\d+\t([^\t]+)\t", info, re.M)
+    name = "peaks" if _PEAKS.search(chosen[0]) else short[chosen[0]]
     names = signals if len(signals) == values.shape[1] else [name] * values.shape[1]
     values = np.where((values == _NO_SAMPLE) & bool(info), np.nan, values.astype(float))
     return _Variable(values, names, _stated_rate(everything, info, len(values)))

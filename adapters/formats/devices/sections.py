@@ -12,9 +12,9 @@ from wfdb_symbolic.beats.placing import series_from_intervals
 from wfdb_symbolic.beats.plausibility import plausible
 from wfdb_symbolic.beats.series import BeatSeries
 from wfdb_symbolic.errors import InputError, Note
-from wfdb_symbolic.limits import MAX_BEATS
 
 from ..record import START
+from ..text.layout import check_lines
 
 
 def section(text: str, name: str) -> str | None:
@@ -30,11 +30,10 @@ def setting(text: str, name: str) -> str:
 
 def column(path: Path, lines: str) -> Floats:
     """The first number of each line that is not empty."""
-    if lines.count("\n") > MAX_BEATS:
-        raise InputError(f"{path} has more lines than the limit of {MAX_BEATS:,}; split it.")
+    check_lines(path, lines)
     cells = re.findall(r"^[ \t]*(\S+)", lines, re.M)
     if wrong := next((cell for cell in cells if not re.fullmatch(r"\d{1,9}([.,]\d+)?", cell, re.A)), None):
-        raise InputError(f"{path}: {wrong[:30]!r} stands among the intervals, and is no number of milliseconds.")
+        raise InputError(f"{path}: {wrong[:30]!r} is among the intervals, but is not a number of milliseconds.")
     return np.array([cell.replace(",", ".") for cell in cells], float)
 
 
@@ -43,5 +42,5 @@ def sectioned_series(path: Path, rr_ms: Floats, start: str) -> BeatSeries:
     try:
         return replace(beats, start_hour=clock_hour(start) if start else None)
     except InputError:
-        no_clock = Note(START, f"the file's {start[:30]!r} is no clock time; give start (--start)")
+        no_clock = Note(START, f"the file's start time {start[:30]!r} is not a clock time; give start (--start)")
         return replace(beats, notes=(*beats.notes, no_clock))

@@ -62,7 +62,7 @@ def text_of(path: Path, most_rows: int | None = None) -> str:
     }
     if len(found := named or sheets) != 1:
         why = (
-            f"intervals in several sheets ({', '.join(found)}); save each as a file"
+            f"intervals in several sheets ({', '.join(found)}); save each sheet as its own file"
             if found
             else "no sheet of intervals"
         )
@@ -84,9 +84,8 @@ def _sheets(path: Path, most_rows: int | None = None) -> dict[str, str]:
                 if size > MAX_FILE_BYTES or len(lines) > _MOST_ROWS:
                     raise InputError(f"{path} holds more than the limit of {MAX_FILE_BYTES // 2**20} MiB as text.")
             width = max(map(len, lines), default=0)
-            sheets[sheet.title] = "\n".join("\t".join(cells + [""] * (width - len(cells))) for cells in lines).rstrip(
-                "\t\n"
-            )
+            rows = ("\t".join(cells + [""] * (width - len(cells))) for cells in lines)
+            sheets[sheet.title] = "\n".join(rows).rstrip("\t\n")
     return sheets
 
 

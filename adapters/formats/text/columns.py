@@ -97,7 +97,7 @@ def find_columns(table: Table, wanted: str | int | None, unit: str | None) -> Co
             places["time"] = column
     if not any(table.names) and "flag" in kinds and kinds.index("flag") not in places.values():
         places["bad"] = kinds.index("flag")
-        notes.append(Note("columns", f"{table.title(places['bad'])} is taken for flags, with 0 for a normal interval"))
+        notes.append(Note("columns", f"{table.title(places['bad'])} is read as flags, where 0 means a normal interval"))
     return Columns(places, tuple(notes))
 
 
@@ -121,15 +121,15 @@ def _interval_columns(
     intervals = by_name if wanted is None else [chosen_column(table, wanted)]
     sensors = [k for k, role in enumerate(named) if role in ("sensor", "ecg")]
     if sensors and set(intervals) <= set(sensors) and not any("peak" in name.lower() for name in table.names):
-        cure = f" It is a pulse wave. {PULSE_WAVE_CURE}" * bool(PULSE.search(table.names[sensors[0]]))
-        why = f"holds {table.title(sensors[0])}, which is a sensor's signal, and no intervals"
+        cure = f" The signal is a pulse wave. {PULSE_WAVE_CURE}" * bool(PULSE.search(table.names[sensors[0]]))
+        why = f"holds {table.title(sensors[0])}, which is a sensor's signal. The table has no intervals"
         raise InputError(f"{table.path} {why}.{cure}")
     if intervals:
         return intervals, []
     if "rate" in named and len(named) <= 2 + len(places):  # reading it will say that heart rate is no interval
         return [named.index("rate")], []
     if by_values := [k for k, kind in enumerate(kinds) if kind == "intervals" and named[k] is None]:
-        why = f"{table.title(by_values[0])} is taken for the RR intervals; else name them with column"
+        why = f"{table.title(by_values[0])} is read as the RR intervals; to choose another, give column"
         return by_values, [Note("columns", why)] if table.names[by_values[0]] else []
     left = [k for k, kind in enumerate(kinds) if kind in ("other", "flag") and k not in places.values()]
     if len(named) == 1 or (len(left) == 1 and (unit == "bpm" or _is_even(table, places.get("time")))):

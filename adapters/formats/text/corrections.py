@@ -73,5 +73,6 @@ def check_same_beats(corrections: Iterable[Correction], beats_from: str) -> None
         if own.made_on not in ("", beats_from) and beats_from != _SAVED:
             raise InputError(
                 f"{own.where}: this correction was made on {beats(own.made_on)}, but {beats(beats_from)} are read now. "
-                f"Give annotator (--annotator {own.made_on}); or to use it all the same, empty the column beats."
+                f"Give annotator (--annotator {own.made_on}). "
+                "To apply the correction to the present beats anyway, empty its cell in the column 'beats'."
             )

@@ -1,4 +1,4 @@
-"""What parts the cells of a text table. The hard case is the comma, which may also be a decimal comma."""
+"""What separates the cells of a text table. The hard case is the comma, which may also be a decimal comma."""
 
 import csv
 import re
@@ -66,5 +66,5 @@ def _are_two_columns(path: Path, data: list[str]) -> bool:
     decimals = [float(f"0.{cell}") for _, cell in pairs]
     like_a_second_interval = 0 < max(decimals) - min(decimals) < _NARROW_FOR_DECIMALS
     if min(left) > 100 and like_a_second_interval and len(pairs) >= _FEWEST_TO_SEE_A_SPREAD:
-        raise InputError(f"{path}: the comma in {data[0]!r} may be a decimal comma or part two columns; add a header.")
+        raise InputError(f"{path}: the comma in {data[0]!r} may be a decimal comma or a separator; add a header.")
     return False

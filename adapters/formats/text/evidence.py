@@ -33,9 +33,9 @@ def interval_values(table: Table, column: int) -> tuple[Floats, tuple[Note, ...]
     if not pd.api.types.is_numeric_dtype(cells):
         words = pd.Series(texts(cells).unique())
         if len(several := words[words.str.fullmatch(_SEVERAL)]):
-            raise InputError(f"{where}: {several.iloc[0][:30]!r} is several intervals in one cell; write one to a row.")
+            raise InputError(f"{where}: {several.iloc[0][:30]!r} is several intervals in one cell; write one per row.")
         if len(titles := words[words.str.match(r"(?i)\W*(rri?|ibi|nn)\b")]):
-            raise InputError(f"{where}: a second series begins at {titles.iloc[0][:30]!r}; keep one in a file.")
+            raise InputError(f"{where}: a second series begins at {titles.iloc[0][:30]!r}; keep one series per file.")
     values = numbers(cells, where).copy()
     if len(values) > 1 and values[0] == 0:  # the first beat ends no interval
         values[0] = np.nan
@@ -51,14 +51,14 @@ def unit_by_evidence(
     is_sampled = time_s is not None and _is_even(time_s) and len(np.unique(known)) > 1
     if (role_of(name) == "rate" or stated == "bpm") and (given != "bpm" or is_sampled):
         cure = "" if is_sampled else " If there is one rate for each beat, give unit='bpm' (--unit bpm)."
-        raise InputError(f"{where} holds heart rate, not RR intervals; export those instead.{cure}")
+        raise InputError(f"{where} holds heart rate, not RR intervals; export the RR intervals instead.{cure}")
     faster_than_beats = time_s is not None and is_sampled and np.nanmedian(np.diff(time_s)) < _SHORTEST_BEAT_S
     if faster_than_beats and np.mean(np.diff(known) == 0) > _MOSTLY_REPEATS:
-        raise InputError(f"{where} repeats each interval at a steady rate of sampling; export one row for each beat.")
+        raise InputError(f"{where} repeats each interval at a fixed sampling rate; export one row for each beat.")
     if given and stated not in (None, given, "samples") and len(known) and _fits(known, str(stated)):
-        raise InputError(f"{where} is in {stated}, by its name and its values, not in {given}; drop unit (--unit).")
+        raise InputError(f"{where}: its name and values show the unit {stated}, not {given}; omit unit (--unit).")
     if not (given or stated) and (rate_hz := _tick_rate(values, time_s)):
-        note = Note("unit", f"by the times beside them, the intervals count in 1/{rate_hz} s")
+        note = Note("unit", f"the time column shows that the intervals are in units of 1/{rate_hz} s")
         return f"{rate_hz}Hz", (note,)
     unit = interval_unit(values, given or stated, where, may_be_rates=not is_sampled and not stated)
     if role_of(name) is None:
@@ -76,7 +76,7 @@ def check_no_summaries(table: Table, rr_ms: Floats, times: Floats | None) -> Non
     is_even = len(steps) > _FEWEST_ROWS and np.ptp(steps) < _SAME_STEP_S
     if is_even or not any(0.6 < advance * ms_in_unit < 1.4 for ms_in_unit in (1, 1000)):
         raise InputError(
-            f"{table.path} has the column {summaries[0]!r}, so each row sums up a segment and is no heartbeat. Export "
+            f"{table.path} has the column {summaries[0]!r}, so each row summarises a segment, not a heartbeat. Export "
             "the RR intervals themselves. If each row is one beat after all, name the intervals with column (--column)."
         )
 
@@ -113,6 +113,6 @@ def _check_no_sensor(table: Table, column: int, rr_ms: Floats) -> None:
     median_ms = np.median(rr_ms)
     if median_ms > _SLOWEST_UNNAMED_MS or np.median(np.abs(np.diff(rr_ms))) < _STEADIEST_UNNAMED * median_ms:
         raise InputError(
-            f"{table.where(column)}: the times advance by 1 in each row, and not by these values near {median_ms:.4g}, "
-            "which are a sensor's readings and no intervals."
+            f"{table.where(column)}: the times advance by 1 in each row, not by these values near {median_ms:.4g}. "
+            "So the values are a sensor's readings, not intervals."
         )

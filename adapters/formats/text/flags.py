@@ -42,7 +42,9 @@ def with_table_labels(beats: BeatSeries, table: Table, places: dict[str, int], p
         kind = ECTOPIC if "ectopic" in table.names[places[role]].lower() else ARTEFACT
         if role == "good" and labels.rhythm_judged.all() and (differing := np.sum(flagged == (codes == NORMAL))):
             notes += (
-                Note("beat labels", f"label and normal disagree in {differing} row(s), which count as not normal"),
+                Note(
+                    "beat labels", f"columns label and normal disagree in {differing} row(s), which count as not normal"
+                ),
             )
         codes = np.where(flagged & (codes == NORMAL), kind, codes)
     by = labels.by or ("the table's flags" if (codes != labels_of(beats).codes).any() else None)
@@ -60,7 +62,7 @@ def _labels(beats: BeatSeries, table: Table, places: dict[str, int], present: Bo
     notes: tuple[Note, ...] = ()
     if re.fullmatch("[01]", commonest):
         beat_codes, are_judged = np.where(words.isin([commonest, ""]), NORMAL, OTHER), False
-        notes = (Note("beat labels", f"the commonest, {commonest}, is taken for sinus"),)
+        notes = (Note("beat labels", f"the most common label, {commonest}, is read as a sinus beat"),)
     else:
         beat_codes = _beat_codes(words, commonest, table.where(column))
         are_judged = bool(beat_codes.any())
@@ -79,7 +81,7 @@ def _beat_codes(words: pd.Series, commonest: str, where: str) -> Codes:
     sinus = named | ((words == "n") & ~words.eq("N").any())
     if not sinus.any() and commonest not in (*BEAT_CODES, *NAMES):
         raise InputError(
-            f"{where}: {commonest[:20]!r} is no known beat label; write N for a sinus beat, or rename the column."
+            f"{where}: {commonest[:20]!r} is not a known beat label; write N for a sinus beat, or rename the column."
         )
     known = words.map(BEAT_CODES | {name: code for code, name in enumerate(NAMES)})
     return np.where(sinus, NORMAL, known.fillna(OTHER)).astype(np.uint8)

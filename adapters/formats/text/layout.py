@@ -63,7 +63,7 @@ def lacks_rows(path: Path, text: str, is_header: IsHeader) -> bool:
 
 def check_lines(path: Path, text: str) -> None:
     if (count := text.count("\n")) > MAX_BEATS:
-        raise InputError(f"{path} has {count:,} lines, and the limit is {MAX_BEATS:,}; split it.")
+        raise InputError(f"{path} has {count:,} lines, and the limit is {MAX_BEATS:,}; split the file.")
 
 
 def split_table(path: Path, text: str, is_header: IsHeader) -> Table:
@@ -71,21 +71,21 @@ def split_table(path: Path, text: str, is_header: IsHeader) -> Table:
     check_lines(path, text)
     text = text.rstrip("\0")
     if "\0" in text:
-        raise InputError(f"{path} is damaged: it has zero bytes among its text.")
+        raise InputError(f"{path} is damaged: its text contains null bytes.")
     if lacks_rows(path, text, is_header):
         raise InputError(f"{path} is {NO_ROWS}.")
     body = _without_footer(_NO_DATA.sub("", text))
     rest, _, stray = body.rpartition("\n")
     if rest and re.fullmatch(r"[^\w,;|]{1,3}", stray) and stray.strip() not in MISSING:
         table = split_table(path, rest, is_header)
-        return replace(table, notes=(*table.notes, Note("last row", f"{stray!r} is no data, and is passed over")))
+        return replace(table, notes=(*table.notes, Note("last row", f"{stray!r} is not data, and is skipped")))
     if "\n" not in body and len(re.findall(r"\d[,;\s]", body[:1000])) > 10:  # one line of intervals
         body = re.sub(r"[;\s]+" if ";" in body else r"[,\s]+", "\n", body)
     lines = [line.rstrip("\n") for line in islice(io.StringIO(body[: _SAMPLE_LINES * _LONGEST_LINE]), _SAMPLE_LINES)]
     if not any(re.search(r"\d", line) for line in lines):
         raise InputError(f"{path} holds no numbers.")
     if max(map(len, lines)) > _LONGEST_LINE:
-        raise InputError(f"{path} has a line of over {_LONGEST_LINE:,} characters; write one beat to a line.")
+        raise InputError(f"{path} has a line of over {_LONGEST_LINE:,} characters; write one beat on each line.")
 
     delimiter = delimiter_of(path, lines, is_header)
     rows = [cells_of(line, delimiter) for line in lines]
@@ -99,9 +99,7 @@ def split_table(path: Path, text: str, is_header: IsHeader) -> Table:
     width = max(len(names), Counter(map(len, rows[first:])).most_common(1)[0][0])
     table = _parsed(path, body, delimiter, names, width)
     if first and not names and len(rows[first - 1]) == width and re.match(r"\W*\w*\d", lines[first - 1]):
-        return replace(
-            table, notes=(Note("first row", f"{lines[first - 1][:40]!r} is taken for a title, not for data"),)
-        )
+        return replace(table, notes=(Note("first row", f"{lines[first - 1][:40]!r} is read as a title, not as data"),))
     return table
 
 
@@ -142,7 +140,7 @@ def _parsed(path: Path, body: str, delimiter: str, names: list[str], width: int)
         raise InputError(f"{path}: its rows do not make one table ({str(error).strip()}).") from None
     if (extra := cells.pop(width).notna()).any():
         raise InputError(
-            f"{path}: row {extra.argmax() + 1} of the data has more than the {width} cell(s) of the others."
+            f"{path}: row {extra.argmax() + 1} of the data has more cells than the other rows, which have {width}."
         )
     if 0 < len(names) == width - 1:  # R leaves the column of row names without a name
         names = ["", *names] if cells[0].is_monotonic_increasing and cells[width - 1].notna().any() else [*names, ""]
@@ -161,5 +159,7 @@ def _regrouped(path: Path, names: list[str], width: int) -> list[str]:
         )
         names = joined.split()
     if len(names) > width:
-        raise InputError(f"{path}: its header has {len(names)} words for {width} columns; part them by commas or tabs.")
+        raise InputError(
+            f"{path}: its header has {len(names)} words for {width} columns; separate the columns with commas or tabs."
+        )
     return names

@@ -28,7 +28,7 @@ def may_name_people(head: str) -> bool:
 
 
 def people_of(table: Table) -> pd.Series | None:
-    """Whose each row is; None if all are one person's. An empty cell belongs to the person above it."""
+    """The person of each row; None if there is only one person. An empty cell belongs to the person above it."""
     for column, name in enumerate(table.names):
         is_named = re.fullmatch(_PERSON, name)
         if is_named or texts(table.cells[column][:3]).str.fullmatch(_LIKE_AN_ID).all():

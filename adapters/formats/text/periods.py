@@ -39,12 +39,14 @@ def _nights_in_diaries(folder: Path) -> NamedStretches:
     """Each person's folder has a sleep.csv with the times in bed, as in MMASH. Its day numbers are not used."""
     diaries = sorted([*folder.glob(_DIARY), *folder.glob(f"*/{_DIARY}")])
     if not diaries:
-        raise InputError(f"{folder} has no {_DIARY} in it or in its folders; give a file of period, start and stop.")
+        raise InputError(
+            f"{folder} has no {_DIARY} in it or in its subfolders; give a file with columns period, start and stop."
+        )
     nights = []
     for diary in diaries:
         found = split_listing(read_text(diary, LIMIT_BYTES), lambda row: set(_IN_BED) <= set(row))
         if found is None:
-            raise InputError(f"{diary} has no columns {' and '.join(_IN_BED)}.")
+            raise InputError(f"{diary} needs the columns {' and '.join(_IN_BED)}.")
         for line, cells in found[1].items():
             row, where = dict(zip(found[0], cells, strict=False)), f"{diary}, line {line}"
             if not all(":" in row.get(name, "") for name in _IN_BED):

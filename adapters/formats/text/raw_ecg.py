@@ -24,7 +24,6 @@ from ..options import RATE_SLACK, ReadOptions
 from .cells import numbers
 from .columns import chosen_column, kind_of, role_of
 from .layout import Table, split_table
-from .stamps import Stamps
 from .table import is_header, stamps_of
 from .titles import check_no_other_signal, stated_rate, stated_start, title_of
 
@@ -155,8 +154,8 @@ def _leads(table: Table, options: ReadOptions) -> list[int]:
         raise no_ecg(table.path, table.names)
     if "rr" in roles or not unnamed:
         raise InputError(
-            f"{table.path} holds no raw ECG; drop sampling_rate. Beats that are counted in samples take "
-            "unit, such as '250Hz'."
+            f"{table.path} holds no raw ECG; omit sampling_rate. If the beats are counted in samples, "
+            "give the rate as unit, such as '250Hz'."
         )
     if len(unnamed) > 1:
         raise InputError(f"{table.path}: which column holds the ECG? Say so with column (--column).")
@@ -219,7 +218,7 @@ def _write(scratch: IO[bytes], table: Table, layout: _Layout, options: ReadOptio
         values = np.column_stack([numbers(table.cells[k], table.where(k)) for k in layout.leads]).astype(np.float32)
     steps_s = np.zeros(0) if layout.time is None else np.diff(_times(table, layout.time, options)) * layout.tick_s
     if (wrong := (steps_s < -layout.gap_s) | (steps_s > _LONGEST_GAP_S)).any():
-        raise InputError(f"{table.path}: its times jump by {steps_s[wrong][0]:.4g} s; split it there.")
+        raise InputError(f"{table.path}: its times jump by {steps_s[wrong][0]:.4g} s; split the file at that jump.")
     written = repeated_rows
     for before in np.flatnonzero(steps_s > layout.gap_s).tolist():
         lost = np.full((max(round(steps_s[before] * layout.fs) - 1, 0), len(layout.leads)), np.nan, np.float32)
@@ -233,7 +232,7 @@ def _start(path: Path, head: str, options: ReadOptions) -> tuple[float | None, t
     if found := re.search(r'"time": *"([01]?\d|2[0-3]):([0-5]?\d):([0-5]?\d(?:\.\d+)?)"', title):  # OpenSignals
         return sum(float(part) / 60**k for k, part in enumerate(found.groups())), ()
     for column in reversed(_time_columns(table)):
-        stamps: Stamps | None = stamps_of(table, {"time": column}, options)
+        stamps = stamps_of(table, {"time": column}, options)
         if stamps and stamps.start_hour is not None and "sensor" not in table.names[column].lower():
             return stamps.start_hour, stamps.notes
     return stated_start(title, path), ()

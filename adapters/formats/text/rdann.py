@@ -49,7 +49,7 @@ def read(path: Path, options: ReadOptions) -> BeatSeries:
         elif re.match(r"\s*\[?\s*\d+:", line) or (
             samples and line.strip() and not re.match(r"\s*(#|Time|Elapsed)", line)
         ):
-            raise InputError(f"{path}: line {number}, {line.strip()[:50]!r}, is no whole row of rdann's output.")
+            raise InputError(f"{path}: line {number}, {line.strip()[:50]!r}, is not a complete row of rdann's output.")
     seconds = written_stamps(pd.Series(times, dtype=object), str(path), options, elapsed=True).seconds
     fs = rate_of(options.unit) or _rate(path, np.array(samples, float), seconds)
     start_hour = float((seconds[0] - samples[0] / fs) / 3600 % 24) if clock else None
@@ -63,4 +63,6 @@ def _rate(path: Path, samples: Floats, seconds: Floats) -> float:
     for fs in (round(estimate, digits) for digits in range(7)):
         if 1 <= fs <= MAX_RATE_HZ and np.ptp(seconds - samples / fs) < 0.0021:
             return float(fs)
-    raise InputError(f"{path}: no one sampling rate fits its times and samples; give it as unit, such as '360Hz'.")
+    raise InputError(
+        f"{path}: no single sampling rate fits its times and sample numbers; give the rate as unit, such as '360Hz'."
+    )

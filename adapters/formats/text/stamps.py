@@ -17,7 +17,7 @@ from ..record import START
 _DAY_S, _HOUR_S = 86400, 3600
 # A spreadsheet's days for the years 1970 to 2100, or for a time alone; and a step far below any in seconds.
 _SHEET_DAYS, _SHEET_STEP = ((25_569, 73_051), (0.01, 2)), 4e-5
-_CLOCKS_CHANGED = Note(START, "the clocks changed during the recording; clock times follow those at its start")
+_CLOCKS_CHANGED = Note(START, "summer time began or ended during the recording; clock times ignore that change")
 _DATE = r"(\d{1,4})([-./])(\d{1,2})[-./](\d{1,4})"
 _TIME = r"(\d{1,4}):(\d\d?)(?::(\d\d?))?([.,]\d{1,9})?\s?([ap]m)?\s?(z|utc|[-+]\d\d(?::?\d\d)?)?"
 _STAMP = re.compile(rf"(?:({_DATE}),?[T\s]+)?{_TIME}", re.I | re.A)
@@ -75,7 +75,7 @@ def _on_one_clock(seconds: Floats, dated: bool, where: str, timezone: str | None
             cure = "give timezone (--timezone)" if dated else "export the times with their dates"
             raise InputError(f"{where}: the clock goes back by an hour, as when summer time ends; {cure}.")
         elif is_one_hour and dated:
-            why = "the clock jumps by an hour at night, which is taken for a gap; if summer time began, give timezone"
+            why = "the clock jumps by an hour at night, which is read as a gap; if summer time began, give timezone"
             return seconds, (Note(START, f"{why} (--timezone)"),)
     return seconds - changes.cumsum(), (_CLOCKS_CHANGED,) * bool(changes.any())
 
@@ -111,7 +111,9 @@ def written_stamps(cells: pd.Series, where: str, options: ReadOptions, *, elapse
         elif is_date(cell):  # spreadsheets write midnight so
             parts[row] = (dates.setdefault(cell, len(dates)), 0, np.nan, 1)
         if cell and np.isnan(parts[row, 1]):
-            raise InputError(f"{where}: {cell[:40]!r}, in row {np.argmax(codes == row) + 1} of the data, is no time.")
+            raise InputError(
+                f"{where}: {cell[:40]!r}, in row {np.argmax(codes == row) + 1} of the data, is not a time."
+            )
     known = ~np.isnan(parts[codes, 1])
     date, seconds, offset_s, has_hours = parts[codes[known]].T
     if not known.any() or ("" in dates and len(dates) > 1):
@@ -129,7 +131,7 @@ def written_stamps(cells: pd.Series, where: str, options: ReadOptions, *, elapse
     universal = seconds - np.nan_to_num(offset_s)
     if options.timezone and not np.isnan(offset_s[0]):
         return instants(_spread(universal, known), universal[0], options)
-    doubt = "the times begin just after 00:00, and are taken for clock times; if they are elapsed times, give start"
+    doubt = "the times begin just after 00:00, and are read as clock times; if they are elapsed times, give start"
     notes = (Note(START, doubt),) if "" in dates and seconds[0] < 3600 else (IN_UTC,) * bool(offset_s[0] == 0)
     return Stamps(_spread(np.round(universal - universal[0], 6), known), seconds[0] % _DAY_S / 3600, notes + changed)
 
@@ -175,7 +177,7 @@ def _days(dates: list[str], of_row: Floats, where: str, dayfirst: bool | None) -
     if len(readings) == 2 and not np.array_equal(np.diff(readings[0]), np.diff(readings[1])):
         raise InputError(
             f"{where}: in {dates[0]!r} and {dates[1]!r} the day or the month may come first; "
-            "say which with dayfirst (--dayfirst or --monthfirst)."
+            "say which comes first with dayfirst (--dayfirst or --monthfirst)."
         )
     return readings[0]
 

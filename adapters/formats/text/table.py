@@ -78,7 +78,8 @@ def _from_intervals(table: Table, places: dict[str, int], options: ReadOptions) 
     later_columns_matter = max(places.get("time", 0), places.get("qt", 0)) > column
     if table.spaced and later_columns_matter and table.cells.iloc[:-1, -1].isna().any():
         raise InputError(
-            f"{table.path}: some rows lack a cell, and between spaces it is unclear which; write NaN in it."
+            f"{table.path}: some rows lack a cell. The columns are separated by spaces, so it is unclear which cell is "
+            "missing; write NaN in each empty cell."
         )
     (values, doubts), name = interval_values(table, column), table.names[column]
     stamps = stamps_of(table, places, options) if "time" in places else None
@@ -101,10 +102,10 @@ def _from_intervals(table: Table, places: dict[str, int], options: ReadOptions) 
         stamps = replace(stamps, start_hour=(stamps.start_hour + origin_s / 3600) % 24)
     notes = [*doubts, *unit_notes]
     if unit == "bpm":
-        notes.append(Note("heart rate", "intervals were computed from rates, whose rounding distorts them"))
+        notes.append(Note("heart rate", "the intervals were computed from rounded heart rates, and are distorted"))
     elif unit == "ms" and not (options.unit or unit_of(name)) and np.median(beats.rr_ms) < _MAYBE_SAMPLES_MS:
         notes.append(
-            Note("unit", "such short intervals are taken for milliseconds; if they are samples, give unit (--unit)")
+            Note("unit", "these short intervals are read as milliseconds; if they are samples, give unit (--unit)")
         )
     return replace(beats, fs=rate_of(unit) or beats.fs, notes=beats.notes + tuple(notes)), stamps
 
@@ -115,9 +116,9 @@ def _from_beat_times(table: Table, places: dict[str, int], options: ReadOptions)
     with np.errstate(invalid="ignore"):
         steps = np.diff(values, prepend=np.nan)
     stated, where = "s" if stamps else options.unit or unit_of(table.names[column]), table.where(column)
-    unit = interval_unit(steps, stated, f"{where}, taken for beat times", may_be_rates=False)
+    unit = interval_unit(steps, stated, f"{where}, read as beat times", may_be_rates=False)
     if unit == "bpm":
-        raise InputError(f"{where} holds times, not rates; drop unit.")
+        raise InputError(f"{where} holds beat times, not heart rates; omit unit.")
     whole = not (values[np.isfinite(values)] % 1).any()
     if whole and unit == "s":
         raise InputError(f"{where}: beat times in whole seconds are too coarse for intervals; export the RR intervals.")

@@ -42,7 +42,9 @@ def timed_rows(name: str, text: str, word: str) -> list[TimedRow]:
 
 def _moment(cell: str, where: str) -> float | str | None:
     if re.fullmatch(r"[1-9]\d{0,2},\d{3}", cell):
-        raise InputError(f"{where}: the comma of {cell!r} may mark thousands or decimals; remove it or use a point.")
+        raise InputError(
+            f"{where}: the comma of {cell!r} may be a thousands separator or a decimal comma; remove it or use a point."
+        )
     if re.fullmatch(r"\d+([.,]\d*)?([eE][-+]?\d+)?", cell, re.A):
         return float(cell.replace(",", "."))
     try:
@@ -65,7 +67,7 @@ def by_record(
             example = f"{sources[places[0]]}/{records[places[0]]}"
             raise InputError(f"{row.where}: several sources have a record {name!r}; write it as {example}.")
         if not places:
-            there = f"it is {records[0]!r}" if len(records) == 1 else f"one is {records[0]!r}"
+            there = f"{'the only' if len(records) == 1 else 'one'} record is named {records[0]!r}"
             raise InputError(f"{row.where}: no record that is analysed here is named {name!r}; {there}.")
         for place in places:
             own[place].append(row)

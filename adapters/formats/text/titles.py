@@ -63,5 +63,5 @@ def check_no_other_signal(path: Path, title: str, options: ReadOptions) -> None:
         cure = PULSE_WAVE_CURE if any(map(PULSE.search, names)) else "Export RR intervals or an ECG instead."
         signal = " ".join(names[:5])
         raise InputError(
-            f"{path} holds samples of {signal!r} at {rate_hz:g} Hz, by its title, and no intervals. {cure}"
+            f"{path}: its title says that it holds samples of {signal!r} at {rate_hz:g} Hz, not intervals. {cure}"
         )

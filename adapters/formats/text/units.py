@@ -33,7 +33,7 @@ def interval_unit(values: Floats, stated: str | None, where: object, *, may_be_r
         raise InputError(f"{where}: there is no interval; at least two beats are needed.")
     median = float(np.median(known))
     if stated == "samples":
-        raise InputError(f"{where} counts in samples, and their rate is unknown; {_CURE}.")
+        raise InputError(f"{where} is in samples, and the sampling rate is unknown; {_CURE}.")
     fitting = [unit for unit in ("ms", "s") if _GUESSED_MS[0] <= median * MS_IN[unit] <= _GUESSED_MS[1]]
     unit = stated or next(iter(fitting), None)
     if unit is None or not is_plausible(60_000 / median if unit == "bpm" else median * ms_in(unit)):
@@ -41,18 +41,19 @@ def interval_unit(values: Floats, stated: str | None, where: object, *, may_be_r
         if stated != "bpm" and may_be_an_animals(median_ms):
             raise InputError(f"{where}: with these intervals {why_too_fast(median_ms)}.")
         said = (
-            f"{where}: the median value is {median:.6g}, which is no usual RR interval in "
+            f"{where}: the median value is {median:.6g}, which is not a usual RR interval in "
             f"{stated or 'seconds or milliseconds'}."
         )
         if may_be_rates and stated != "bpm" and _HEART_RATES_BPM[0] <= median <= _HEART_RATES_BPM[1]:
             raise InputError(
                 f"{said} It looks like heart rate in beats per minute; export RR intervals instead. "
-                f"If there is one rate for each beat, give unit='bpm' (--unit bpm); if they are samples, their rate."
+                "If there is one rate for each beat, give unit='bpm' (--unit bpm). "
+                "If the values are samples, give the sampling rate as unit."
             )
         cure = (
-            "Check that this is the column of the intervals. If their unit is another, state it (--unit)"
+            "Check that this is the column of the intervals. If they have another unit, give that unit (--unit)"
             if stated
-            else f"If they come from heartbeats, {_CURE}"
+            else f"If the values come from heartbeats, {_CURE}"
         )
         raise InputError(f"{said} {cure}.")
     # 1.024 among milliseconds was 1024 with a separator. Among seconds, a rare large value is only a gap.
@@ -60,7 +61,8 @@ def interval_unit(values: Floats, stated: str | None, where: object, *, may_be_r
     if (unit == "ms" and like_seconds.any()) or (unit == "s" and like_ms.mean() > 0.01):
         odd = known[like_seconds if unit == "ms" else like_ms][0]
         raise InputError(
-            f"{where}: {odd:g} stands among values near {median:g}; remove thousands separators, and use one unit."
+            f"{where}: the value {odd:g} does not fit the others, which are near {median:g}; "
+            "remove thousands separators, and use one unit."
         )
     return unit
 
@@ -81,5 +83,5 @@ def qt_in_ms(values: Floats, stated: str | None, where: object) -> Floats:
         if is_plausible_qt(median * MS_IN[str(unit)]):
             return in_ms(values, str(unit))
     raise InputError(
-        f"{where}: the median is {median:.6g}, which is no QT interval in {stated or 'seconds or milliseconds'}."
+        f"{where}: the median is {median:.6g}, which is not a QT interval in {stated or 'seconds or milliseconds'}."
     )

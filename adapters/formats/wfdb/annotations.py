@@ -109,12 +109,12 @@ def decoded(data: bytes, path: Path) -> Annotations:
     steps[payload] = 0
 
     if (~payload & (codes > _LAST_LABEL) & (codes < _SKIP)).any():
-        raise InputError(f"{path} is damaged or no WFDB annotation file: it holds codes that the format does not have.")
+        raise InputError(f"{path} is damaged, or is not a WFDB annotation file: it holds unknown codes.")
     ends = np.flatnonzero(~payload & (words == 0))
     if len(ends) == 0 or len(data) % 2:
-        raise InputError(f"{path} is truncated, or no WFDB annotation file: its end mark is missing. Copy it again.")
+        raise InputError(f"{path} is truncated, or is not a WFDB annotation file: it has no end mark. Copy it again.")
     if words[ends[0] :].any():
-        raise InputError(f"{path} is damaged or no WFDB annotation file: it goes on after its end mark.")
+        raise InputError(f"{path} is damaged, or is not a WFDB annotation file: data follow its end mark.")
 
     marks = np.flatnonzero(~payload & (codes > 0) & (codes <= _LAST_LABEL))
     owners = np.searchsorted(marks, list(texts)) - 1

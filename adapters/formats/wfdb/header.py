@@ -85,11 +85,11 @@ def _start(time: str | None) -> tuple[float | None, list[str]]:
     try:
         hour = clock_hour(full)
     except InputError:
-        return None, [f"the header's {time!r} is no clock time, so the record has no clock; {cure}"]
+        return None, [f"the header's start time {time!r} is not a clock time, so the record has no clock times; {cure}"]
     if len(given) < 3:
-        return hour, [f"WFDB reads the header's {time!r} as {full}; if hours and minutes were meant, {cure}"]
+        return hour, [f"WFDB reads the header's start time {time!r} as {full}; if hours and minutes were meant, {cure}"]
     if hour == 0 and not full.startswith("24"):
-        return hour, [f"the header's 00:00:00 may be a placeholder; if so, {cure}"]
+        return hour, [f"the header's start time 00:00:00 may be a placeholder; if so, {cure}"]
     return hour, []
 
 

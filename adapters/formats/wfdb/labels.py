@@ -144,9 +144,12 @@ def beat_places(annotations: Annotations, where: object) -> Ints:
     """Which of the annotations are beats."""
     places = np.flatnonzero(_among(annotations.symbols, BEATS))
     if len(places) < 2:
-        raise InputError(f"{where} holds {len(places)} beat(s), and an interval needs two. Is it the beat annotator?")
+        raise InputError(
+            f"{where} holds {len(places)} beat(s), and an interval needs two beats. "
+            "Check that this annotation file is the one with the beats."
+        )
     if (backwards := np.diff(annotations.samples[places], prepend=0) < 0).any():
-        raise InputError(f"{where} is damaged: beat {backwards.argmax() + 1} lies before the one that it follows.")
+        raise InputError(f"{where} is damaged: beat {backwards.argmax() + 1} is earlier than the beat before it.")
     return places
 
 
@@ -174,10 +177,8 @@ def _unknown(annotations: Annotations, rhythms: Rhythms) -> tuple[Note, ...]:
     notes = []
     if names := sorted({name for name in rhythms.names if name not in RHYTHM_CODES}):
         listed = ", ".join(f"({name[:20]}" for name in names[:8])
-        notes.append(Note("rhythm notes", f"{listed}: not known as a sinus rhythm, so its beats are not normal"))
+        notes.append(Note("rhythm notes", f"{listed}: not known as a sinus rhythm, so its beats count as not normal"))
     if annotations.unknown:
         listed = ", ".join(symbol[:20] for symbol in annotations.unknown[:8])
-        notes.append(
-            Note("beat labels", f"the file defines {listed} for itself, but not as beats; they are passed over")
-        )
+        notes.append(Note("beat labels", f"the file's own labels {listed} are not beats, and are skipped"))
     return tuple(notes)

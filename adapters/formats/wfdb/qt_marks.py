@@ -30,5 +30,5 @@ def marked_qt(annotations: Annotations, beats_s: Floats, where: object) -> QtMar
     nearest = np.searchsorted((marked_s[1:] + marked_s[:-1]) / 2, beats_s)
     found = (np.abs(marked_s[nearest] - beats_s) <= _SAME_BEAT_S) & (end_s > onset_s)[nearest]
     qt_ms[found] = np.round((end_s - onset_s)[nearest[found]] * fs) * 1000 / fs
-    plausible_qt(qt_ms, where, "Check that it marks the QRS onset and the T end, and its rate.")
+    plausible_qt(qt_ms, where, "Check that it marks the QRS onset and the T end, and check its sampling rate.")
     return QtMarks(qt_ms, np.where(found, 1000 * (onset_s[nearest] - beats_s), np.nan))

@@ -100,7 +100,7 @@ class WfdbRecord:
         annotations = read_annotations(path)
         fs = annotations.fs or (header.fs if header else 0)
         if not fs:
-            raise InputError(f"{path} does not give its sampling rate, and {self.stem.name}.hea is not beside it.")
+            raise InputError(f"{path} states no sampling rate, and {self.stem.name}.hea is not in the same folder.")
         return replace(annotations, fs=fs)
 
     def _beats(self, annotations: Annotations | None, header: Header | None) -> BeatSeries:

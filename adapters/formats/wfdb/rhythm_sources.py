@@ -39,7 +39,7 @@ def with_others_notes(beats: BeatSeries, paths: tuple[Path, ...], header_fs: flo
         try:
             annotations = read_annotations(path)
         except InputError as error:
-            beats = replace(beats, notes=(*beats.notes, Note("rhythm notes", f"none is taken, since {error}")))
+            beats = replace(beats, notes=(*beats.notes, Note("rhythm notes", f"a file is skipped, because {error}")))
             continue
         if is_ours(annotations):  # its notes came from here
             continue

@@ -45,7 +45,7 @@ def saved_series(annotations: Annotations, name: str, where: object, header_fact
     except InputError:
         raise
     except (ValueError, LookupError, TypeError) as error:
-        raise InputError(f"{where} is damaged: its own description cannot be read ({error}).") from None
+        raise InputError(f"{where} is damaged: its saved description cannot be read ({error}).") from None
 
 
 def _restored(

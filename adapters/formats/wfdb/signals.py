@@ -82,7 +82,7 @@ def _parts(header: Header) -> Iterator[tuple[Header | None, int]]:
         raise InputError(f"{header.path} lists {len(header.lines)} of its {header.segments} segments; copy it again.")
     for line in header.lines:
         if not (match := re.match(r"(\S+)\s+(\d{1,18})\b", line)):
-            raise InputError(f"{header.path}: {line[:60]!r} is no segment line, which has a name and a length.")
+            raise InputError(f"{header.path}: {line[:60]!r} is not a segment line, which needs a name and a length.")
         if int(match[2]):  # a segment of no length only lists the signals
             yield None if match[1] == "~" else read_header(header.path.parent / f"{match[1]}.hea"), int(match[2])
 
@@ -124,7 +124,7 @@ def _segment(header: Header, first: int, frames: int, stem: Path) -> _Segment:
 def _frames_in(path: Path, spec: wfdb.Record, channels: list[int]) -> int | None:
     """How many frames the file has room for; None for a compressed format."""
     if not os.path.isfile(path):
-        raise InputError(f"the signal file {path} is missing; put it beside its header.")
+        raise InputError(f"the signal file {path} is missing; put it in the same folder as its header.")
     bits = _BITS.get(spec.fmt[channels[0]])
     size = path.stat().st_size - (spec.byte_offset[channels[0]] or 0)
     return (

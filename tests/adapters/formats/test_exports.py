@@ -139,7 +139,7 @@ def test_edf(tmp_path):
     with pytest.raises(ws.InputError, match="no ECG among its signals"):
         ws.read(tmp_path / "b.edf")
     (tmp_path / "c.edf").write_bytes((tmp_path / "a.edf").read_bytes()[:400])
-    with pytest.raises(ws.InputError, match="no sound EDF"):
+    with pytest.raises(ws.InputError, match="not a valid EDF"):
         ws.read(tmp_path / "c.edf")
 
 

@@ -110,15 +110,15 @@ def test_a_raw_ecg_needs_its_rate_and_keeps_its_gaps(tmp_path):
     [
         (rows("", np.arange(1.0, 41), 2280 + RR % 3), {}, "sensor's readings"),
         (rows("temperature", RR), {}, "sensor's signal"),
-        (rows("RR [1/256 s]", RR // 4), {"unit": "bpm"}, "by its name and its values"),
-        (rows("RR [ms]", RR), {"unit": "500Hz"}, "by its name and its values"),
+        (rows("RR [1/256 s]", RR // 4), {"unit": "bpm"}, "its name and values show"),
+        (rows("RR [ms]", RR), {"unit": "500Hz"}, "its name and values show"),
         (rows("", ENDS // 5, "N" * 40, sep=";"), {}, "a rate such as"),
-        (rows("time,hr", range(40), 60_000 // RR), {"unit": "bpm"}, "export those instead.$"),
+        (rows("time,hr", range(40), 60_000 // RR), {"unit": "bpm"}, "export the RR intervals instead.$"),
         (f"RR raw\n{PLAIN}\nRR corrected\n{PLAIN}", {}, "second series"),
         (rows("hr,rr", [75] * 40, ["800 820", *RR[1:]]), {}, "several intervals"),
         (rows("time,rr", np.arange(200) / 20, np.repeat(RR[:10], 20)), {}, "repeats each"),
         ("record,group,age\n100,a,800\n101,b,810\n102,b,790", {}, "about records"),
-        (zipped(**{"../out.txt": PLAIN}), {}, "points out"),
+        (zipped(**{"../out.txt": PLAIN}), {}, "leads outside"),
         (zipped(**{"inner.zip": INTERVALS["a.zip"]}), {}, "archive in an archive"),
         ('<!DOCTYPE sml [<!ENTITY a "800">]>' + SML, {}, "EntitiesForbidden"),
     ],
@@ -223,7 +223,7 @@ def test_real_devices(data, name, count, mean_ms, start):
 def test_a_wfdb_signal_that_is_not_named_as_an_ecg_is_noted(tmp_path):
     (tmp_path / "r.dat").write_bytes((1000 * ECG).astype("<i2").tobytes())
     (tmp_path / "r.hea").write_text(f"r 1 250 {len(ECG)}\nr.dat 16 1000/mV 16 0 0 0 0 chest\n")
-    with pytest.warns(ws.AnalysisWarning, match="'chest' was taken for one"):
+    with pytest.warns(ws.AnalysisWarning, match="'chest' was used as the ECG"):
         ws.read(tmp_path / "r")
 
 

@@ -116,7 +116,7 @@ def test_labels_that_a_file_defines_for_itself(tmp_path):
     stem = write_record(tmp_path, samples=samples, symbols=symbols, custom_labels=custom)
     for beats in (ws.read(stem), ws.label_beats(wfdb.rdann(str(stem), "atr"))):
         assert (set(beats.rr_ms), np.flatnonzero(~beats.normal).tolist()) == ({800}, [9, 10])
-        assert "defines k for itself" in reasons(beats)
+        assert "own labels k are not beats" in reasons(beats)
 
 
 def test_marks_that_give_no_plausible_qt(tmp_path):

@@ -28,7 +28,7 @@ def is_the_heart(beats):
     [
         (rows("# Sampling rate: 100 Hz\n# Sensor: EDA", LONG), {}, "samples of 'EDA' at 100 Hz"),
         (rows("# fs = 64\n# Channel: PPG", LONG), {}, "pulse"),
-        (rows("minute,mean_rr,rmssd", range(300), LONG, LONG // 20), {}, "sums up a segment"),
+        (rows("minute,mean_rr,rmssd", range(300), LONG, LONG // 20), {}, "summarises a segment"),
         (rows("time,RR", 300 * np.arange(300), LONG), {}, "do not advance by the intervals"),
         (rows("kind,value", ["speed", "power"] * 150, LONG // np.tile([1, 3], 150)), {}, "mixes several measures"),
         (rows("RR", LONG / 5000), {"unit": "s"}, "too fast for a human heart"),

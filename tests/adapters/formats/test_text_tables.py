@@ -188,7 +188,7 @@ def test_labels_flags_and_qt(read):
         (["peak (samples)", *map(str, np.cumsum([0, *RR]) / 2)], "rate is unknown", {"unit": "500Hz"}),
         (map(str, 60_000 / RR), "heart rate in beats per minute", None),
         (["time,HR", *(f"{k},{60 + k % 7}" for k in range(80))], "holds heart rate", None),
-        (["time,count", *(f"{k}.5,{40 + k % 7}" for k in range(80))], "no usual RR interval", None),
+        (["time,count", *(f"{k}.5,{40 + k % 7}" for k in range(80))], "not a usual RR interval", None),
         (["RR", *(f"{v:,.0f}".replace(",", ".") for v in RR - 60)], "thousands", None),
         ([f"{v:.0f},{k % 2}" for k, v in enumerate(RR)], "add a header", None),
         ([*map(str, RR[:5]), "8l2", *map(str, RR[5:])], "'8l2', in row 6", None),

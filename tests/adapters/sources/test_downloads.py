@@ -132,7 +132,7 @@ def test_a_database_with_hostile_and_missing_records(mirror, cli, tmp_path):
     mirror.faults["b.atr"] = [404]
     assert cli("analyze", "nsrdb", "--out", tmp_path / "results")[0] == 1
     assert table(tmp_path / "results", "features")["record"].tolist() == ["a"]
-    assert table(tmp_path / "results", "notes")["why"].str.contains("is no name of a file inside").sum() == 4
+    assert table(tmp_path / "results", "notes")["why"].str.contains("is not a valid file name").sum() == 4
     assert set(mirror.asked) == {"SHA256SUMS.txt", "RECORDS", "a.hea", "a.atr", "b.hea", "b.atr"}
 
 
@@ -158,7 +158,7 @@ def test_signals_are_fetched_for_qt_and_where_there_are_no_annotations(mirror, t
 
 def test_a_header_cannot_lead_a_download_outside(mirror):
     mirror.files |= {"c.hea": b"c 1 250 1000\n../../c.dat 16\n", "../../c.dat": bytes(2000)}
-    with pytest.raises(ws.InputError, match="no name of a file inside"):
+    with pytest.raises(ws.InputError, match="not a valid file name"):
         ws.read("qtdb/c")
 
 
@@ -173,8 +173,8 @@ def test_addresses_are_sources(mirror):
     assert sorted(path.name for path in mirror.cache.parent.iterdir()) == ["nsrdb", "otherdb-1.0.0"]
     assert ws.records("https://www.physionet.org/content/nsrdb/#files-panel") == ["nsrdb/a", "nsrdb/b"]
     for url, message in (
-        (f"{mirror.url}/nsrdb/1.0.0/%2e%2e/%2e%2e/x", "no name of a file inside"),
-        ("ftp://127.0.0.1/a", "no address"),
+        (f"{mirror.url}/nsrdb/1.0.0/%2e%2e/%2e%2e/x", "not a valid file name"),
+        ("ftp://127.0.0.1/a", "not the address"),
     ):
         with pytest.raises(ws.InputError, match=message):
             ws.read(url)
