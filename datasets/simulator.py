@@ -37,8 +37,8 @@ _PROFILES = {
     "heart_failure": _Profile(690, 35, 20, 6, 5, 0.05, 6, 0.015),
 }
 # For `varied_person`: the mean and SD of the place between the two profiles, and the SD of each trait's logarithm.
-_ILLNESS = {"healthy": (0.0, 0.2), "heart_failure": (0.75, 0.3)}
-_TRAIT_SDS = _Profile(0.06, 0.25, 0.25, 0.3, 0.35, 0.3, 0.3, 1.0)
+_ILLNESS = {"healthy": (0.0, 0.15), "heart_failure": (0.9, 0.25)}
+_TRAIT_SDS = _Profile(0.06, 0.25, 0.25, 0.3, 0.35, 0.9, 0.3, 1.0)
 _SLOWEST_HOUR = 3.0
 _SLOW_HZ, _BREATHING_HZ = 0.09, 0.25
 _STEP_S = 5.0

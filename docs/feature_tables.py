@@ -31,7 +31,7 @@ GLOSSARY = """# Glossary
 
 <!-- make tables writes this page from the terms of the report. -->
 
-[Features](features.md) explains each index, such as RMSSD or 0V. In this manual, a *family* is always a class of patterns.
+[Features](features.md) explains each index, such as RMSSD or 0V. In this manual, a *family* is a class of patterns.
 The column `p_family` has another origin: it is the corrected p, which statisticians call family-wise.
 """
 

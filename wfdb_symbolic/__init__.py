@@ -10,7 +10,7 @@ from .analyses import ANALYSIS_NAMES as _ANALYSIS_NAMES
 
 # In a checkout this folder has no adapters in it; an installed copy then supplies them.
 __path__ = _pkgutil.extend_path(__path__, __name__)
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 if _typing.TYPE_CHECKING:
     from .adapters import plots as plots

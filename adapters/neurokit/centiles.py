@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from wfdb_symbolic.analyses.output.distrust import distrusted
 from wfdb_symbolic.checks import check_number
 from wfdb_symbolic.cohort.centiles import (
     BAND,
@@ -62,8 +63,9 @@ def centiles(
         return curves.table({}, curves.ages[0]).assign(**dict.fromkeys(BAND, np.nan), people=0)
     result = plan.run(beats, only_features=True)
     table = curves.table(result.features, age)
-    # What needs a clock has no centile, so the notes on it are of no use here.
-    warn(beats.name, plan.notes_on_labels(beats))
+    # Most notes are on what needs a clock, and that has no centile.
+    doubts = [note for note in result.notes if distrusted(curves.features, [note.what])]
+    warn(beats.name, dict.fromkeys([*plan.notes_on_labels(beats), *doubts]))
     if len(missing := table["feature"][table["value"].isna()]):
         why = f"{len(missing)} feature(s) are NaN, such as {missing.iloc[0]}; features() gives the reason for each"
         warn(beats.name, [Note("centiles", why)])

@@ -86,7 +86,7 @@ def _matching(source: Comparison | Result, pattern: str) -> dict[str, str]:
 
 
 def _share_label(source: Comparison | Result) -> str:
-    return "Share of words (%)" if isinstance(source, Result) else "Share of words (%): records, mean + SD"
+    return "Share of words (%)" if isinstance(source, Result) else "Words (%), mean + SD"
 
 
 @with_shared_help

@@ -66,6 +66,8 @@ def heart_rate(
         below = top
     ax.plot([0, 1], [_BAR_HEIGHT] * 2, color="#cccccc", lw=0.6, transform=ax.transAxes)
     for number, name in enumerate(periods if "period_number" in profile else (), 1):
+        if name == "night" and profile["night"].any():  # it is shaded already
+            continue
         _mark(
             ax,
             edges,

@@ -137,7 +137,9 @@ def _main_effects(statistics: Statistics, in_doubt: set[str]) -> pd.DataFrame:
         # Heart rate and the mean interval are one quantity, and it is tested as the mean interval.
         main = main_indices([*tested, *[HEART_RATE] * (MEAN_INTERVAL in tested)], by_day_and_night=True)
         main = [MEAN_INTERVAL if name == HEART_RATE else name for name in main]
-        further = _clearest_first(rows[~rows["feature"].isin(main)])["feature"].unique()
+        others = _clearest_first(rows[~rows["feature"].isin(main)])
+        main_has_a_finding = rows.loc[rows["feature"].isin(main), "status"].ne(NO_FINDING).any()
+        further = (others[others["status"] == FINDING] if main_has_a_finding else others)["feature"].unique()
         shown = [*main, *further[:_MOST_FURTHER]]
     rows = rows[rows["feature"].isin(shown)].sort_values(
         "feature", key=lambda names: names.map(shown.index), kind="stable"

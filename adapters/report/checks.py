@@ -19,7 +19,7 @@ _ABOUT = (
 # For one finding, and for several.
 _VERBS = {
     HOLDS: ("holds", "hold"),
-    LESS_PRECISE: ("only loses precision", "only lose precision"),
+    LESS_PRECISE: ("loses precision and becomes uncertain", "lose precision and become uncertain"),
     VANISHES: ("vanishes", "vanish"),
     UNTESTABLE: ("cannot be tested", "cannot be tested"),
 }
@@ -67,7 +67,7 @@ def hardest_check_sentence(checks: pd.DataFrame) -> Iterator[str]:
         yield (
             f"{when[0].upper()}{when[1:]}, {held or 'none'} of {len(own)} findings {_VERBS[HOLDS][int(held > 1)]}."
             + f" {gone} {_VERBS[VANISHES][int(gone > 1)]}." * bool(gone)
-            + f" For {unsure}, the data cannot tell whether the effect is still there." * bool(unsure)
+            + f" For {unsure} of them, the data cannot tell whether the effect is still there." * bool(unsure)
         )
 
 

@@ -14,7 +14,7 @@ from wfdb_symbolic.beats.labels import USER
 from wfdb_symbolic.beats.series import BeatSeries, labels_of, qt_marks_of
 from wfdb_symbolic.errors import InputError
 from wfdb_symbolic.labelling.corrections import ADD, DELETE, QRS_ONSET, T_END, Correction, corrected
-from wfdb_symbolic.labelling.doubts import places_to_look
+from wfdb_symbolic.labelling.doubts import QT_MARKS_IN_DOUBT, places_to_look
 
 from ..ecg.strips import median_beats, strip_of
 from ..formats.record import Record
@@ -110,7 +110,7 @@ def _is_settled(at_s: float, why: str, beats: BeatSeries, rows: Rows) -> bool:
     for own in rows:
         if isinstance(own.start, float) and own.label in (ADD, DELETE) and abs(own.start - at_s) < _SETTLED_WITHIN_S:
             return True
-        if own.label in (QRS_ONSET, T_END) and why == "QT marks in doubt" and _covers(own, at_s):
+        if own.label in (QRS_ONSET, T_END) and why == QT_MARKS_IN_DOUBT and _covers(own, at_s):
             return True
     return False
 

@@ -46,7 +46,7 @@ rng = np.random.default_rng(0)
 # ## 1. Two kinds of surrogate (15 minutes)
 #
 # Slow waves alone make many flat words. So a high 0V may say no more than a high LF power does. To find out, we make
-# **surrogates**. Those are random series that share some properties with the real one. Shuffling keeps the values.
+# **surrogates**. Those are random series that share some properties with the original one. Shuffling keeps the values.
 # Giving each wave a random phase keeps the spectrum.
 
 
@@ -56,7 +56,7 @@ def with_random_phases(values):
     return values.mean() + np.fft.irfft(waves * np.exp(2j * np.pi * rng.random(len(waves))), len(values))
 
 
-series = {"real": window, "shuffled": rng.permutation(window), "phases": with_random_phases(window)}
+series = {"original": window, "shuffled": rng.permutation(window), "phases": with_random_phases(window)}
 fig, axes = plt.subplots(3, 1, figsize=(8, 5), sharex=True, sharey=True, layout="constrained")
 for ax, (name, values) in zip(axes, series.items(), strict=True):
     ax.plot(values, lw=1)
@@ -73,7 +73,7 @@ plt.show()
 # %% tags=["answer"]
 r = pd.Series({name: pd.Series(values).autocorr() for name, values in series.items()})
 print(r.round(2).to_string())
-check("7.1", (r.drop("real") - r["real"]).abs().idxmin())
+check("7.1", (r.drop("original") - r["original"]).abs().idxmin())
 
 # %% [markdown] tags=["answer"]
 # **Answer.** Random phases keep the spectrum, and so they keep every autocorrelation. Shuffling destroys all order. A
@@ -82,11 +82,11 @@ check("7.1", (r.drop("real") - r["real"]).abs().idxmin())
 # %% [markdown]
 # ## 2. A test by rank (15 minutes)
 #
-# Compute an index for the real series and for n surrogates. If the real series is just one more surrogate, each of the
-# n + 1 ranks is equally likely for it.
+# Compute an index for the original series and for n surrogates. If the original is just one more surrogate, each of
+# the n + 1 ranks is equally likely for it.
 
 # %% [markdown]
-# **Exercise 7.2.** You reject if the real value is the lowest or the highest of all. How many surrogates do you need
+# **Exercise 7.2.** You reject if its value is the lowest or the highest of all. How many surrogates do you need
 # for that to happen by chance in exactly 5 % of the tests?
 
 # %% tags=["answer"]

@@ -164,3 +164,9 @@ def test_surrogates_run_only_when_named():
 def test_short_and_constant_series_give_reasons_and_no_errors(count, sd):
     result = ws.analyze(series(noisy(count, sd=sd), start_hour=10), only="standard,risk,complexity,surrogates")
     assert {note.what.partition(",")[0] for note in result.notes} >= {"standard", "risk", "complexity", "surrogates"}
+
+
+def test_frequent_gaps_cast_doubt_on_the_entropies():
+    rr_ms = noisy(3000)
+    often, seldom = (ws.analyze(series(rr_ms, range(0, 3000, step)), only="complexity") for step in (26, 200))
+    assert ("after every 25 intervals" in reasons(often), "after every" in reasons(seldom)) == (True, False)

@@ -63,6 +63,7 @@ _SEGMENT_MINUTES, _DIMENSION = 5, 2
 _FAST_SCALES, _SLOW_SCALE = 5, 20
 _LEAST_SHARE = 0.1  # of the segments or blocks must have an index, for it to stand for their period
 _CURVE_COLUMNS = ["period", "curve", "scale", "value"]
+_MANY_RUNS, _SHORT_RUN_BEATS, _GAPS = 10, 40, "complexity, gaps"
 _BOX_SIZES, _FEWEST_FOR_MULTISCALE = 13, 1000
 
 
@@ -151,7 +152,7 @@ def complexity(beats: BeatSeries, rules: ComplexityRules, cleaning: Cleaning, *,
             result |= noted(f"complexity, {part.name}, length", why)
         return result
 
-    result = for_each_part("complexity", beats, parts, rules, _names, indices) | short
+    result = for_each_part("complexity", beats, parts, rules, _names, indices) | short | _short_runs(beats, keep)
     if not tables:
         return result
     curves = {
@@ -167,6 +168,20 @@ def complexity(beats: BeatSeries, rules: ComplexityRules, cleaning: Cleaning, *,
         if np.isfinite(value) and np.isfinite([result.features[name] for name in _names(part.name)]).any()
     ]
     return result | Result(tables={"complexity_curves": pd.DataFrame(rows, columns=_CURVE_COLUMNS)})
+
+
+def _short_runs(beats: BeatSeries, keep: Bools) -> Result:
+    """The entropies need long words and templates, and frequent gaps leave too few of those."""
+    runs = np.bincount(kept(beats, keep).run)
+    runs = runs[runs > 0]
+    if len(runs) < _MANY_RUNS or runs.mean() >= _SHORT_RUN_BEATS:
+        return Result()
+    why = (
+        f"a gap or a removed beat comes after every {runs.mean():.0f} intervals on average. That biases the "
+        "conditional entropy, the entropy of words and the multiscale entropy; compare them only with records that "
+        "have as many gaps"
+    )
+    return noted(_GAPS, why)
 
 
 def _names(period: str) -> list[str]:
@@ -242,5 +257,6 @@ ANALYSIS = Analysis(
     "RB, Goldberger AL. Heart rate fragmentation: a new approach to the analysis of cardiac interbeat interval "
     "dynamics. Front Physiol 2017;8:255. Costa M, Goldberger AL, Peng CK. Multiscale entropy analysis of complex "
     "physiologic time series. Phys Rev Lett 2002;89:068102.",
-    doubts={f"complexity, {period}": [f"{_PREFIX}*_{period}"] for period in PERIODS},
+    doubts={f"complexity, {period}": [f"{_PREFIX}*_{period}"] for period in PERIODS}
+    | {_GAPS: [f"{_PREFIX}{index}*" for index in ("CCE", "WordEntropy", "MSE")]},
 )

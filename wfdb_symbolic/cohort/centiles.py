@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 from importlib import resources
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -91,7 +90,7 @@ def why_no_centiles(facts: Mapping[str, Any]) -> str:
     age, (youngest, oldest) = facts.get("age"), shipped_curves().ages[[0, -1]]
     if why := why_unlike_the_healthy_days(facts):
         return why
-    if not isinstance(age, Real) or np.isnan(age):
+    if not isinstance(age, int | float | np.number) or np.isnan(age):
         return "the person's age is not known; give it in years (--age)"
     if not youngest <= age <= oldest:
         return f"the age is {age:g} years, and the healthy ranges cover the ages from one month to {oldest:g} years"

@@ -11,6 +11,7 @@ from ..beats.lost_signal import GAP_MS, lost_signal
 from ..beats.series import BeatSeries, labels_of
 from .timing import Gaps, judge_timing
 
+QT_MARKS_IN_DOUBT = "QT marks in doubt"
 _APART_S = 8.0
 _LEAST_DOUBT = 0.2
 _QT_BEATS, _ODD_QT_MS = 31, 25.0
@@ -68,7 +69,7 @@ def _doubts(beats: BeatSeries) -> dict[str, Floats]:
         distance_ms[measured] = np.abs(beats.qt_ms[measured] - median_filter(beats.qt_ms[measured], _QT_BEATS))
         doubts["QT unlike its neighbours'"] = 1 - _ODD_QT_MS / np.maximum(distance_ms, _ODD_QT_MS)
     if (uncertainty_ms := beats.qt_uncertainty_ms) is not None:
-        doubts["QT marks in doubt"] = 1 - _ODD_QT_MS / np.fmax(uncertainty_ms * beats.normal, _ODD_QT_MS)
+        doubts[QT_MARKS_IN_DOUBT] = 1 - _ODD_QT_MS / np.fmax(uncertainty_ms * beats.normal, _ODD_QT_MS)
     return doubts
 
 

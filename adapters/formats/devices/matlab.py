@@ -125,6 +125,12 @@ def _variable(path: Path, options: ReadOptions) -> _Variable:
     signals = re.findall(r"^\d+\t([^\t]+)\t", info, re.M)
     name = "peaks" if _PEAKS.search(chosen[0]) else short[chosen[0]]
     names = signals if len(signals) == values.shape[1] else [name] * values.shape[1]
+    if (
+        options.column
+        and not str(options.column).isdigit()
+        and options.column not in (*signals, *arrays, *short.values())
+    ):
+        raise InputError(f"{path} has no variable {options.column!r}; it has {', '.join(signals or arrays)}.")
     values = np.where((values == _NO_SAMPLE) & bool(info), np.nan, values.astype(float))
     return _Variable(values, names, _stated_rate(everything, info, len(values)))
 

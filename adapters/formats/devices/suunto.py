@@ -23,7 +23,7 @@ def recognises(head: bytes) -> bool:
 def read(path: Path, options: ReadOptions) -> BeatSeries:
     from defusedxml.ElementTree import iterparse  # it refuses entities, which could swell without limit
 
-    start, intervals, above, sample, samples = "", "", [], dict[str, str](), []
+    start, intervals, above, sample, samples = "", "", [], dict[str, str](), list[dict[str, str]]()
     with parsing(path, "sml file"):
         for event, element in iterparse(io.BytesIO(read_bytes(path)), ("start", "end")):
             if event == "start":

@@ -236,3 +236,5 @@ def test_column_names_a_matlab_matrix_or_one_of_its_signals(tmp_path):
     assert read(tmp_path, matrix, "b.mat", column="V5").rr_ms.tolist() == beats.rr_ms.tolist()
     with pytest.raises(ws.InputError, match="no regular heartbeats"):
         read(tmp_path, matrix, "b.mat", column="MLII")
+    with pytest.raises(ws.InputError, match="no variable 'V6'; it has MLII, V5"):
+        read(tmp_path, matrix, "b.mat", column="V6")

@@ -25,7 +25,7 @@ def entropy_features(prefix: str, label: str, words: str, orders: tuple[float, .
     """Those that `entropy_names` names, of the distribution of these `words`."""
     how_varied = f"How varied {words} are"
     yield Feature(f"{prefix}Shannon", f"{label}, Shannon", "bits", f"{how_varied}, by Shannon's entropy.")
-    by_renyi = f"{how_varied}, by Rényi's entropy of order {{n}} / 100. Higher orders give common words more weight."
+    by_renyi = f"{how_varied}, by Rényi's entropy. {{n}} is 100 times its order. High orders favour common words."
     usual = tuple(name.removeprefix("Renyi") for name in entropy_names(orders)[1:])
     yield Feature(f"{prefix}Renyi{{n}}", f"{label}, Renyi{{n}}", "bits", by_renyi, usual)
 
