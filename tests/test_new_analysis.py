@@ -111,7 +111,7 @@ def test_the_command_line_the_codebook_and_the_report_know_it(with_toy, tmp_path
     printed = with_toy(
         *analyze, tmp_path / "a", tmp_path / "b", "--out", out, "--only", "toy", "--set", "toy.margin=0.02"
     )
-    assert "Slow beats (%)" in printed
+    assert "Slow beats, %" in printed
     assert table(out, "features")["HRV_Toy_Slow"][0] == np.mean(noisy(400) > 1.02 * noisy(400).mean())
     assert table(out, "codebook").to_numpy().tolist() == [
         [

@@ -69,7 +69,7 @@ def answer_of(statistics: Statistics, notes: pd.DataFrame, in_doubt: set[str], d
     statements = [statement for statement, _ in tested_findings(statistics, in_doubt)]
     if len(statements) > _MOST_STATEMENTS:
         statements[_MOST_STATEMENTS:] = [
-            f"{len(statements) - _MOST_STATEMENTS} more comparison(s) are under “All findings”."
+            f"{len(statements) - _MOST_STATEMENTS} more comparison(s) are in the report, under “All findings”."
         ]
     sentences = [*(statements or _of_one_group(statistics)), *_clearest(statistics, effects)]
     if left_out := notes["what"].eq(LEFT_OUT).sum():

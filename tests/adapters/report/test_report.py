@@ -39,7 +39,7 @@ def test_the_report_says_what_it_must(first_run):
     page = (first_run / "report.html").read_text()
     headings = re.findall(r'<h2 id="([\w-]+)"', page)
     assert headings[:3] + headings[-4:] == ["findings", "trust", "checks", "records", "left-out", "methods", "cite"]
-    for words in ("not a diagnosis", "Simulated data", "--grid-hz 128", "had 4 differences", "Corrected beats (%)"):
+    for words in ("not a diagnosis", "Simulated data", "--grid-hz 128", "of 4 successive", "Corrected beats (%)"):
         assert words in page
     assert "4 records are too few for any change" in page
     assert HOSTILE not in page

@@ -120,7 +120,7 @@ def test_groups_by_periods_in_one_command(cli, lab):
     assert table(out, "period_changes").set_index("record")[MEAN]["r1"] == pytest.approx(change["b", "r1"])
     said = "Change between the periods rest and task: b differs from a in 1 of 2 features"
     page = (out / "report.html").read_text()
-    assert (said in printed, said in page, "The periods of a:" in printed, "Each thin line" in page) == (True,) * 4
+    assert (said in printed, said in page, "Periods of a:" in printed, "Each thin line" in page) == (True,) * 4
     assert set(table(out, "group_tests")["feature"]) == {MEAN, RMSSD}
 
 
