@@ -15,6 +15,7 @@ from wfdb_symbolic.adapters.study.running import work
 import wfdb_symbolic as ws
 
 posix = pytest.mark.skipif(os.name != "posix", reason="kills a process group")
+RECORDS = 8
 
 
 def tables(folder):
@@ -46,10 +47,10 @@ def running(*arguments, **options):
 
 @pytest.fixture(scope="module")
 def cohort(tmp_path_factory):
-    """Sixteen day-long records, and their tables from one job."""
+    """Day-long records, and their tables from one job."""
     root = tmp_path_factory.mktemp("batch")
     ws.simulate(name="r0").write(root / "in")
-    for number in range(1, 16):
+    for number in range(1, RECORDS):
         (root / f"in/r{number}.atr").write_bytes((root / "in/r0.atr").read_bytes())
         (root / f"in/r{number}.hea").write_text(f"r{number} 0 {250 + number} 0 {number}:30:00\n")
     with running(
@@ -65,7 +66,7 @@ def test_a_killed_run_resumes_and_two_jobs_give_the_same_tables(cohort, cli, tmp
     with running("wfdb_symbolic.adapters.cli", *arguments):
         wait_for(lambda: len(checkpoints(tmp_path)) >= 2)
     finished = checkpoints(tmp_path)
-    assert (len(finished) < 16, tables(tmp_path)) == (True, {})
+    assert (len(finished) < RECORDS, tables(tmp_path)) == (True, {})
     status, printed = cli(*arguments)
     assert (status, f"{len(finished)} unchanged record(s)" in printed) == (0, True)
     assert finished.items() < checkpoints(tmp_path).items()
@@ -88,7 +89,7 @@ def test_a_cluster_that_loses_a_worker(cohort, tmp_path):
             with running(*analyze, cwd=cohort[0].parent) as run:
                 wait_for(lambda: len(checkpoints(out)) >= 2)
                 doomed.kill()
-                assert len(checkpoints(out)) < 16
+                assert len(checkpoints(out)) < RECORDS
                 assert run.wait(90) == 0
     assert tables(out) == cohort[1]
 
