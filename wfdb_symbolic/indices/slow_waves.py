@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from scipy.fft import dct, idct, next_fast_len
+from scipy.fft import dct, idct, irfft, next_fast_len, rfft
 from scipy.special import digamma
 
 from ..arrays import Bools, Floats
@@ -38,7 +38,7 @@ class SlowWaves:
         if (holes_s := np.diff(track.time_s)).max(initial=0) > _LONG_HOLE_S:
             in_hole = np.concatenate([[0], holes_s, [0]])[track.time_s.searchsorted(grid_s)] > _LONG_HOLE_S
             series[in_hole] = _from_all_around(series, ~in_hole)[in_hole]
-        return cls(dct(series, norm="forward")[:cells], first_s, length_s)
+        return cls(dct(series, norm="forward")[:cells].copy(), first_s, length_s)
 
     def power(self, band_hz: tuple[float, float], time_s: Floats) -> float:
         """The variance of the band's wave at those times, in ms^2."""
@@ -75,8 +75,11 @@ def _from_all_around(series: Floats, is_known: Bools) -> Floats:
 
     A line across a long hole would turn the chance values at its two ends into a slow wave.
     """
-    from scipy.signal import fftconvolve  # slow to import
+    size = next_fast_len(2 * len(series), real=True)  # on a ring this long, no sum runs around the end
+    weights = rfft(1 / np.minimum(np.arange(size), np.arange(size, 0, -1)).clip(1) ** 2).real.copy()
 
-    weights, mean = 1 / np.abs(np.arange(1.0 - len(series), len(series))).clip(1) ** 2, series[is_known].mean()
-    totals, sizes = fftconvolve([(series - mean) * is_known, is_known], weights[None], "same", axes=1)
-    return mean + totals / sizes
+    def weighted_sums(values: Floats | Bools) -> Floats:
+        return irfft(rfft(values, size) * weights, size)[: len(series)].copy()
+
+    mean = series[is_known].mean()
+    return mean + weighted_sums((series - mean) * is_known) / weighted_sums(is_known)
