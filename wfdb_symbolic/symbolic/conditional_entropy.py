@@ -43,7 +43,8 @@ def word_entropies(symbols: Ints, levels: int, left_in_run: Ints) -> WordEntropi
         firsts = np.flatnonzero(is_first)
         is_whole = starts.ravel()[firsts] & (2**bits - 1) != beyond_run
         counts = np.diff(firsts, append=is_first.size) * is_whole
-        shannon[:, k], single[:, k] = _of_counts(counts, firsts.searchsorted(np.arange(0, words.size, words.shape[-1])))
+        first_of_row = firsts.searchsorted(np.arange(len(symbols)) * symbols.shape[1])
+        shannon[:, k], single[:, k] = _of_counts(counts, first_of_row)
     return WordEntropies(shannon, single)
 
 
