@@ -52,7 +52,7 @@ test-oldest: $(VENV)/.base
 	$(BIN)/python -m pip install --quiet uv
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python build/oldest
 	$(BIN)/uv pip install --quiet --python build/oldest --resolution lowest-direct -e ".[test]"
-	build/oldest/bin/python -m pytest
+	build/oldest/bin/python -m pytest -n 2 --dist loadfile
 
 wheel-check: $(VENV)/.dev
 	bash .ci/try-install $(abspath $(BIN))/python
