@@ -1,4 +1,4 @@
-"""Draws the README's figure from nsrdb and chfdb: python docs/figures/day_night.py"""
+"""Draws the figure of the manual's first page from nsrdb and chfdb: python docs/figures/day_night.py"""
 
 from pathlib import Path
 

@@ -26,7 +26,7 @@ from ..symbolic.quantisers import levels_from_edges, uniform_edges
 from .daynight import DayNightRules
 from .output.declaration import SHARE, Analysis, Feature
 from .output.results import Result, named, noted
-from .parts.by_period import PERIODS, Part, covered_segments, for_each_part, known_mean, parts_of, period_features
+from .parts.by_period import PERIODS, Part, covered_segments, declared_for_periods, for_each_part, known_mean, parts_of
 from .parts.conditions import MIN_PERIOD_MINUTES
 from .parts.cures import LONGER_RECORD
 from .parts.measured_windows import measured_windows
@@ -249,7 +249,7 @@ ANALYSIS = Analysis(
     rules=ComplexityRules,
     run=complexity,
     run_without_tables=partial(complexity, tables=False),
-    features=list(period_features(_PREFIX, _INDICES)),
+    features=list(declared_for_periods(_PREFIX, _INDICES)),
     methods=_methods,
     reference="Porta A, Baselli G, Liberati D, et al. Measuring regularity by means of a corrected conditional entropy "
     "in sympathetic outflow. Biol Cybern 1998;78:71-78. Cysarz D, Porta A, Montano N, et al. Quantifying heart rate "

@@ -33,7 +33,14 @@ from .parts.conditions import (
     window_verdicts,
 )
 from .parts.cures import CHECK_LABELS, NO_CLOCK, lower_limit
-from .parts.daynight_tables import Part, covered_hours, example_table, period_tables, window_table, window_words
+from .parts.daynight_tables import (
+    PeriodWindows,
+    covered_hours,
+    example_table,
+    period_tables,
+    window_table,
+    window_words,
+)
 from .parts.slowest_hours import MIN_HOURS, slowest_hours
 from .parts.wording import FAMILY_MEANINGS, LEVEL_NAMES, PERIOD_PHRASES, PORTA, levels_text, percent_text, span_text
 
@@ -168,11 +175,13 @@ def _periods(
     start_hour: float | None,
     mark: str,
     rules: DayNightRules,
-) -> dict[str, Part]:
+) -> dict[str, PeriodWindows]:
     """The whole record first; then, if there is a clock, its day and its night."""
 
-    def part(inside: Bools, during: Bools, length_h: float) -> Part:
-        return Part(inside, used & inside, sinus_share(beats, during), recorded_s(beats, during) / 3600, length_h)
+    def part(inside: Bools, during: Bools, length_h: float) -> PeriodWindows:
+        return PeriodWindows(
+            inside, used & inside, sinus_share(beats, during), recorded_s(beats, during) / 3600, length_h
+        )
 
     periods = {"All": part(np.ones(len(used), bool), recorded, 0)}
     if start_hour is not None:
@@ -202,7 +211,9 @@ def _clock(beats: BeatSeries, cleaned: Track, rules: DayNightRules) -> tuple[flo
     return (first_hour - offset_h) % 24, "Estimated", noted("daynight, Day and Night", said)
 
 
-def _medians(name: str, periods: dict[str, Part], windows: Windows, rates: Floats, rules: DayNightRules) -> Result:
+def _medians(
+    name: str, periods: dict[str, PeriodWindows], windows: Windows, rates: Floats, rules: DayNightRules
+) -> Result:
     part, what = periods[name], f"daynight, {name}"
     covered_h = covered_hours(windows, part.windows)
     if why := _why_no_medians(name, periods, covered_h, rules):
@@ -213,7 +224,7 @@ def _medians(name: str, periods: dict[str, Part], windows: Windows, rates: Float
     return result
 
 
-def _why_no_medians(name: str, periods: dict[str, Part], covered_h: float, rules: DayNightRules) -> str | None:
+def _why_no_medians(name: str, periods: dict[str, PeriodWindows], covered_h: float, rules: DayNightRules) -> str | None:
     part = periods[name]
     # The rates are those of single windows. So a short record may stand for the period in which most of it lies.
     min_minutes = min(rules.min_period_minutes, 60 * periods["All"].recorded_h / 2)

@@ -21,7 +21,7 @@ from ..indices.triangular import triangular_index
 from .daynight import DayNightRules
 from .output.declaration import SHARE, Analysis, Feature, names_in
 from .output.results import Result, named, noted, undefined
-from .parts.by_period import PERIODS, Part, covered_segments, for_each_part, known_mean, parts_of, period_features
+from .parts.by_period import PERIODS, Part, covered_segments, declared_for_periods, for_each_part, known_mean, parts_of
 from .parts.conditions import MIN_PERIOD_MINUTES
 from .parts.cures import LONGER_RECORD
 from .parts.index_series import SegmentRules
@@ -118,7 +118,7 @@ def standard(beats: BeatSeries, rules: StandardRules, cleaning: Cleaning) -> Res
 
 def _features(period: str) -> list[Feature]:
     indices = [*_OF_INTERVALS, *_OF_SEGMENTS, _VLF, *([_HTI, *_OF_A_DAY] if period == "All" else [])]
-    return list(period_features(_PREFIX, indices, [period]))
+    return list(declared_for_periods(_PREFIX, indices, [period]))
 
 
 def _names(indices: list[Feature], period: str) -> list[str]:

@@ -24,7 +24,7 @@ from ..symbolic.quantisers import levels_from_edges, uniform_edges
 from .daynight import DayNightRules
 from .output.declaration import SHARE, Analysis, Feature
 from .output.results import Result, named, noted, undefined
-from .parts.by_period import PERIODS, Part, for_each_part, parts_of, period_features
+from .parts.by_period import PERIODS, Part, declared_for_periods, for_each_part, parts_of
 from .parts.conditions import MIN_PERIOD_MINUTES, window_length, window_verdicts
 from .parts.cures import LONGER_RECORD
 from .parts.wording import percent_text
@@ -139,7 +139,7 @@ ANALYSIS = Analysis(
     rules=SurrogateRules,
     run=surrogates,
     features=list(
-        period_features(
+        declared_for_periods(
             _PREFIX,
             [Feature(name, f"Nonlinear in {label}", SHARE, _MEANING.format(label)) for name, label in _TESTED.items()],
         )

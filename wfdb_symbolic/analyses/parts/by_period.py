@@ -155,7 +155,9 @@ def known_mean(values: Floats, least_share: float = 0) -> Floats:
     )
 
 
-def period_features(prefix: str, indices: Iterable[Feature], periods: Iterable[str] = PERIODS) -> Iterator[Feature]:
+def declared_for_periods(
+    prefix: str, indices: Iterable[Feature], periods: Iterable[str] = PERIODS
+) -> Iterator[Feature]:
     """Each index for each period. Its meaning is a phrase that the period completes, and then any further sentences."""
     phrases: Mapping[str, str] = {"All": ""} | PERIOD_PHRASES
     for period in periods:

@@ -18,7 +18,7 @@ _NO_LEVEL = -1
 
 
 @dataclass(frozen=True)
-class Part:
+class PeriodWindows:
     """The part of a record that lies in one period: the windows `inside` it, and the usable `windows` among those."""
 
     inside: Bools
@@ -63,7 +63,7 @@ def covered_hours(windows: Windows, chosen: Bools) -> float:
 
 def window_table(
     windows: Windows,
-    periods: dict[str, Part],
+    periods: dict[str, PeriodWindows],
     status: NDArray[np.str_],
     rates: Floats,
     missing_words: Floats,
@@ -89,7 +89,7 @@ def window_table(
     )
 
 
-def period_tables(periods: dict[str, Part], windows: Windows, words: WindowWords) -> dict[str, pd.DataFrame]:
+def period_tables(periods: dict[str, PeriodWindows], windows: Windows, words: WindowWords) -> dict[str, pd.DataFrame]:
     summary = [
         {
             "period": name,
@@ -111,7 +111,7 @@ def period_tables(periods: dict[str, Part], windows: Windows, words: WindowWords
 
 
 def example_table(
-    periods: dict[str, Part], windows: Windows, rates: Floats, hours: Floats, quantise: Quantiser
+    periods: dict[str, PeriodWindows], windows: Windows, rates: Floats, hours: Floats, quantise: Quantiser
 ) -> pd.DataFrame:
     """For figures: the beats of the window nearest to each period's medians. Its first rows also hold its edges.
 

@@ -9,11 +9,11 @@ from ...cleaning.omit import MIN_MEASURED
 from ...indices.qt import epoch_means
 from ..output.declaration import Feature, names_in
 from ..output.results import Result, noted, undefined
-from .by_period import PERIODS, during, period_features
+from .by_period import PERIODS, declared_for_periods, during
 from .cures import LONGER_RECORD, NO_CLOCK
 
 _SLOPE = Feature("RRSlope", "QT/RR slope", "", "By how many ms QT lengthens for each ms of RR")
-SLOPE_FEATURES = list(period_features("HRV_QT_", [_SLOPE]))
+SLOPE_FEATURES = list(declared_for_periods("HRV_QT_", [_SLOPE]))
 EPOCH_S = 30
 # So many epochs, and a heart rate that changes among them. The day and the night each need half an hour.
 _FEWEST_EPOCHS, _FEWEST_OF_A_PERIOD, _LEAST_SD_MS = 20, 60, 5.0
