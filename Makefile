@@ -12,7 +12,9 @@ endif
 demo: $(VENV)/.base
 	$(BIN)/wfdb-symbolic demo --out demo-results
 
+# Many tests start a process of their own. Where Python keeps no bytecode, each would compile the whole source again.
 test: $(VENV)/.test
+	$(BIN)/python -m compileall -q wfdb_symbolic adapters datasets
 	$(BIN)/python -m pytest -n 2 --dist loadfile
 
 # DATA is the folder that holds nsrdb, chfdb, nsr2db, chf2db and qtdb. PARTS may name some of the benchmarks.

@@ -4,6 +4,7 @@ import json
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pin
 import pin_stored
@@ -142,7 +143,8 @@ def test_written_beats_read_as_they_did(kept):
         then, now = table(kept / "as_read", path.name), pin_stored.as_read(path)
         # Lost signal is no longer handed on as normal.
         then.loc[then["normal"] & (then["rr_ms"] > 2000), ["normal", "label"]] = False, "artefact"
-        pd.testing.assert_frame_equal(now.fillna(-1), then.fillna(-1), check_dtype=False)
+        now, then = (own.where(own.notna(), np.nan) for own in (now, then))  # None and NaN both mean unknown
+        pd.testing.assert_frame_equal(now, then, check_dtype=False)
 
 
 def test_a_folder_with_beats_periods_and_corrections_opens_whole(cli, kept):

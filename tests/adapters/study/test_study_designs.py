@@ -1,5 +1,8 @@
+import base64
+import re
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 from helpers import quiet, table
 from scipy import stats
@@ -21,6 +24,15 @@ def trial(tmp_path_factory):
     return root
 
 
+PICTURE, DECIMAL = re.compile(r'svg\+xml;base64,([^"]+)'), re.compile(r"\d+\.\d+")
+
+
+def pictures(page):
+    """Each figure without its decimal numbers, and those numbers."""
+    drawings = (base64.b64decode(own).decode() for own in PICTURE.findall(page))
+    return [(DECIMAL.sub("", own), np.array(DECIMAL.findall(own), float)) for own in drawings]
+
+
 @quiet
 def test_a_paired_study_with_periods_loads_as_it_was_made(cli, trial, tmp_path):
     out = tmp_path / "out"
@@ -36,7 +48,12 @@ def test_a_paired_study_with_periods_loads_as_it_was_made(cli, trial, tmp_path):
     assert set(table(out, "period_tests")["test"]) == {"paired_t", "wilcoxon"}
     page = (out / "report.html").read_text()
     assert ("by paired t test" in page, "Welch" in page, 'id="periods"' in page) == (True, False, True)
-    assert ws.load(out).report(tmp_path / "again.html").read_text() == page
+    again = ws.load(out).report(tmp_path / "again.html").read_text()
+    assert PICTURE.sub("", again) == PICTURE.sub("", page)
+    # The stored tables have ten digits, which can move a point of a figure by a millionth.
+    for (words, numbers), (first_words, first_numbers) in zip(pictures(again), pictures(page), strict=True):
+        assert words == first_words
+        np.testing.assert_allclose(numbers, first_numbers, rtol=0, atol=1e-4)
     figures = sorted((out / "figures").iterdir())
     assert len(figures) == page.count("<figure>")
     assert all(ElementTree.parse(path).getroot().tag.endswith("svg") and path.name in page for path in figures)
