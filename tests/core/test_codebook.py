@@ -21,7 +21,8 @@ def beats():
 def test_the_declared_features_are_those_that_the_defaults_give(beats):
     codebook, options = ws.describe(), {"daynight": {"estimate_night": True}, "dominance": {"reference": [0.1] * 5}}
     for analysis, rows in codebook.groupby("analysis"):
-        assert sorted(rows["feature"]) == sorted(ws.features(beats, only=analysis, **options))
+        own = ws.simulate(hours=0.2, start=None).beats if analysis == "surrogates" else beats  # a day of them is slow
+        assert sorted(rows["feature"]) == sorted(ws.features(own, only=analysis, **options))
     assert list(codebook) == ["feature", "label", "unit", "meaning", "analysis", "reference"]
     assert codebook["label"].is_unique
     assert codebook["meaning"].str.fullmatch(r"[A-Z][^{}]{20,}\.").all()

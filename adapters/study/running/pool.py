@@ -38,23 +38,24 @@ def in_parallel(calls: Sequence[Callable[[], _T]], workers: int) -> list[_T]:
 @contextmanager
 def importing_meanwhile(module: str, workers: int) -> Iterator[None]:
     """The workers load a module that they will need, while this process does what it cannot share."""
-    loaded = pool(workers, "generator")(joblib.delayed(_load)(module) for _ in range(workers))
+    loaded = pool(workers, "generator")(joblib.delayed(_load)(module, os.getpid()) for _ in range(workers))
     try:
         yield
     finally:
         list(loaded)
 
 
-def _load(module: str) -> None:
+def _load(module: str, caller: int) -> None:
     import_module(module)
-    gc.freeze()  # joblib searches for garbage every second, and need not look through the libraries each time
+    if os.getpid() != caller:  # with one worker, this is the user's own process, whose memory is not ours to manage
+        gc.freeze()  # joblib searches for garbage every second, and need not look through the libraries each time
 
 
 def _begin(parent: int) -> None:
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     if os.name == "posix":
         threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
-    _load(f"{__package__}.work")
+    _load(f"{__package__}.work", parent)
 
 
 def _end_with(parent: int) -> None:

@@ -1,4 +1,5 @@
 import contextlib
+import gc
 import json
 import os
 import signal
@@ -10,7 +11,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import table, write_record
-from wfdb_symbolic.adapters.study.running import work
+from wfdb_symbolic.adapters.study.running import pool, work
 
 import wfdb_symbolic as ws
 
@@ -92,6 +93,13 @@ def test_a_cluster_that_loses_a_worker(cohort, tmp_path):
                 assert len(checkpoints(out)) < RECORDS
                 assert run.wait(90) == 0
     assert tables(out) == cohort[1]
+
+
+def test_one_job_leaves_the_callers_garbage_collection_alone():
+    frozen = gc.get_freeze_count()
+    with pool.importing_meanwhile("json", workers=1):
+        pass
+    assert gc.get_freeze_count() <= frozen
 
 
 def test_no_scheduler(cli, tmp_path, monkeypatch):
